@@ -1,0 +1,20 @@
+"""The gravitational effect of topographic, isostatic, condensed and atmospheric masses."""
+
+from topograv.core.lazy import lazy_exports
+
+__version__ = "0.1.0"
+
+__getattr__, __all__ = lazy_exports(
+    __name__,
+    {
+        "core.constants": ["Constants"],
+        "core.errors": ["InputError", "TopogravWarning"],
+        "core.fields": ["FIELDS"],
+        "core.grid": ["Grid"],
+        "core.layers": ["SurfaceLayer", "VolumeLayer"],
+        "core.points": ["Points"],
+        "core.raster": ["Raster"],
+        "effects.api": ["effect", "field"],
+        "effects.region": ["Region"],
+    },
+)

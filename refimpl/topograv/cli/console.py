@@ -1,0 +1,42 @@
+"""What the commands print: errors and warnings as single lines, and progress."""
+
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import typer
+
+from topograv.core.errors import InputError, TopogravWarning
+
+BAD_INPUT = 2
+
+
+def run(app: typer.Typer, name: str) -> NoReturn:
+    """Run an application. Bad input ends it with one line and exit status 2."""
+    show_other = warnings.showwarning
+
+    def show_warning(message: Warning | str, category: type[Warning], *rest: Any) -> None:
+        if issubclass(category, TopogravWarning):
+            print(f"{name}: warning: {message}", file=sys.stderr)
+        else:
+            show_other(message, category, *rest)
+
+    warnings.showwarning = show_warning  # type: ignore[assignment]
+    try:
+        status = app(sys.argv[1:] or ["--help"], prog_name=name, standalone_mode=False)
+    except InputError as error:
+        _fail(name, str(error))
+    except OSError as error:
+        _fail(name, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except typer.Abort:
+        sys.exit(130)
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # typer keeps its usage errors' class private
+            raise
+        _fail(name, error.format_message())
+    sys.exit(status if isinstance(status, int) else 0)
+
+
+def _fail(name: str, message: str) -> NoReturn:
+    print(f"{name}: error: {' '.join(message.split())}", file=sys.stderr)
+    sys.exit(BAD_INPUT)

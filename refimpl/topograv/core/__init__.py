@@ -1,0 +1,1 @@
+"""The values that every other sub-package passes around: grids, layers, points, constants."""

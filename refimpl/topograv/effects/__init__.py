@@ -1,0 +1,1 @@
+"""Mass effects at the points, and in the form, that a user asks for."""

@@ -1,0 +1,1 @@
+"""From gravity data to the geoid."""

@@ -1,0 +1,1 @@
+"""From layers and points to fields, in the space domain."""

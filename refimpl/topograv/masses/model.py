@@ -1,0 +1,34 @@
+"""What a mass model is: the topography, and something that compensates it."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from topograv.core.errors import InputError
+from topograv.core.layers import Layer
+from topograv.masses.columns import Topography
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """The topography alone, and the base of every compensated model.
+
+    Compensating masses carry their sign, so the field of :meth:`layers` is δV.
+    """
+
+    name: ClassVar[str] = "topography"
+
+    def compensation(self, topography: Topography) -> list[Layer]:
+        """The layers that balance the topography's mass."""
+        return []
+
+    def layers(self, topography: Topography) -> list[Layer]:
+        """The topography together with its compensation."""
+        return [*topography.layers, *self.compensation(topography)]
+
+
+def checked_depth(depth: float | None, default: float, topography: Topography) -> float:
+    """A model's own depth in metres, or the default where it has none."""
+    depth = default if depth is None else depth
+    if not 0 <= depth < topography.constants.radius:
+        raise InputError(f"the depth must lie between 0 and the Earth's radius, not {depth:g} m")
+    return depth

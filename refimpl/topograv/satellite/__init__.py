@@ -1,0 +1,1 @@
+"""Mass effects on satellites."""

@@ -1,0 +1,1 @@
+"""Spherical harmonics: coefficients, synthesis, far zones and splines."""

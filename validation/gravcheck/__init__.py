@@ -1,0 +1,1 @@
+"""Judges any program against cases whose answers are known, and writes the report."""

@@ -1,0 +1,1 @@
+"""Answers known without the code under test. Nothing here may import topograv."""
