@@ -3,13 +3,21 @@
 import importlib.util
 import os
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from gravcheck.outcome import Outcome, Skipped
+from topograv.core.choices import require_choice
+from topograv.core.constants import Constants
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+OWN_DEM = "--dem"
+"""The name under which a result lists the user's own DEM among its inputs."""
 
 
 class Section(BaseModel):
@@ -45,16 +53,32 @@ class Context:
 
     Attributes:
         path: The case's file. Frozen truths lie beside it.
+        dem: The user's own DEM, for the regional cases; see :meth:`own_dem`.
+        inputs: The outside files that the case has asked for so far, by name.
+        freezing: Whether frozen truths are to be computed and stored anew.
     """
 
     path: Path
+    dem: Path | None = None
+    inputs: dict[str, Path] = field(default_factory=dict, compare=False)
+    freezing: bool = False
+
+    def own_dem(self) -> "xr.DataArray | None":
+        """The DEM that the user gave in place of a regional case's own, if any."""
+        if self.dem is None:
+            return None
+        from topograv import io
+
+        self.inputs[OWN_DEM] = self.dem
+        return io.read_grid(self.dem)
 
     def outside_data(self, relative: str, source: str) -> Path:
         """A file under ``$GRAVCHECK_DATA``; without it the case is skipped, naming the source."""
         folder = os.environ.get("GRAVCHECK_DATA")
         if not folder or not (Path(folder) / relative).exists():
             raise Skipped(f"needs $GRAVCHECK_DATA/{relative}, from {source}")
-        return Path(folder) / relative
+        self.inputs[relative] = Path(folder) / relative
+        return self.inputs[relative]
 
     def require_extra(self, module: str, extra: str) -> None:
         """Skip the case unless an optional dependency is installed."""
@@ -80,6 +104,19 @@ class Case(Section):
     constants: dict[str, float] = {}
     truth: Truth
     tolerance: Tolerance
+
+    @field_validator("constants")
+    @classmethod
+    def _usable_constants(cls, constants: dict[str, float]) -> dict[str, float]:
+        for name in constants:
+            require_choice(name, [known.name for known in fields(Constants)], "constant")
+        Constants(**constants)
+        return constants
+
+    @property
+    def physics(self) -> Constants:
+        """The case's constants, with the defaults filled in."""
+        return Constants(**self.constants)
 
     @abstractmethod
     def run(self, context: Context) -> Outcome:

@@ -3,10 +3,13 @@
 A case draws nothing itself. The report renders these values, and ``results.json`` stores them.
 """
 
-from typing import Annotated, Any, Literal
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 
 def _plain(value: Any) -> Any:
@@ -56,6 +59,17 @@ class Check(Record):
         """Whether the error is within the tolerance."""
         return self.error <= self.tolerance
 
+    @property
+    def share(self) -> float:
+        """The error over the tolerance; infinite where it is NaN or a zero tolerance is missed."""
+        if self.tolerance > 0 and math.isfinite(self.error):
+            return self.error / self.tolerance
+        return 0.0 if self.passed else math.inf
+
+    def __str__(self) -> str:
+        unit = f" {self.unit}" if self.unit else ""
+        return f"{self.name}: error {self.error:.3g}{unit}, tolerance {self.tolerance:.3g}{unit}"
+
     @classmethod
     def against(
         cls,
@@ -104,6 +118,12 @@ class Table(Exhibit):
     columns: list[str]
     rows: Annotated[list[list[str | int | float | None]], BeforeValidator(_plain)]
 
+    @model_validator(mode="after")
+    def _rectangular(self) -> Self:
+        if any(len(row) != len(self.columns) for row in self.rows):
+            raise ValueError(f"a row of the table {self.name} does not fit its columns")
+        return self
+
 
 class Series(Record):
     """One curve. ``limit`` draws it as a dashed bound, such as a tolerance."""
@@ -112,6 +132,12 @@ class Series(Record):
     x: Numbers
     y: Numbers
     style: Literal["line", "points", "line+points", "limit"] = "line+points"
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.x) != len(self.y):
+            raise ValueError(f"the series {self.label} has {len(self.x)} x but {len(self.y)} y")
+        return self
 
 
 class Plot(Exhibit):
@@ -135,6 +161,13 @@ class Panel(Record):
     values: Annotated[list[list[float]] | list[float], BeforeValidator(_plain)]
     scale: Literal["diverging", "sequential"] = "diverging"
 
+    @model_validator(mode="after")
+    def _shaped(self) -> Self:
+        shape, rows, columns = np.shape(self.values), len(self.lat), len(self.lon)
+        if shape != (rows, columns) and not shape == (rows,) == (columns,):
+            raise ValueError(f"values of shape {shape} do not fit {rows} lat and {columns} lon")
+        return self
+
 
 class Maps(Exhibit):
     """One or more maps side by side, each with its own colour bar."""
@@ -143,12 +176,36 @@ class Maps(Exhibit):
     panels: list[Panel]
 
 
+AnyExhibit = Annotated[Table | Plot | Maps, Field(discriminator="type")]
+
+
 class Outcome(Record):
     """All that a case found. It must hold at least one check."""
 
     checks: list[Check] = Field(min_length=1)
-    exhibits: list[Annotated[Table | Plot | Maps, Field(discriminator="type")]] = []
+    exhibits: list[AnyExhibit] = []
     notes: list[str] = []
+
+    @model_validator(mode="after")
+    def _unique_names(self) -> Self:
+        for what, items in (("checks", self.checks), ("exhibits", self.exhibits)):
+            names = Counter(item.name for item in items)
+            if twice := [name for name, count in names.items() if count > 1]:
+                raise ValueError(f"two {what} are named {twice[0]!r}")
+        return self
+
+    def extended(
+        self,
+        checks: Sequence[Check] = (),
+        exhibits: Sequence[Table | Plot | Maps] = (),
+        notes: Sequence[str] = (),
+    ) -> "Outcome":
+        """This outcome with more findings after its own."""
+        return Outcome(
+            checks=[*self.checks, *checks],
+            exhibits=[*self.exhibits, *exhibits],
+            notes=[*self.notes, *notes],
+        )
 
 
 class Skipped(Exception):

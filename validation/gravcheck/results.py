@@ -1,0 +1,111 @@
+"""The contents of ``results.json``."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Literal
+
+from pydantic import ConfigDict
+
+from gravcheck.formats import VERSION, read_json, validated, write_text
+from gravcheck.outcome import AnyExhibit, Check, Record
+
+Status = Literal["pass", "fail", "skipped", "known-discrepancy"]
+STATUSES: tuple[Status, ...] = ("pass", "known-discrepancy", "skipped", "fail")
+
+Cause = Literal["error", "bad-input", "crashed", "timed-out", "missing-field", "unsupported"]
+
+
+class Source(Record):
+    """Where a case's truth comes from."""
+
+    kind: str
+    source: str
+    cite: list[str] = []
+
+
+class CaseResult(Record):
+    """How one case ended.
+
+    Attributes:
+        cause: Why it gave no full answer, if it did not.
+        message: The same in words, or why it was skipped.
+        definition: The text of its file.
+        exportable: Whether any solver can be given it.
+        inputs: The SHA-256 of each outside file that it read.
+        seconds: CPU time, compilation included.
+    """
+
+    model_config = ConfigDict(extra="ignore")
+
+    id: str
+    status: Status
+    cause: Cause | None = None
+    message: str = ""
+    title: str = ""
+    description: str = ""
+    kind: str = ""
+    suite: str = "quick"
+    truth: Source | None = None
+    tolerance_reason: str = ""
+    covers: list[str] = []
+    exportable: bool = False
+    checks: list[Check] = []
+    exhibits: list[AnyExhibit] = []
+    notes: list[str] = []
+    warnings: list[str] = []
+    definition: str = ""
+    inputs: dict[str, str] = {}
+    seconds: float = 0.0
+
+    @property
+    def family(self) -> str:
+        """The first part of the id."""
+        return self.id.split("/")[0]
+
+    @property
+    def worst(self) -> Check | None:
+        """The check that uses most of its tolerance."""
+        return max(self.checks, key=lambda check: check.share, default=None)
+
+
+class Results(Record):
+    """A run: what is needed to repeat it, and its cases.
+
+    Attributes:
+        command: The arguments that repeat it.
+        data: The SHA-256 of each dataset and outside file.
+    """
+
+    model_config = ConfigDict(extra="ignore")
+
+    schema_version: int = VERSION
+    created: str = ""
+    command: list[str] = []
+    solver: str = "topograv"
+    suite: str | None = None
+    versions: dict[str, str] = {}
+    hardware: dict[str, str | int] = {}
+    data: dict[str, str] = {}
+    cases: list[CaseResult]
+
+    @classmethod
+    def read(cls, path: Path) -> "Results":
+        """Read a results file or a baseline, or the ``results.json`` in a folder."""
+        path = path / "results.json" if path.is_dir() else path
+        return validated(cls, read_json(path), path)
+
+    def write(self, path: Path) -> None:
+        """Write strict JSON: NaN and infinities are the strings ``NaN`` and ``Infinity``."""
+        write_text(path, self.model_dump_json() + "\n")
+
+    def tally(self) -> str:
+        """How many cases ended each way, in words."""
+        counts = Counter(case.status for case in self.cases)
+        return ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+
+
+def verdict(checks: list[Check]) -> Status:
+    """The status that a case's checks give it."""
+    if not checks or not all(check.passed for check in checks):
+        return "fail"
+    return "known-discrepancy" if any(check.discrepancy for check in checks) else "pass"
