@@ -1,0 +1,41 @@
+"""Choosing between the direct and the fast integrator."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from topograv.core.arrays import FloatArray
+from topograv.core.layers import Layer
+from topograv.core.method import Settings
+from topograv.core.points import Points
+from topograv.integrators.direct import Direct
+from topograv.integrators.fast import Fast
+
+# Below any of these a tree costs more to grow than it saves.
+_FEWEST_POINTS = 16
+_FEWEST_CELLS = 2_000
+_FEWEST_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Auto:
+    """Whichever of :class:`Direct` and :class:`Fast` is expected to be quicker."""
+
+    def choose(self, layers: Sequence[Layer], points: Points, settings: Settings) -> Direct | Fast:
+        """The integrator for a job."""
+        cells = max((_cells_in_reach(layer, settings.cap) for layer in layers), default=0)
+        count = len(points)
+        if count < _FEWEST_POINTS or cells < _FEWEST_CELLS or count * cells < _FEWEST_PAIRS:
+            return Direct()
+        return Fast()
+
+    def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        return self.choose(layers, points, settings)(layers, points, settings)
+
+
+def _cells_in_reach(layer: Layer, cap: float | None) -> float:
+    if cap is None:
+        return layer.grid.size
+    west, east, south, north = map(math.radians, layer.grid.bounds)
+    covered = (east - west) * (math.sin(north) - math.sin(south))
+    return layer.grid.size * min(1, 4 * math.pi * math.sin(math.radians(cap) / 2) ** 2 / covered)

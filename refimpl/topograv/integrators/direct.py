@@ -1,0 +1,60 @@
+"""The direct integrator: every cell, for every point."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.jit import in_threads, inner_kernel
+from topograv.core.layers import Layer
+from topograv.core.method import Settings
+from topograv.core.points import Points
+from topograv.integrators.blocks import Workspace, add_block, new_workspace
+from topograv.integrators.cells import Block, Cells, Job
+from topograv.integrators.driver import integrate
+from topograv.integrators.geometry import make_stations, station_at
+from topograv.integrators.sums import collect
+
+_PAIRS_PER_TASK = 2_000_000  # cells times points; some hundredths of a second
+
+
+@dataclass(frozen=True)
+class Direct:
+    """Tesseroids and single layers to the accuracy asked for, at a cost of cells × points."""
+
+    def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        return integrate(_add_directly, layers, points, settings)
+
+
+def _add_directly(
+    results: FloatArray,
+    cells: Cells,
+    block: Block,
+    points: Points,
+    job: Job,
+    threads: int,
+    advance: Callable[[int], None],
+) -> None:
+    """Add one layer's field to the results."""
+
+    def work(part: slice) -> None:
+        stations = make_stations(points[part], job)
+        _sum_cells(results[part], new_workspace(), cells, block, stations, job)
+
+    chunk = int(np.clip(_PAIRS_PER_TASK // cells.density.size, 1, 256))
+    in_threads(work, len(points), chunk, threads, advance)
+
+
+@inner_kernel
+def _sum_cells(
+    results: FloatArray,
+    work: Workspace,
+    cells: Cells,
+    block: Block,
+    stations: FloatArray,
+    job: Job,
+) -> None:
+    for point in range(len(stations)):
+        add_block(work, cells, block, station_at(stations, point), job)
+        collect(work.sums, results, point)

@@ -1,0 +1,44 @@
+"""What the rigorous integrators share: going through the layers, and finishing the results."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.fields import FIELDS
+from topograv.core.layers import Layer
+from topograv.core.method import Settings
+from topograv.core.points import Points
+from topograv.integrators.cells import Block, Cells, Job, check_depths, make_job, pack
+from topograv.integrators.edges import mark_unbounded
+
+AddLayer: TypeAlias = Callable[
+    [FloatArray, Cells, Block, Points, Job, int, Callable[[int], None]], None
+]
+
+
+def integrate(
+    add_layer: AddLayer, layers: Sequence[Layer], points: Points, settings: Settings
+) -> FloatArray:
+    """Sum the layers' fields, one layer in memory at a time."""
+    check_depths(layers, points, settings.constants.radius)
+    results = np.zeros((len(points), len(FIELDS)))
+    if not layers or not len(points):
+        return results
+    job = make_job(settings, len(layers))
+    finished = 0  # points times layers
+
+    def advance(count: int) -> None:
+        nonlocal finished
+        settings.advance((finished + count) // len(layers) - finished // len(layers))
+        finished += count
+
+    for layer in layers:
+        if (packed := pack(layer)) is None:
+            advance(len(points))
+        else:
+            add_layer(results, *packed, points, job, settings.threads, advance)
+    results *= settings.constants.G
+    mark_unbounded(results, layers, points)
+    return results

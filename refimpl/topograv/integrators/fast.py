@@ -1,0 +1,113 @@
+"""The fast integrator: a tree code whose cost a point grows as the logarithm of the cells."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.jit import in_threads, inner_kernel
+from topograv.core.layers import Layer
+from topograv.core.method import Settings
+from topograv.core.points import Points
+from topograv.integrators.blocks import Workspace, add_block, new_workspace
+from topograv.integrators.cells import Block, Cells, Job
+from topograv.integrators.driver import integrate
+from topograv.integrators.geometry import RADIANS, make_stations, separation, station_at
+from topograv.integrators.ordering import spatial_order
+from topograv.integrators.proxies import add_lattice
+from topograv.integrators.sums import collect
+from topograv.integrators.tree import Tree, block_of, grow
+
+_POINTS_PER_TASK = 256
+# Each batch of points grows its own tree, which bounds the memory. A point among others adds
+# few nodes; one far from all others adds about a thousand.
+_POINTS_PER_TREE = 2**17
+_DEEPEST_WALK = 2048
+
+
+@dataclass(frozen=True)
+class Fast:
+    """As accurate as :class:`Direct`, with distant blocks replaced by equivalent point masses."""
+
+    def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        order = spatial_order(points)
+        results = integrate(_add_by_tree, layers, points[order], settings)
+        results[order] = results.copy()
+        return results
+
+
+def _add_by_tree(
+    results: FloatArray,
+    cells: Cells,
+    block: Block,
+    points: Points,
+    job: Job,
+    threads: int,
+    advance: Callable[[int], None],
+) -> None:
+    for start in range(0, len(points), _POINTS_PER_TREE):
+        batch = slice(start, start + _POINTS_PER_TREE)
+        stations = make_stations(points[batch], job)
+        _walk(
+            results[batch],
+            grow(cells, block, stations, job, threads),
+            cells,
+            stations,
+            job,
+            threads,
+            advance,
+        )
+
+
+def _walk(
+    results: FloatArray,
+    tree: Tree,
+    cells: Cells,
+    stations: FloatArray,
+    job: Job,
+    threads: int,
+    advance: Callable[[int], None],
+) -> None:
+    def work(part: slice) -> None:
+        pending = np.zeros(_DEEPEST_WALK, np.int64)
+        _sum_nodes(results[part], new_workspace(), pending, tree, cells, stations[part], job)
+
+    in_threads(work, len(stations), _POINTS_PER_TASK, threads, advance)
+
+
+@inner_kernel
+def _sum_nodes(
+    results: FloatArray,
+    work: Workspace,
+    pending: IntArray,
+    tree: Tree,
+    cells: Cells,
+    stations: FloatArray,
+    job: Job,
+) -> None:
+    for point in range(len(stations)):
+        station = station_at(stations, point)
+        meridian = math.cos(station.lon * RADIANS), math.sin(station.lon * RADIANS)
+        pending[0], depth = 0, 1
+        while depth:
+            depth -= 1
+            node = tree.nodes[pending[depth]]
+            block, serves_from = block_of(node), node["serves_from"]
+            apart = separation(cells, block, station, job)
+            if apart.least_hav >= job.cap_haversine:
+                continue
+            if apart.most_hav <= job.cap_haversine and apart.distance >= serves_from[0]:
+                rung = len(serves_from) - 1
+                while apart.distance < serves_from[rung]:
+                    rung -= 1
+                lattice = node["lattices"][rung]
+                add_lattice(work.sums, tree.pool, lattice, block, station, meridian, job.tensor)
+            elif node["children"]:
+                for child in range(node["children"]):
+                    pending[depth] = node["first_child"] + child
+                    depth += 1
+            else:
+                add_block(work, cells, block, station, job)
+        collect(work.sums, results, point)

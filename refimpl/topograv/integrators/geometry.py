@@ -1,0 +1,148 @@
+"""Directions and distances as seen from a computation point, all from differences."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from topograv.core import simd
+from topograv.core.arrays import FloatArray
+from topograv.core.grid import ON_EDGE
+from topograv.core.jit import inlined
+from topograv.core.points import Points
+from topograv.core.simd import Lanes
+from topograv.integrators.cells import Block, Cells, Job
+
+RADIANS = math.pi / 180
+
+
+class Station(NamedTuple):
+    """A computation point, in degrees and metres; ``r`` is its radius."""
+
+    lon: float
+    lat: float
+    height: float
+    r: float
+    sin_lat: float
+    cos_lat: float
+
+
+class Parallel(NamedTuple):
+    """A source's latitude, with the haversine, sine and cosine of its offset from the point's."""
+
+    sin_lat: Lanes
+    cos_lat: Lanes
+    hav: Lanes
+    sin: Lanes
+
+
+class Direction(NamedTuple):
+    """A source's unit vector in the point's frame; its upward part is 1 − 2 hav."""
+
+    north: Lanes
+    east: Lanes
+    hav: Lanes
+
+
+class Separation(NamedTuple):
+    """Bounds on the way from a point to a block: two haversines, and the least in metres."""
+
+    least_hav: float
+    most_hav: float
+    distance: float
+
+
+def make_stations(points: Points, job: Job) -> FloatArray:
+    """One :class:`Station` a row. The cosine is exactly 0 at a pole."""
+    sin_lat, cos_lat = np.sin(np.radians(points.lat)), np.sin(np.radians(90 - np.abs(points.lat)))
+    radius = job.radius + points.height
+    return np.column_stack([points.lon, points.lat, points.height, radius, sin_lat, cos_lat])
+
+
+@inlined
+def station_at(stations: FloatArray, index: int) -> Station:
+    """One row of :func:`make_stations`."""
+    row = stations[index]
+    return Station(row[0], row[1], row[2], row[3], row[4], row[5])
+
+
+@inlined
+def hav_and_sin(angle: Lanes) -> tuple[Lanes, Lanes]:
+    """The haversine and the sine of an angle of at most 4 radians."""
+    half_sine = simd.sin(0.5 * angle)
+    return half_sine * half_sine, 2.0 * half_sine * simd.cos(0.5 * angle)
+
+
+@inlined
+def haversine(angle: float) -> float:
+    """sin²(angle/2), for an angle of at most 4 radians."""
+    return simd.sin(0.5 * angle) ** 2
+
+
+@inlined
+def parallel_at(station: Station, offset: Lanes) -> Parallel:
+    """The parallel that lies ``offset`` radians north of the point."""
+    hav, sin = hav_and_sin(offset)
+    cos = 1.0 - 2.0 * hav
+    sin_lat = station.sin_lat * cos + station.cos_lat * sin
+    return Parallel(sin_lat, station.cos_lat * cos - station.sin_lat * sin, hav, sin)
+
+
+@inlined
+def direction_to(station: Station, parallel: Parallel, lon_hav: Lanes, lon_sin: Lanes) -> Direction:
+    """Where a source lies, from its parallel and its offset in longitude."""
+    across = parallel.cos_lat * lon_hav
+    north = parallel.sin + 2.0 * station.sin_lat * across
+    return Direction(north, parallel.cos_lat * lon_sin, parallel.hav + station.cos_lat * across)
+
+
+@inlined
+def _snapped(degrees: float) -> float:
+    return 0.0 if abs(degrees) <= ON_EDGE else degrees * RADIANS
+
+
+@inlined
+def lat_offset(cells: Cells, edge: int, station: Station) -> float:
+    """Radians from the point to a row's southern edge."""
+    return _snapped(cells.lat_edges[edge] - station.lat)
+
+
+@inlined
+def lon_offset(cells: Cells, edge: int, station: Station) -> float:
+    """Radians from the point to a column's western edge, the short way round."""
+    lon = cells.lon_edges[0 if cells.wraps and edge == cells.columns else edge]
+    turns = 360.0 * math.floor((lon - station.lon) * (1 / 360) + 0.5)
+    # Turning the larger of the two is exact.
+    if abs(lon) > abs(station.lon):
+        return _snapped((lon - turns) - station.lon)
+    return _snapped(lon - (station.lon + turns))
+
+
+@inlined
+def widest_parallel(cells: Cells, block: Block) -> float:
+    """The largest cosine of latitude in a block."""
+    if cells.lat_edges[block.first_row] < 0 < cells.lat_edges[block.end_row]:
+        return 1.0
+    return max(cells.cos_lat_edges[block.first_row], cells.cos_lat_edges[block.end_row])
+
+
+@inlined
+def separation(cells: Cells, block: Block, station: Station, job: Job) -> Separation:
+    """How near and how far a block can be. The far bound is computed only with a cap."""
+    south = cells.lat_edges[block.first_row] - station.lat
+    north = cells.lat_edges[block.end_row] - station.lat
+    west, east = cells.lon_edges[block.first_column], cells.lon_edges[block.end_column]
+    middle = 0.5 * (west + east) - station.lon
+    middle = abs(middle - 360.0 * math.floor(middle * (1 / 360) + 0.5))
+    half = 0.5 * (east - west)
+    narrowest = min(cells.cos_lat_edges[block.first_row], cells.cos_lat_edges[block.end_row])
+    least = haversine(max(south, -north, 0.0) * RADIANS)
+    least += station.cos_lat * narrowest * haversine(max(middle - half, 0.0) * RADIANS)
+    most = 1.0
+    if job.cap_haversine <= 1:
+        most = haversine(max(-south, north) * RADIANS)
+        across = haversine(min(middle + half, 180.0) * RADIANS)
+        most += station.cos_lat * widest_parallel(cells, block) * across
+    r = station.r
+    z = min(max(-2.0 * r * least, block.low - station.height), block.high - station.height)
+    return Separation(least, most, math.sqrt(z * z + 4.0 * r * (r + z) * least))

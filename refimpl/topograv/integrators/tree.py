@@ -1,0 +1,245 @@
+"""An octree over a layer's masses, grown only where the points need it.
+
+A node's box, lattices and children depend on the layer alone. The points decide only which
+nodes exist, so a point's result does not depend on the others that are computed with it.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.jit import in_threads, inlined, inner_kernel, kernel
+from topograv.integrators.blocks import SMALL_BLOCK
+from topograv.integrators.cells import Block, Cells, Job
+from topograv.integrators.geometry import RADIANS, separation, station_at, widest_parallel
+from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
+from topograv.integrators.proxies import LARGEST_LATTICE, choose_lattice, write_lattice
+
+_RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
+_REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
+_TALLNESS = 1.5  # the thickness over the width at which both ask for the same reach
+_LEAF = SMALL_BLOCK
+_NODES_PER_TASK = 128
+
+NODE = np.dtype(
+    [
+        ("span", np.int64, 4),  # first and end row, first and end column
+        ("low", np.float64),
+        ("high", np.float64),
+        ("parent", np.int64),
+        ("first_child", np.int64),
+        ("children", np.int64),
+        ("split", np.int64, 3),  # 1 along each of latitude, longitude and height that is halved
+        ("serves_from", np.float64, len(_RANGES)),  # metres, ascending; infinite if unused
+        ("lattices", np.int64, (len(_RANGES), 3)),
+    ]
+)
+
+
+class Tree(NamedTuple):
+    """The nodes, root first, and the numbers of all their lattices."""
+
+    nodes: np.ndarray
+    pool: FloatArray
+
+
+class _Visitors(NamedTuple):
+    """For each node of a level, the points that go on to its children."""
+
+    starts: IntArray
+    points: IntArray
+
+
+def grow(cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int) -> Tree:
+    """Build the tree that some stations (one :class:`Station` a row) will walk."""
+    level = np.zeros(1, NODE)
+    level["span"], level["low"], level["high"] = whole[:4], whole.low, whole.high
+    visitors = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.int32))
+    levels, pools = [], []
+    while level.size:
+        visitors = _fill_level(level, pools, cells, stations, visitors, job, threads)
+        levels.append(level)
+        children = _children(level, np.flatnonzero(np.diff(visitors.starts)))
+        children = children[_fit_heights(children, cells)]
+        level["children"] = np.bincount(children["parent"], minlength=level.size)
+        first = sum(map(len, levels))
+        level["first_child"] = first + np.cumsum(level["children"]) - level["children"]
+        level = children
+    pool = np.empty(sum(map(len, pools)))
+    end = pool.size
+    while pools:  # piece by piece, so that the numbers are never in memory twice
+        piece = pools.pop()
+        pool[end - piece.size : end] = piece
+        end -= piece.size
+    return Tree(np.concatenate(levels), pool)
+
+
+def _fill_level(
+    level: np.ndarray,
+    pools: list[FloatArray],
+    cells: Cells,
+    stations: FloatArray,
+    visitors: _Visitors,
+    job: Job,
+    threads: int,
+) -> _Visitors:
+    """Give a level's nodes their lattices, and find the points that must open each."""
+    counts = np.zeros(level.size, np.int64)
+    parts: dict[int, tuple[slice, FloatArray, IntArray]] = {}
+
+    def work(part: slice) -> None:
+        nodes = level[part]
+        pool = _fill_nodes(nodes, new_moment_space(), cells, stations, visitors, job)
+        openers = _find_openers(nodes, counts[part], cells, stations, visitors, job)
+        parts[part.start] = part, pool, openers
+
+    in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
+    used, openers = sum(map(len, pools)), []
+    for start in sorted(parts):
+        part, pool, found = parts[start]
+        level["lattices"][part, :, 0] += used
+        used += pool.size
+        pools.append(pool)
+        openers.append(found)
+    return _Visitors(np.append(0, np.cumsum(counts)), np.concatenate(openers))
+
+
+def _children(level: np.ndarray, opened: IntArray) -> np.ndarray:
+    """The halves, quarters or eighths of some nodes."""
+    nodes = level[opened]
+    nodes["parent"] = opened
+    for axis in range(3):
+        copies = 1 + nodes["split"][:, axis]
+        second = np.cumsum(copies)[copies == 2] - 1
+        nodes = np.repeat(nodes, copies)
+        start, end = nodes["low"], nodes["high"]
+        if axis < 2:
+            start, end = nodes["span"][:, 2 * axis], nodes["span"][:, 2 * axis + 1]
+        middle = (start[second] + end[second]) / 2  # an index is rounded down as it is stored
+        end[second - 1] = start[second] = middle
+    return nodes
+
+
+@inlined
+def block_of(node: np.void) -> Block:
+    """The masses that a node stands for."""
+    span = node["span"]
+    return Block(span[0], span[1], span[2], span[3], node["low"], node["high"])
+
+
+@kernel
+def _fit_heights(nodes: np.ndarray, cells: Cells) -> np.ndarray:
+    """Shrink each node to the heights that its masses have, and tell which have any."""
+    filled = np.empty(nodes.size, np.bool_)
+    for index in range(nodes.size):
+        block = block_of(nodes[index])
+        low, high = math.inf, -math.inf
+        for row in range(block.first_row, block.end_row):
+            for column in range(block.first_column, block.end_column):
+                bottom = max(cells.bottom[row, column], block.low)
+                top = min(cells.top[row, column], block.high)
+                if top > bottom or (cells.single and cells.density[row, column] != 0):
+                    low, high = min(low, bottom), max(high, top)
+        nodes[index]["low"], nodes[index]["high"], filled[index] = low, high, low <= high
+    return filled
+
+
+@inner_kernel
+def _shape(node: np.void, cells: Cells, job: Job) -> float:
+    """Decide along which axes a node is halved, and return its reach in metres."""
+    block = block_of(node)
+    factor, outer = _STRICT_REACH if job.strict else _REACH, job.radius + block.high
+    height = (cells.lat_edges[block.end_row] - cells.lat_edges[block.first_row]) * RADIANS
+    width = (cells.lon_edges[block.end_column] - cells.lon_edges[block.first_column]) * RADIANS
+    along_lat = outer * math.expm1(factor * height)
+    along_lon = outer * widest_parallel(cells, block) * math.expm1(factor * width)
+    along_height = factor * (block.high - block.low) / _TALLNESS
+    reach = max(along_lat, along_lon, along_height)
+    rows, columns = block.end_row - block.first_row, block.end_column - block.first_column
+    many, long = rows * columns > _LEAF, reach / 1.5
+    node["split"][0] = many and rows > 1 and along_lat > long
+    node["split"][1] = many and columns > 1 and along_lon > long
+    node["split"][2] = along_height > long and (
+        many or along_height > 2 * max(along_lat, along_lon)
+    )
+    return reach
+
+
+@inner_kernel
+def _is_used(
+    node: np.void, reach: float, cells: Cells, stations: FloatArray, visitors: _Visitors, job: Job
+) -> bool:
+    """Whether any point sees the whole node from beyond its reach."""
+    for visit in range(visitors.starts[node["parent"]], visitors.starts[node["parent"] + 1]):
+        apart = separation(cells, block_of(node), station_at(stations, visitors.points[visit]), job)
+        if apart.distance >= reach and apart.most_hav <= job.cap_haversine:
+            return True
+    return False
+
+
+@kernel
+def _fill_nodes(
+    nodes: np.ndarray,
+    space: MomentSpace,
+    cells: Cells,
+    stations: FloatArray,
+    visitors: _Visitors,
+    job: Job,
+) -> FloatArray:
+    """Make the lattices of the nodes that some point can use, and return their numbers."""
+    pool, used = np.empty(nodes.size * len(_RANGES) * LARGEST_LATTICE), 0
+    scratch = np.zeros((DEGREES + 3, DEGREES))
+    for node in nodes:
+        block, reach = block_of(node), _shape(node, cells, job)
+        for rung in range(len(_RANGES)):
+            node["serves_from"][rung] = math.inf
+        if not _is_used(node, reach, cells, stations, visitors, job):
+            continue
+        take_moments(space, cells, block)
+        rung = 0
+        for multiple in _RANGES:
+            orders = choose_lattice(space.moments, scratch, cells, block, multiple * reach, job)
+            if min(orders) > 0:
+                node["serves_from"][rung] = multiple * reach
+                lattice = node["lattices"][rung]
+                lattice[0], lattice[1], lattice[2] = used, orders[0] * orders[1], orders[2]
+                used = write_lattice(
+                    pool, used, space.moments, scratch, cells, block, orders, job.radius
+                )
+                rung += 1
+    trimmed = np.empty(used)
+    for index in range(used):
+        trimmed[index] = pool[index]
+    return trimmed
+
+
+@kernel
+def _find_openers(
+    nodes: np.ndarray,
+    counts: IntArray,
+    cells: Cells,
+    stations: FloatArray,
+    visitors: _Visitors,
+    job: Job,
+) -> IntArray:
+    """List, node after node, the points that are too near it or have it on their cap's rim."""
+    starts, most = visitors.starts, 0
+    for node in nodes:
+        most += starts[node["parent"] + 1] - starts[node["parent"]]
+    openers, found = np.empty(most, np.int32), 0
+    for index in range(nodes.size):
+        node = nodes[index]
+        if node["split"][0] + node["split"][1] + node["split"][2] == 0:
+            continue
+        for visit in range(starts[node["parent"]], starts[node["parent"] + 1]):
+            point = visitors.points[visit]
+            apart = separation(cells, block_of(node), station_at(stations, point), job)
+            if apart.least_hav < job.cap_haversine and (
+                apart.most_hav > job.cap_haversine or apart.distance < node["serves_from"][0]
+            ):
+                openers[found] = point
+                found += 1
+                counts[index] += 1
+    return openers[:found]
