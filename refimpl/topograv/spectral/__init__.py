@@ -1,1 +1,14 @@
-"""Spherical harmonics: coefficients, synthesis, far zones and splines."""
+"""Spherical harmonics: coefficients of masses, synthesis, far zones and splines."""
+
+from topograv.core.lazy import lazy_exports
+
+__getattr__, __all__ = lazy_exports(
+    __name__,
+    {
+        "analysis": ["analyse", "gauss_grid", "sample_latitudes"],
+        "legendre": ["legendre_polynomials", "truncation_coefficients", "zone_quadrature"],
+        "places": ["evaluate"],
+        "potential": ["Potential", "as_potential"],
+        "synthesis": ["gravity_fields"],
+    },
+)

@@ -1,0 +1,208 @@
+"""Harmonic analysis of values on a grid, read as flat-topped blocks or as point samples."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import fft, linalg, special
+
+from topograv.core.arrays import FloatArray
+from topograv.core.choices import require_choice
+from topograv.core.errors import InputError
+from topograv.core.grid import Grid
+from topograv.core.method import available_threads
+from topograv.core.raster import RasterLike, as_raster
+from topograv.spectral.legendre import checked_degree
+from topograv.spectral.rings import ComplexArray, as_cilm, from_rings
+
+QUADRATURES = ("blocks", "simple", "gauss")
+
+_SAME = 1e-9  # degrees
+
+
+def analyse(
+    values: RasterLike, degree: int, *, quadrature: str = "blocks", threads: int | None = None
+) -> FloatArray:
+    """The 4π-normalised coefficients ``[cos or sin, n, m]`` of a function that is 0 off its grid.
+
+    Args:
+        values: The function on a regional or global grid.
+        degree: The highest degree.
+        quadrature: ``blocks`` takes each value as constant over its cell and integrates exactly,
+            so nothing aliases, on any grid and to any degree. ``simple`` takes point samples at
+            the centres, weighted by the cells' areas (Makhloof 2007, section 5.2.2). ``gauss``
+            takes point samples of a band-limited function, on a :func:`gauss_grid` or on an even
+            global grid, and is exact if that grid resolves the function.
+        threads: How many threads to use; the default is all.
+    """
+    raster = as_raster(values, "the grid")
+    analysis = Analysis(raster.grid, degree, quadrature, threads or available_threads())
+    return as_cilm(analysis(raster.grid.per_cell(raster.values, "the grid")))
+
+
+def gauss_grid(rows: int) -> Grid:
+    """A global grid of ``rows`` by twice as many cells, each with the area of its Gauss weight.
+
+    Its values belong at :func:`sample_latitudes`, not at the cells' centres. Gauss-Legendre
+    quadrature on it is exact while the degree and the function's own sum to less than 2 ``rows``.
+    """
+    if rows < 1:
+        raise InputError(f"a Gauss grid needs at least one row, not {rows}")
+    shares = np.append(0, np.cumsum(_gauss_rule(rows)[1])) / 2
+    edges = 2 * np.degrees(np.arcsin(np.sqrt(np.minimum(shares, 1)))) - 90
+    edges[rows // 2 + 1 :] = -edges[: (rows + 1) // 2][::-1]
+    return Grid(np.linspace(0, 360, 2 * rows + 1), edges)
+
+
+def sample_latitudes(grid: Grid) -> FloatArray:
+    """Where a grid's point samples lie: at Gauss's nodes, or at the centres.
+
+    A row of half height at a pole is one whose node is the pole.
+    """
+    if _is_gauss(grid):
+        return _gauss_rule(grid.shape[0])[0]
+    lat, heights = grid.lat, np.diff(grid.lat_edges)
+    for end, neighbour in ((0, 1), (-1, -2)) if lat.size > 2 else ():
+        halved = abs(2 * heights[end] - heights[neighbour]) < 1e-3 * heights[neighbour]
+        if halved and abs(grid.lat_edges[end]) == 90:
+            lat[end] = grid.lat_edges[end]
+    return lat
+
+
+class Analysis:
+    """The analysis on one grid to one degree, prepared for use on many functions."""
+
+    def __init__(self, grid: Grid, degree: int, quadrature: str, threads: int) -> None:
+        require_choice(quadrature, QUADRATURES, "quadrature")
+        self._threads = threads
+        self._along = _along_parallels(grid, checked_degree(degree), quadrature, threads)
+        self._across: tuple[FloatArray, FloatArray] | None = None
+        self._weights = grid.solid_angles()[:, 0] / np.radians(np.diff(grid.lon_edges[:2]))
+        self._lat = sample_latitudes(grid)
+        if quadrature == "blocks":
+            self._lat, self._across = _block_weights(grid.lat_edges, degree)
+        elif quadrature == "gauss" and _is_gauss(grid):
+            self._weights = _gauss_rule(grid.shape[0])[1]
+        elif quadrature == "gauss":
+            self._lat, self._across = _resampling_weights(grid, degree)
+        if quadrature != "blocks" and degree > (resolved := resolved_degree(grid)):
+            raise InputError(
+                f"point samples on this grid resolve degree {resolved}, not {degree}; "
+                "lower the degree, or take them as blocks"
+            )
+
+    def __call__(self, values: FloatArray) -> ComplexArray:
+        rows = self._along(values)
+        if self._across is None:
+            return from_rings(rows * self._weights[:, None], self._lat, self._threads)
+        rings = np.empty((self._lat.size, rows.shape[1]), complex)
+        for parity, matrix in enumerate(self._across):
+            orders = np.ascontiguousarray(rows[:, parity::2])
+            rings[:, parity::2] = (matrix @ orders.view(float)).view(complex)
+        return from_rings(rings, self._lat, self._threads)
+
+
+def resolved_degree(grid: Grid) -> int:
+    """The degree whose half wavelength is a grid's mean step in its coarser direction."""
+    west, east, south, north = grid.bounds
+    return round(180 / max((north - south) / grid.shape[0], (east - west) / grid.shape[1]))
+
+
+def _along_parallels(
+    grid: Grid, degree: int, quadrature: str, threads: int
+) -> Callable[[FloatArray], ComplexArray]:
+    """The function that gives ∫ f exp(−i m λ) dλ / 4π for each row and order."""
+    orders = np.arange(degree + 1)
+
+    def integrals(columns: slice) -> ComplexArray:
+        centre = np.radians(grid.lon[columns])[:, None]
+        width = np.radians(np.diff(grid.lon_edges)[columns])[:, None]
+        smoothing = np.sinc(orders * width / (2 * np.pi)) if quadrature == "blocks" else 1
+        return width * smoothing * np.exp(-1j * orders * centre) / (4 * np.pi)
+
+    if not _even_parallels(grid):
+        matrix = integrals(slice(None)).view(float)
+        return lambda values: (values @ matrix).view(complex)
+    count = grid.shape[1]
+    first, folded = integrals(slice(1)), orders % count
+    mirrored = folded > count // 2
+
+    def transform(values: FloatArray) -> ComplexArray:
+        spectrum = fft.rfft(values, workers=threads)
+        rows = np.take(spectrum, np.where(mirrored, count - folded, folded), axis=1)
+        rows.imag[:, mirrored] *= -1
+        rows *= first
+        return rows
+
+    return transform
+
+
+def _block_weights(
+    lat_edges: FloatArray, degree: int
+) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
+    """Rings, and for even and odd orders the weights ``[ring, row]`` that integrate over rows.
+
+    In the colatitude θ, P̄ₙₘ is a cosine series for even m and a sine series for odd m. Its
+    values on evenly spaced rings fix that series, whose integral over a row is closed.
+    """
+    count = degree + 1
+    phase = count * np.radians(lat_edges[-1] - lat_edges[0]) / 2
+    if (enough := int(phase + 10 * phase ** (1 / 3) + 12)) < count / 2:
+        return _band_weights(lat_edges, enough)
+    middle = np.radians(90 - (lat_edges[:-1] + lat_edges[1:]) / 2)
+    width = np.radians(np.diff(lat_edges))
+    k = np.arange(-1, count + 2)[:, None]
+    envelope = width * np.sinc(k * width / (2 * np.pi))
+    sines, cosines = envelope * np.sin(k * middle), envelope * np.cos(k * middle)
+    even = fft.idct((sines[2:-1] - sines[:-3]), axis=0)  # from ∫ 2 cos kθ sin θ dθ
+    odd = fft.idst((cosines[1:-2] - cosines[3:]), axis=0)  # from ∫ 2 sin kθ sin θ dθ
+    return 90 - (np.arange(count) + 0.5) * (180 / count), (even, odd)
+
+
+def _band_weights(
+    lat_edges: FloatArray, count: int
+) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
+    """As :func:`_block_weights`, with fewer rings: Chebyshev's nodes across a narrow band."""
+    middle, half = (lat_edges[-1] + lat_edges[0]) / 2, (lat_edges[-1] - lat_edges[0]) / 2
+    lat = middle + half * np.cos(np.pi * (np.arange(count) + 0.5) / count)
+    primitives = chebyshev.chebvander((lat_edges - middle) / half, count)
+    integrals = np.diff(primitives, axis=0) @ chebyshev.chebint(np.eye(count))
+    weights = fft.idct(2 * integrals.T, axis=0) * np.radians(half)
+    weights *= np.cos(np.radians(lat))[:, None]
+    return lat, (weights, weights)
+
+
+def _resampling_weights(
+    grid: Grid, degree: int
+) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
+    """Gauss's nodes, and his weights times the Fourier interpolation from even rows to them."""
+    lat = sample_latitudes(grid)
+    even = lat.size > 2 and np.ptp(np.diff(lat)) < 1e-6 and _even_parallels(grid)
+    if not (grid.is_global and even):
+        raise InputError("gauss quadrature needs a global grid, evenly spaced or a Gauss grid")
+    nodes, weights = _gauss_rule((lat.size + degree) // 2 + 1)
+    matrices = []
+    for wave, lowest, used in ((np.cos, 0, np.abs(lat) <= 90), (np.sin, 1, np.abs(lat) < 90)):
+        k = lowest + np.arange(used.sum())[:, None]
+        at_rows, at_nodes = wave(k * np.radians(90 - lat[used])), wave(k * np.radians(90 - nodes))
+        matrix = np.zeros((nodes.size, lat.size))
+        matrix[:, used] = linalg.solve(at_rows, at_nodes * weights).T
+        matrices.append(matrix)
+    return nodes, (matrices[0], matrices[1])
+
+
+def _gauss_rule(count: int) -> tuple[FloatArray, FloatArray]:
+    """Latitudes from south to north, and weights that sum to 2."""
+    nodes, weights = special.roots_legendre(count)
+    return np.degrees(np.arcsin(nodes)), weights
+
+
+def _even_parallels(grid: Grid) -> bool:
+    return grid.wraps and bool(np.ptp(np.diff(grid.lon_edges)) < _SAME)
+
+
+def _is_gauss(grid: Grid) -> bool:
+    rows = grid.shape[0]
+    if not grid.is_global or (rows > 4 and np.ptp(np.diff(grid.lat_edges)[1:-1]) < _SAME):
+        return False
+    return np.allclose(grid.lat_edges, gauss_grid(rows).lat_edges, rtol=0, atol=1e-7)
