@@ -1,0 +1,130 @@
+"""One cell as one point sees it, in differences that keep their digits."""
+
+from typing import NamedTuple
+
+from topograv.bodies.ten import Ten, Vector, rotate
+from topograv.core.jit import inlined
+
+
+class Bearing(NamedTuple):
+    """Where a row or a column of cells lies from a point, in radians of latitude or longitude.
+
+    Attributes:
+        start: The offset to its south or west edge; exactly zero for a point on that edge.
+        end: The same for its north or east edge.
+        width: The angle between the two.
+        sine: The sine of the offset to the node, which is the centre in most rules.
+        haversine: The haversine of that offset.
+    """
+
+    start: float
+    end: float
+    width: float
+    sine: float
+    haversine: float
+
+
+class Station(NamedTuple):
+    """A computation point: its height, the sphere's radius, and sin and cos of its latitude."""
+
+    height: float
+    sphere: float
+    sin_lat: float
+    cos_lat: float
+
+
+class Pair(NamedTuple):
+    """A point and a cell. ``bottom`` equals ``top`` in a single layer, and only there.
+
+    Attributes:
+        sin_lat: The sine of the node's latitude.
+        cos_lat: Its cosine.
+        level: The node's place between the bottom, 0, and the top, 1.
+    """
+
+    station: Station
+    row: Bearing
+    column: Bearing
+    sin_lat: float
+    cos_lat: float
+    bottom: float
+    top: float
+    level: float
+
+
+@inlined
+def is_under(pair: Pair) -> bool:
+    """Whether the point's vertical meets the cell, if only at its wall."""
+    return pair.row.start <= 0 <= pair.row.end and pair.column.start <= 0 <= pair.column.end
+
+
+@inlined
+def haversine(pair: Pair) -> float:
+    """sin²(ψ/2) of the spherical distance to the node."""
+    return pair.row.haversine + pair.station.cos_lat * pair.cos_lat * pair.column.haversine
+
+
+@inlined
+def node_height(pair: Pair) -> float:
+    """The node's height above the sphere."""
+    return pair.bottom + pair.level * (pair.top - pair.bottom)
+
+
+@inlined
+def node_vertical(pair: Pair) -> Vector:
+    """The direction of the node's radius, in the point's frame."""
+    north = pair.row.sine + 2 * pair.station.sin_lat * pair.cos_lat * pair.column.haversine
+    return north, pair.cos_lat * pair.column.sine, 1 - 2 * haversine(pair)
+
+
+@inlined
+def footprint(pair: Pair) -> float:
+    """cos φ Δφ Δλ at the node."""
+    return pair.cos_lat * pair.row.width * pair.column.width
+
+
+@inlined
+def sides(pair: Pair, radius: float) -> Vector:
+    """The cell's sides to the north, east and up, in metres, at a radius."""
+    return (
+        radius * pair.row.width,
+        radius * pair.cos_lat * pair.column.width,
+        pair.top - pair.bottom,
+    )
+
+
+@inlined
+def extent(pair: Pair, radius: float) -> float:
+    """The volume r² cos φ Δφ Δλ Δr, or the area of a cell of a single layer."""
+    area = radius * radius * footprint(pair)
+    return area * (pair.top - pair.bottom) if pair.top > pair.bottom else area
+
+
+@inlined
+def offset_in_cell_frame(pair: Pair, height: float) -> Vector:
+    """From the point to a height on the node's vertical, along the axes at the node."""
+    station = pair.station
+    radius = station.sphere + station.height
+    north, east, _ = _own_vertical(pair)
+    return -radius * north, -radius * east, height - station.height + 2 * radius * haversine(pair)
+
+
+@inlined
+def to_point_frame(field: Ten, pair: Pair) -> Ten:
+    """Turn a field from the axes at the node to those at the point (Makhloof 2007, eq. 4.19)."""
+    station, sine, cosine = pair.station, pair.column.sine, 1 - 2 * pair.column.haversine
+    north = (
+        pair.cos_lat * station.cos_lat + pair.sin_lat * station.sin_lat * cosine,
+        station.sin_lat * sine,
+        node_vertical(pair)[0],
+    )
+    east = -pair.sin_lat * sine, cosine, pair.cos_lat * sine
+    return rotate(field, north, east, _own_vertical(pair))
+
+
+@inlined
+def _own_vertical(pair: Pair) -> Vector:
+    """The direction of the point's radius, in the frame at the node."""
+    cos_lat = pair.station.cos_lat
+    north = 2 * pair.sin_lat * cos_lat * pair.column.haversine - pair.row.sine
+    return north, -cos_lat * pair.column.sine, 1 - 2 * haversine(pair)

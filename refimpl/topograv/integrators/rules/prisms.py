@@ -1,0 +1,90 @@
+"""Prisms in the place of the cells, on the sphere or on a flat Earth."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from topograv.bodies.prism import prism, rectangle
+from topograv.bodies.ten import Ten
+from topograv.core.jit import inlined, inner_kernel
+from topograv.core.layers import Layer
+from topograv.integrators.rules.pair import (
+    Pair,
+    is_under,
+    node_height,
+    offset_in_cell_frame,
+    sides,
+    to_point_frame,
+)
+from topograv.integrators.rules.rule import CellRule, Pass
+from topograv.integrators.rules.sweep import Task, Zone, sweep
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prism(CellRule):
+    """Prisms that stand on the sphere, each along its own vertical (Makhloof 2007, §4.1.1).
+
+    A prism has its cell's sides at mid-height, r Δφ, r cos φ Δλ and Δr, and so its mass to
+    second order. A condensed cell is a rectangle (eqs. 4.26 to 4.35). The field is turned into
+    the point's frame (eq. 4.19). The cells on the point's vertical are not tilted, so a point
+    on the ground lies on their top. A cap takes whole cells, by their centres.
+    """
+
+    name: ClassVar[str] = "prism"
+
+    def passes(self, layer: Layer, zone: Zone, sphere: float) -> list[Pass]:
+        return [Pass(sum_prisms, zone)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlatPrism(CellRule):
+    """Prisms on a flat Earth (Nagy et al. 2000; Kadlec 2011, §2.3.11).
+
+    The plane is the equal-area map about the point: R Δφ to the north, R cos φ Δλ to the east,
+    with φ of the cell's row. That map is no use within some cells of a pole. The cell that
+    holds the point is a prism like the others. A cap takes whole cells, by their centres.
+    """
+
+    name: ClassVar[str] = "flat-prism"
+
+    def passes(self, layer: Layer, zone: Zone, sphere: float) -> list[Pass]:
+        return [Pass(_sum_flat_prisms, zone)]
+
+
+@inlined
+def _upright(pair: Pair, radius: float) -> Ten:
+    """A prism along the point's own vertical, with the sides that the cell has at a radius."""
+    row, column, height, across = pair.row, pair.column, pair.station.height, radius * pair.cos_lat
+    x = radius * row.start, radius * row.end, radius * row.width
+    y = across * column.start, across * column.end, across * column.width
+    if pair.top == pair.bottom:
+        return rectangle(x, y, pair.top - height)
+    return prism(x, y, (pair.bottom - height, pair.top - height, pair.top - pair.bottom))
+
+
+@inlined
+def _flat_prism(pair: Pair) -> Ten:
+    return _upright(pair, pair.station.sphere)
+
+
+@inlined
+def _tilted_prism(pair: Pair) -> Ten:
+    radius = pair.station.sphere + node_height(pair)
+    if is_under(pair):
+        return _upright(pair, radius)
+    north, east, up = offset_in_cell_frame(pair, pair.bottom)
+    length, width, thickness = sides(pair, radius)
+    x = north - length / 2, north + length / 2, length
+    y = east - width / 2, east + width / 2, width
+    field = prism(x, y, (up, up + thickness, thickness)) if thickness else rectangle(x, y, up)
+    return to_point_frame(field, pair)
+
+
+@inner_kernel
+def sum_prisms(task: Task) -> None:
+    """The kernel of :class:`Prism`, which other rules use near the point."""
+    sweep(_tilted_prism, task)
+
+
+@inner_kernel
+def _sum_flat_prisms(task: Task) -> None:
+    sweep(_flat_prism, task)

@@ -1,0 +1,94 @@
+"""What the cell-by-cell rules share: their passes over the layers, and the cap."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.errors import warn
+from topograv.core.fields import FIELDS
+from topograv.core.jit import in_threads
+from topograv.core.layers import Layer
+from topograv.core.method import Settings
+from topograv.core.points import Points
+from topograv.integrators.cells import check_depths
+from topograv.integrators.edges import mark_unbounded
+from topograv.integrators.rules.sweep import Cells, Kernel, Node, Task, Zone, new_scratch
+
+_PAIRS_PER_TASK = 2_000_000  # cells times points times passes
+
+
+class Pass(NamedTuple):
+    """One sum over the cells of a zone."""
+
+    kernel: Kernel
+    zone: Zone
+    node: Node = Node()
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellRule(ABC):
+    """A rule that puts a simpler body in the place of each cell, and never splits one.
+
+    With a cap, a cell counts in full if its centre lies in the cap, and otherwise not at all.
+    On an edge of the masses the tensor is NaN, as it is in every method.
+    """
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def passes(self, layer: Layer, zone: Zone, sphere: float) -> list[Pass]:
+        """The sums that together give the field of a zone of a layer."""
+
+    def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        check_depths(layers, points, settings.constants.radius)
+        warn_of_narrow_cap(self.name, layers, settings.cap)
+        results = self.total(layers, points, settings)
+        mark_unbounded(results, layers, points)
+        return results
+
+    def total(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        """The bare sum over the cells, without checks or warnings."""
+        sphere, cap = float(settings.constants.radius), settings.cap
+        zone = Zone() if cap is None or cap >= 180 else Zone(cap=haversine_of(math.radians(cap)))
+        plan = [(Cells.of(layer), self.passes(layer, zone, sphere)) for layer in layers]
+        table = np.column_stack([points.lon, points.lat, points.height])
+        results = np.zeros((len(points), len(FIELDS)))
+
+        def work(part: slice) -> None:
+            for cells, passes in plan:
+                scratch = new_scratch(cells)
+                for kernel, zone, node in passes:
+                    kernel(Task(cells, table[part], node, zone, sphere, results[part], scratch))
+
+        pairs = sum(cells.density.size * len(passes) for cells, passes in plan)
+        chunk = int(np.clip(_PAIRS_PER_TASK // max(pairs, 1), 1, 256))
+        in_threads(work, len(points), chunk, settings.threads, settings.advance)
+        return results * settings.constants.G
+
+
+def haversine_of(angle: float) -> float:
+    """The distance of a :class:`Zone` that reaches out to an angle in radians.
+
+    It is a hair wide, so that centres exactly on the rim count alike on all sides.
+    """
+    return math.sin(min(angle, math.pi) / 2) ** 2 * (1 + 1e-9)
+
+
+def cell_size(layer: Layer) -> float:
+    """The usual north-south side of a layer's cells, in degrees."""
+    return float(np.median(np.diff(layer.grid.lat_edges)))
+
+
+def warn_of_narrow_cap(name: str, layers: Sequence[Layer], cap: float | None) -> None:
+    """Whole cells make no circle of a cap that is narrower than they are."""
+    widest = max(map(cell_size, layers), default=0.0)
+    if cap is not None and cap < widest:
+        warn(
+            f"the rule {name} takes whole cells, but the cap of {cap:g}° is narrower than cells "
+            f"of {widest:g}°; the methods direct and fast cut them"
+        )
