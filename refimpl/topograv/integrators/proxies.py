@@ -31,7 +31,7 @@ LARGEST_LATTICE = (DEGREES + 3) * DEGREES * DEGREES
 
 # A point meets about a hundred lattices. Their errors have either sign, and each estimate
 # assumes the worst direction at the least distance, so each may use this part of the tolerance.
-_SHARE = 1 / 4
+_SHARE = 1 / 20
 _CROSS_DEGREES = 5  # the degrees along the other two axes that an axis' estimate looks at
 
 

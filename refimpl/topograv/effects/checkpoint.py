@@ -1,0 +1,115 @@
+"""A folder of finished tiles, tied to the inputs that they were computed from."""
+
+import hashlib
+import json
+import zipfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.errors import InputError, warn
+from topograv.core.layers import Layer, SurfaceLayer
+from topograv.core.method import Method, Settings
+from topograv.core.points import Points
+from topograv.effects.methods import method_name
+from topograv.io.atomic import atomic_path
+
+FORMAT_VERSION = 1
+
+
+class Checkpoint:
+    """``job.json`` describes the job, and each ``tile-N.npz`` repeats its fingerprint."""
+
+    def __init__(
+        self,
+        folder: Path,
+        layers: Sequence[Layer],
+        points: Points,
+        method: Method,
+        settings: Settings,
+        tile_size: int,
+    ) -> None:
+        self._folder = folder
+        constants = settings.constants
+        inputs = {
+            "masses": _digest(array for layer in layers for array in _arrays(layer)),
+            "points": _digest((points.lon, points.lat, points.height)),
+            "method": method_name(method),
+            "accuracy": settings.accuracy,
+            "cap": None if settings.cap is None else float(settings.cap),
+            "fields": "with the tensor" if settings.tensor else "without the tensor",
+            "constants": {"G": float(constants.G), "radius": float(constants.radius)},
+        }
+        manifest = folder / "job.json"
+        if manifest.exists():
+            tile_size = _read_manifest(manifest, inputs)
+        else:
+            folder.mkdir(parents=True, exist_ok=True)
+            job = {"version": FORMAT_VERSION, "tile_size": tile_size, "inputs": inputs}
+            with atomic_path(manifest) as temporary:
+                temporary.write_text(json.dumps(job, indent=2) + "\n")
+        self.tile_size = tile_size
+        self._job = hashlib.sha256(json.dumps([inputs, tile_size]).encode()).hexdigest()
+
+    def read(self, number: int) -> FloatArray | None:
+        """A tile's results, or None if it is yet to be computed."""
+        path = self._path(number)
+        if not path.exists():
+            return None
+        try:
+            with path.open("rb") as file, np.load(file) as tile:
+                owner, values = str(tile["owner"]), tile["values"]
+        except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            warn(f"{path} is damaged and is computed again")
+            return None
+        if owner != f"{self._job}/{number}":
+            raise InputError(f"{path} was made from other inputs; remove it or use another folder")
+        return values
+
+    def write(self, number: int, values: FloatArray) -> None:
+        """Keep a tile's results."""
+        with atomic_path(self._path(number)) as temporary, temporary.open("wb") as file:
+            np.savez(file, owner=f"{self._job}/{number}", values=values)
+
+    def _path(self, number: int) -> Path:
+        return self._folder / f"tile-{number}.npz"
+
+
+def _read_manifest(path: Path, inputs: dict) -> int:
+    """Check that a folder belongs to this job, and return the size of its tiles."""
+    try:
+        job = json.loads(path.read_text())
+        version = job["version"]
+        if version == FORMAT_VERSION:
+            tile_size = int(job["tile_size"])
+            changed = [name for name in inputs if job["inputs"][name] != inputs[name]]
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is not a checkpoint's description of its job") from None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}; this release reads {FORMAT_VERSION}"
+        )
+    if changed:
+        raise InputError(
+            f"the checkpoint {path.parent.parent} was made from other inputs "
+            f"({', '.join(changed)}); remove it or use another folder"
+        )
+    return tile_size
+
+
+def _arrays(layer: Layer) -> list[FloatArray]:
+    if isinstance(layer, SurfaceLayer):
+        heights = [np.array([layer.height])]
+    else:
+        heights = [layer.bottom, layer.top]
+    return [layer.grid.lon_edges, layer.grid.lat_edges, layer.density, *heights]
+
+
+def _digest(arrays: Iterable[FloatArray]) -> str:
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(str(array.shape).encode())
+        digest.update(np.ascontiguousarray(array, "<f8").data)
+    return digest.hexdigest()

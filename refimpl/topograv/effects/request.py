@@ -1,0 +1,73 @@
+"""One computation, from layers and points to results with their units and settings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from topograv import __version__
+from topograv.core.constants import Constants
+from topograv.core.layers import Layer
+from topograv.core.method import Method, Settings, available_threads
+from topograv.core.points import Points
+from topograv.effects.evaluate import evaluate, passes
+from topograv.effects.methods import as_method, method_name
+from topograv.effects.places import Column
+from topograv.effects.progress import watching
+from topograv.effects.quantities import Quantity, as_quantities
+
+if TYPE_CHECKING:
+    from topograv.effects.tiles import Tiles
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to compute and how, checked before any work is done."""
+
+    quantities: dict[str, Quantity]
+    method: Method
+    settings: Settings
+    progress: bool
+    tiles: "Tiles | None"
+
+    @classmethod
+    def make(
+        cls,
+        fields: str | Iterable[str],
+        method: str | Method,
+        accuracy: str,
+        cap: float | None,
+        constants: Constants,
+        threads: int | None,
+        progress: bool,
+        tiles: "Tiles | None",
+    ) -> Self:
+        """From the arguments of :func:`topograv.field`."""
+        threads = available_threads() if threads is None else threads
+        settings = Settings(constants=constants, accuracy=accuracy, cap=cap, threads=threads)
+        return cls(as_quantities(fields), as_method(method), settings, progress, tiles)
+
+    def run(self, layers: Sequence[Layer], points: Points) -> dict[str, Column]:
+        """The results, one column a quantity."""
+        method = self.method
+        if self.tiles is not None:
+            from topograv.effects.tiles import TiledMethod
+
+            method = TiledMethod(method, self.tiles)
+        with watching(len(points) * passes(self.quantities), self.progress) as advance:
+            settings = replace(self.settings, advance=advance)
+            values = evaluate(layers, points, self.quantities, method, settings)
+        return {
+            name: Column(values[name], quantity.unit, quantity.long_name)
+            for name, quantity in self.quantities.items()
+        }
+
+    def describe(self) -> dict[str, Any]:
+        """The settings, as text and numbers that any output format can hold."""
+        settings = self.settings
+        described = {
+            "source": f"topograv {__version__}",
+            "method": method_name(self.method),
+            "accuracy": settings.accuracy,
+            "cap": settings.cap,
+        } | asdict(settings.constants)
+        return {name: value for name, value in described.items() if value is not None}

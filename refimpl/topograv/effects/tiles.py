@@ -1,0 +1,90 @@
+"""Long jobs in tiles of points: kept on disk as they finish, and spread over a cluster."""
+
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.errors import InputError
+from topograv.core.fields import FIELDS
+from topograv.core.layers import Layer
+from topograv.core.method import Method, Settings
+from topograv.core.points import Points
+from topograv.effects.checkpoint import Checkpoint
+from topograv.effects.cluster import on_cluster
+from topograv.integrators.auto import Auto
+from topograv.integrators.ordering import spatial_order
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tiles:
+    """How to run a long job. None of this changes its result.
+
+    Attributes:
+        checkpoint: A folder that keeps each finished tile. The same job, run again, computes
+            only the tiles that are missing; another job is refused.
+        scheduler: The address of a dask.distributed scheduler, whose workers compute the tiles.
+        size: The points in a tile. None aims at 64 tiles, of 256 to 65,536 points.
+    """
+
+    checkpoint: str | PathLike[str] | None = None
+    scheduler: str | None = None
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.size is not None and self.size < 1:
+            raise InputError(f"a tile must hold at least 1 point, not {self.size}")
+
+
+class TiledMethod:
+    """A method that runs another one tile by tile. Each call is a pass of the same job."""
+
+    def __init__(self, method: Method, tiles: Tiles) -> None:
+        self._method, self._tiles, self._passes = method, tiles, 0
+
+    def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        method, tiles = self._method, self._tiles
+        if isinstance(method, Auto):  # once, for all tiles alike
+            method = method.choose(layers, points, settings)
+        size = tiles.size or int(np.clip(-(-len(points) // 64), 256, 65_536))
+        self._passes += 1
+        checkpoint = None
+        if tiles.checkpoint is not None:
+            folder = Path(tiles.checkpoint) / f"pass-{self._passes}"
+            checkpoint = Checkpoint(folder, layers, points, method, settings, size)
+            size = checkpoint.tile_size
+        order = spatial_order(points)
+        members = [order[start : start + size] for start in range(0, len(points), size)]
+
+        results = np.empty((len(points), len(FIELDS)))
+        missing = {}
+        for number, indices in enumerate(members):
+            kept = checkpoint.read(number) if checkpoint else None
+            if kept is None:
+                missing[number] = points[indices]
+            else:
+                results[indices] = kept
+                settings.advance(indices.size)
+        if not missing:
+            return results
+        if tiles.scheduler is None:
+            finished = _here(method, layers, missing, settings)
+        else:
+            finished = on_cluster(tiles.scheduler, method, layers, missing, settings)
+        with closing(finished):
+            for number, values in finished:
+                results[members[number]] = values
+                if checkpoint:
+                    checkpoint.write(number, values)
+        return results
+
+
+def _here(
+    method: Method, layers: Sequence[Layer], tiles: Mapping[int, Points], settings: Settings
+) -> Generator[tuple[int, FloatArray], None, None]:
+    for number, points in tiles.items():
+        yield number, method(layers, points, settings)
