@@ -6,6 +6,9 @@ __getattr__, __all__ = lazy_exports(
     __name__,
     {
         "analysis": ["analyse", "gauss_grid", "sample_latitudes"],
+        "expansion": ["coefficients", "coefficients_by_power", "vening_meinesz_filter"],
+        "far_zone": ["FarZone", "far_zone_fields"],
+        "method": ["Spectral"],
         "legendre": ["legendre_polynomials", "truncation_coefficients", "zone_quadrature"],
         "places": ["evaluate"],
         "potential": ["Potential", "as_potential"],

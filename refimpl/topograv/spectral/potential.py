@@ -32,6 +32,11 @@ class Potential:
     interior: bool = False
     limit: float | None = None
 
+    @classmethod
+    def from_array(cls, coefficients: ArrayLike, *, gm: float, radius: float) -> "Potential":
+        """An exterior series from 4π-normalised ``[cos or sin, n, m]`` in units of GM/R."""
+        return cls(as_series(coefficients) * (gm / radius), float(radius))
+
     @property
     def degree(self) -> int:
         """The highest degree."""
@@ -101,4 +106,4 @@ def as_potential(model: Any) -> Potential:
         raise InputError(
             f"a gravity model must be a Potential or an SHGravCoeffs, not {type(model).__name__}"
         )
-    return Potential(as_series(model) * (model.gm / model.r0), float(model.r0))
+    return Potential.from_array(model, gm=model.gm, radius=model.r0)
