@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from topograv.core.arrays import FloatArray, as_floats
-from topograv.core.axes import cell_edges, longitude_order
+from topograv.core.axes import Cells, cells_from_bounds, cells_from_centres, is_even
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 
@@ -18,6 +18,7 @@ RasterLike: TypeAlias = "Raster | xr.DataArray"
 
 LON_NAMES = ("lon", "longitude", "long", "x")
 LAT_NAMES = ("lat", "latitude", "y")
+EDGE_NAMES = (("west", "east"), ("south", "north"))
 LON_ATTRS = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
 LAT_ATTRS = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
 
@@ -40,8 +41,7 @@ class Raster:
     def from_centres(cls, lon: ArrayLike, lat: ArrayLike, values: ArrayLike) -> Self:
         """Build from ``values[lat, lon]`` and the coordinates of the cells' centres.
 
-        The coordinates may come in any order. A column repeated after 360° counts once, and
-        a row centred on a pole ends at the pole.
+        See :func:`cells_from_centres` for how the cells follow from them.
         """
         lon, lat = as_floats(lon, "longitudes"), as_floats(lat, "latitudes")
         array = as_floats(values, "a raster's values")
@@ -50,21 +50,11 @@ class Raster:
                 f"values of shape {array.shape} do not fit {lat.size} latitudes "
                 f"by {lon.size} longitudes"
             )
-        if array.size == 0:
-            raise InputError("the grid has no cells")
-        for name, axis, limit in (("latitude", lat, 90 + 1e-5), ("longitude", lon, 720)):
-            if not (wild := ~(np.abs(axis) <= limit)).any():
-                continue
-            raise InputError(f"the grid has a {name} of {axis[wild][0]:g}°, which is impossible")
-        rows = np.argsort(lat, kind="stable")
-        columns, lon = longitude_order(lon)
-        if lon.size > 2 and abs(lon[-1] - lon[0] - 360) < (lon[1] - lon[0]) / 4:
-            columns, lon = columns[:-1], lon[:-1]
-        lon_edges = cell_edges(lon, "longitude")
-        if abs(lon_edges[-1] - lon_edges[0] - 360) < (lon[1] - lon[0]) / 4:
-            lon_edges = lon_edges[0] + (lon_edges - lon_edges[0]) * (360 / np.ptp(lon_edges))
-        grid = Grid(lon_edges, np.clip(cell_edges(lat[rows], "latitude"), -90, 90))
-        return cls(grid, array[np.ix_(rows, columns)])
+        return cls._arranged(cells_from_centres(lon, lat), array)
+
+    @classmethod
+    def _arranged(cls, cells: Cells, values: FloatArray) -> Self:
+        return cls(cells.grid, values[np.ix_(cells.rows, cells.columns)])
 
     @classmethod
     def from_xarray(cls, array: "xr.DataArray") -> Self:
@@ -74,11 +64,9 @@ class Raster:
         if any(array.sizes[name] > 1 for name in spare):
             raise InputError(f"a grid has only longitude and latitude, not {array.dims}")
         array = array.squeeze(spare).transpose(lat, lon)
-        if all(name in array.coords for name in ("west", "east", "south", "north")):
-            array = array.sortby([lat, lon])
-            lon_edges = np.append(array["west"].values, array["east"].values[-1])
-            lat_edges = np.append(array["south"].values, array["north"].values[-1])
-            return cls(Grid(lon_edges, lat_edges), array.values)
+        if all(name in array.coords for pair in EDGE_NAMES for name in pair):
+            bounds = (np.column_stack([array[name].values for name in pair]) for pair in EDGE_NAMES)
+            return cls._arranged(cells_from_bounds(*bounds), as_floats(array.values, "a grid"))
         return cls.from_centres(array[lon].values, array[lat].values, array.values)
 
     def to_xarray(self, name: str = "height", units: str = "m") -> "xr.DataArray":
@@ -90,11 +78,13 @@ class Raster:
         import xarray as xr
 
         grid = self.grid
+        lat_edges = _past_the_poles(grid.lat_edges)
+        lat = np.clip((lat_edges[:-1] + lat_edges[1:]) / 2, -90, 90)
         coords: dict[str, tuple] = {
-            "lat": ("lat", grid.lat, LAT_ATTRS),
+            "lat": ("lat", lat, LAT_ATTRS),
             "lon": ("lon", grid.lon, LON_ATTRS),
         }
-        if not all(_is_even(edges) for edges in (grid.lon_edges, grid.lat_edges)):
+        if min(grid.shape) < 2 or not (is_even(grid.lon_edges) and is_even(lat_edges)):
             coords |= {
                 "west": ("lon", grid.lon_edges[:-1]),
                 "east": ("lon", grid.lon_edges[1:]),
@@ -156,5 +146,12 @@ def _dimension(array: "xr.DataArray", names: tuple[str, ...]) -> str:
     raise InputError(f"the grid needs a coordinate named {names[0]}, but has {array.dims}")
 
 
-def _is_even(edges: FloatArray) -> bool:
-    return edges.size > 2 and bool(np.ptp(np.diff(edges)) < 1e-11)
+def _past_the_poles(lat_edges: FloatArray) -> FloatArray:
+    """The edges, with a half row at a pole made whole, so that its centre is the pole."""
+    edges = lat_edges.copy()
+    if edges.size > 3:
+        for end, second, third in ((0, 1, 2), (-1, -2, -3)):
+            outer, inner = edges[end] - edges[second], edges[second] - edges[third]
+            if abs(edges[end]) == 90 and abs(2 * outer - inner) < 1e-11:
+                edges[end] += outer
+    return edges

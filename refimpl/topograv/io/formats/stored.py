@@ -1,0 +1,99 @@
+"""A grid as its file holds it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from topograv.core.arrays import BoolArray, FloatArray
+from topograv.core.errors import InputError
+from topograv.core.rounding import header_origin, header_step
+from topograv.io.doubts import option
+from topograv.io.limits import check_shape
+from topograv.io.voids import find_voids
+
+
+@dataclass(frozen=True, eq=False)
+class StoredGrid:
+    """Coordinates in the file's order, and a way to read values.
+
+    Attributes:
+        x: The centres of the columns.
+        y: The centres of the rows.
+        read: Returns a block of rows and columns, scaled, and masked where the file says so.
+        units: The unit of the values, if the file names one.
+        void: The value that marks a void, if the file names one that ``read`` does not mask.
+        bounds: Both edges of each column and of each row, if the centres do not imply them.
+        projection: If the file says it is projected: what says so, and the projection's code.
+    """
+
+    x: FloatArray
+    y: FloatArray
+    read: Callable[[slice, slice], ArrayLike]
+    name: str = "value"
+    units: str | None = None
+    void: float | None = None
+    bounds: tuple[FloatArray, FloatArray] | None = None
+    projection: tuple[str, str | None] | None = None
+
+    @classmethod
+    def regular(cls, x: "Axis", y: "Axis", read: Callable, **others: Any) -> Self:
+        """A grid whose header gives its origin and its steps."""
+        check_shape(y.count, x.count)
+        bounds = (x.bounds(), y.bounds()) if min(x.count, y.count) == 1 else None
+        return cls(x.centres(), y.centres(), read, bounds=bounds, **others)
+
+    def is_void(self, values: FloatArray) -> BoolArray:
+        """Which of the values that were read mark a void."""
+        void = find_voids(values)
+        return void if self.void is None else void | (values == self.void)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Evenly spaced cells, from a header whose numbers may be rounded.
+
+    Attributes:
+        origin: The centre of the first cell, or with ``from_edge`` its outer edge.
+        step: Negative if the coordinate descends.
+    """
+
+    origin: float
+    step: float
+    count: int
+    from_edge: bool = False
+
+    def centres(self) -> FloatArray:
+        """The coordinates of the cells."""
+        if not (math.isfinite(self.origin) and 1e-9 < abs(self.step) < 1e9):
+            raise InputError(f"the header's origin {self.origin:g} or step {self.step:g} is wrong")
+        step = header_step(abs(self.step))
+        steps = np.arange(self.count) + self.from_edge / 2
+        return header_origin(self.origin, step) + math.copysign(step, self.step) * steps
+
+    def bounds(self) -> FloatArray:
+        """Both edges of each cell."""
+        return self.centres()[:, None] + header_step(abs(self.step)) * np.array([-0.5, 0.5])
+
+
+def from_array(values: np.ndarray) -> Callable[[slice, slice], ArrayLike]:
+    """The ``read`` of values that are in memory, or mapped into it."""
+    return lambda rows, columns: values[rows, columns]
+
+
+def choose_variable(names: Sequence[str], variable: str | None, usual: Sequence[str] = ()) -> int:
+    """The index of the grid that was asked for, of the only one, or of the only usual one."""
+    if variable is not None:
+        if variable not in names:
+            raise InputError(f"it has no grid named {variable!r}, only {', '.join(names)}")
+        return names.index(variable)
+    likely = [name for name in names if name in usual] if len(names) > 1 else names
+    if len(likely) != 1:
+        raise InputError(
+            f"it holds the grids {', '.join(names)}; "
+            f"choose one, as in {option('variable', names[0])}"
+        )
+    return names.index(likely[0])

@@ -1,0 +1,70 @@
+"""Columns of equal length: a table that costs no import of pandas or xarray."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from topograv.core.errors import warn
+from topograv.core.points import Points
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Named columns, one row a point.
+
+    Attributes:
+        columns: The flat arrays, in the order in which they are written.
+        units: The unit of each column that has one.
+        attrs: The settings that a file of this table records.
+        shape: Rows and columns, if the points are the nodes of a grid, listed row by row.
+    """
+
+    columns: dict[str, np.ndarray]
+    units: dict[str, str] = field(default_factory=dict)
+    attrs: dict[str, Any] = field(default_factory=dict)
+    shape: tuple[int, int] | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    @property
+    def points(self) -> Points:
+        """The columns ``lon``, ``lat`` and ``height``."""
+        return Points(self.columns["lon"], self.columns["lat"], self.columns["height"])
+
+    def with_columns(
+        self,
+        columns: Mapping[str, np.ndarray],
+        units: Mapping[str, str] | None = None,
+        attrs: Mapping[str, Any] | None = None,
+    ) -> "Table":
+        """Append columns. One that has the same name as a new one is kept as ``NAME_input``."""
+        kept, kept_units = {}, {}
+        for name, values in self.columns.items():
+            free = name
+            while free in columns or (free != name and free in self.columns):
+                free += "_input"
+            if free != name:
+                warn(f"the points have a column {name} already; it is kept as {free}")
+            kept[free] = values
+            if name in self.units:
+                kept_units[free] = self.units[name]
+        return Table(
+            kept | dict(columns),
+            kept_units | dict(units or {}),
+            self.attrs | dict(attrs or {}),
+            self.shape,
+        )
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The same as a DataFrame, with the units in ``attrs["units"]``."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.columns)
+        frame.attrs = self.attrs | {"units": dict(self.units)}
+        return frame
