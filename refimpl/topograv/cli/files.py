@@ -11,12 +11,13 @@ A command that is decorated with :func:`file_options` declares one parameter a f
 
 import functools
 import inspect
+import itertools
 import shlex
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, get_args, get_origin
 
 import typer
 
@@ -127,7 +128,7 @@ class PointsFile(FileOption):
 class OutputFile(FileOption):
     """Where the result goes, and the inputs that it must not replace."""
 
-    inputs: tuple[Path, ...] = ()
+    inputs: list[Path] = field(default_factory=list)
 
     further: ClassVar = {"--plot": ("FILE", "Also draw maps, in a .png, .pdf or .svg file.")}
 
@@ -153,76 +154,93 @@ OptionalPoints = Annotated[PointsFile | None, "A table with the columns lon, lat
 Output = Annotated[OutputFile, "The result: .csv or .nc, and for grids also .tif or .gtx."]
 
 
+class _Declared(NamedTuple):
+    """A command's parameter that is a file, or a list of files."""
+
+    flag: str
+    kind: type[FileOption]
+    repeated: bool
+
+    def gather(self, values: dict[str, Any]) -> list[FileOption]:
+        """Take the files' names and their further flags out of the command's values."""
+
+        def take(flag: str) -> list[str]:
+            value = values.pop(_name(flag))
+            return [value] if isinstance(value, str) else list(value or [])
+
+        files = [self.kind(self.flag, name) for name in take(self.flag)]
+        for form in self.kind.further:
+            flag = form.format(self.flag)
+            given = take(flag)
+            if given and not files:
+                raise InputError(f"{flag} goes with {self.flag}, which was not given")
+            if len(given) not in (0, 1, len(files)):
+                raise InputError(f"give {flag} once, or once for each {self.flag}")
+            for file, value in zip(files, itertools.cycle(given)):
+                file.options[form.lstrip("{}-")] = value
+        return files
+
+    def parameter(
+        self, flag: str, metavar: str, text: str, *, default: Any = None, hidden: bool = False
+    ) -> inspect.Parameter:
+        """One flag, as typer expects it."""
+        option = typer.Option(flag, metavar=metavar, help=text, hidden=hidden)
+        kind: Any = list[str] | None if self.repeated else str | None
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        return inspect.Parameter(
+            _name(flag), keyword, default=default, annotation=Annotated[kind, option]
+        )
+
+
 def file_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags of each parameter that is ``Annotated[a FileOption, "help"]``.
 
-    The output is checked before the command runs.
+    The type may be optional, or a list. The output is checked before the command runs.
     """
     signature = inspect.signature(command, eval_str=True)
-    kinds = {name: _kind(parameter) for name, parameter in signature.parameters.items()}
-    files = {name: kind for name, kind in kinds.items() if kind is not None}
+    declared: dict[str, _Declared] = {}
     own, further = [], []
     for name, parameter in signature.parameters.items():
-        if name in files:
-            kind, help_text = files[name], get_args(parameter.annotation)[1]
-            own.append(_parameter(_flag(name), kind.metavar, help_text, default=parameter.default))
-            # Only the first grid's further flags are listed; every other grid has the same.
-            hidden = issubclass(kind, GridFile) and any(p.name.endswith("_voids") for p in further)
-            for flag, described in kind.further.items():
-                further.append(_parameter(flag.format(_flag(name)), *described, hidden=hidden))
-        else:
+        if (file := _declared(parameter)) is None:
             own.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+            continue
+        text = get_args(parameter.annotation)[1]
+        own.append(file.parameter(file.flag, file.kind.metavar, text, default=parameter.default))
+        # Every grid has the same further flags, so only the first one's are listed.
+        hidden = any(other.kind.further is file.kind.further for other in declared.values())
+        for form, described in file.kind.further.items():
+            further.append(file.parameter(form.format(file.flag), *described, hidden=hidden))
+        declared[name] = file
 
     @functools.wraps(command)
     def expanded(**values: Any) -> None:
-        given = {name: _gathered(name, kind, values) for name, kind in files.items()}
-        sources = [file for file in given.values() if file and not isinstance(file, OutputFile)]
+        given = {name: file.gather(values) for name, file in declared.items()}
+        files = [file for listed in given.values() for file in listed]
+        sources = [file for file in files if not isinstance(file, OutputFile)]
         inputs = [file.path for file in sources]
         inputs += [Path(f.options["ellipsoidal"]) for f in sources if "ellipsoidal" in f.options]
-        for name, file in given.items():
-            if isinstance(file, OutputFile):
-                given[name] = file = replace(file, inputs=tuple(inputs))
-                file.check(gridded=not any(isinstance(source, PointsFile) for source in sources))
-        command(**values, **given)
+        for output in files:
+            if isinstance(output, OutputFile):
+                output.inputs.extend(inputs)
+                output.check(gridded=not any(isinstance(file, PointsFile) for file in sources))
+        for name, listed in given.items():
+            values[name] = (listed if declared[name].repeated else listed[0]) if listed else None
+        command(**values)
 
-    expanded.__signature__ = signature.replace(parameters=own + further)  # type: ignore[attr-defined]
-    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in own + further}
+    flags = own + further
+    expanded.__signature__ = signature.replace(parameters=flags)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flags}
     return expanded
 
 
-def _kind(parameter: inspect.Parameter) -> type[FileOption] | None:
-    declared = next(iter(get_args(parameter.annotation)), None)
-    options = (kind for kind in get_args(declared) or [declared] if isinstance(kind, type))
-    return next((kind for kind in options if issubclass(kind, FileOption)), None)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+def _declared(parameter: inspect.Parameter) -> _Declared | None:
+    kind, repeated = parameter.annotation, False
+    while get_args(kind):
+        kind, repeated = get_args(kind)[0], repeated or get_origin(kind) is list
+    if not (isinstance(kind, type) and issubclass(kind, FileOption)):
+        return None
+    return _Declared("--" + parameter.name.replace("_", "-"), kind, repeated)
 
 
 def _name(flag: str) -> str:
     return flag.removeprefix("--").replace("-", "_")
-
-
-def _parameter(
-    flag: str, metavar: str, help_text: str, *, default: Any = None, hidden: bool = False
-) -> inspect.Parameter:
-    option = typer.Option(flag, metavar=metavar, help=help_text, hidden=hidden)
-    return inspect.Parameter(
-        _name(flag),
-        inspect.Parameter.KEYWORD_ONLY,
-        default=default,
-        annotation=Annotated[str | None, option],
-    )
-
-
-def _gathered(name: str, kind: type[FileOption], values: dict[str, Any]) -> FileOption | None:
-    """Take a file's name and its further flags out of the command's values."""
-    flag, options = _flag(name), {}
-    text = values.pop(name)
-    for form in kind.further:
-        if (value := values.pop(_name(form.format(flag)))) is not None:
-            if text is None:
-                raise InputError(f"{form.format(flag)} goes with {flag}, which was not given")
-            options[form.lstrip("{}-")] = value
-    return None if text is None else kind(flag, text, options)

@@ -19,10 +19,10 @@ def even_spacing(labels: FloatArray) -> tuple[float, float] | None:
     step = (seconds[-1] - seconds[0]) / index[-1]
     rounding, usual = _rounding(labels) * 3600, _usual_step(step)
 
-    if np.abs(seconds - seconds[0] - step * index).max() < _EXACT * 3600:
+    if np.abs(seconds - seconds[0] - step * index).max() < max(_EXACT * 3600, 1e-6 * step):
         first = _half_steps(seconds[0], usual)
         missed = np.abs(seconds - first - usual * index)
-        drifts = abs(step - usual) < _DRIFT * usual and missed[0] < _DRIFT * usual + _EXACT * 3600
+        drifts = max(abs(step - usual), missed[0] - _EXACT * 3600) < _DRIFT * usual
         if missed.max() < 0.1 * step and (drifts or missed.max() <= rounding <= 0.01 * step):
             return first, usual
         return float(seconds[0]), float(step)

@@ -95,6 +95,7 @@ def _from_table(table: Table) -> Labelled:
     variables = {}
     for name, values in table.columns.items():
         attrs = {"units": table.units[name]} if name in table.units else {}
+        attrs["long_name"] = table.long_names.get(name, name)
         dims: tuple[str, ...] = ("point",)
         if table.shape is not None:
             dims, values = ("lat", "lon"), np.reshape(values, table.shape)

@@ -22,12 +22,14 @@ class Table:
         units: The unit of each column that has one.
         attrs: The settings that a file of this table records.
         shape: Rows and columns, if the points are the nodes of a grid, listed row by row.
+        long_names: What a column holds, in words, for the files that can say so.
     """
 
     columns: dict[str, np.ndarray]
     units: dict[str, str] = field(default_factory=dict)
     attrs: dict[str, Any] = field(default_factory=dict)
     shape: tuple[int, int] | None = None
+    long_names: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
@@ -42,6 +44,7 @@ class Table:
         columns: Mapping[str, np.ndarray],
         units: Mapping[str, str] | None = None,
         attrs: Mapping[str, Any] | None = None,
+        long_names: Mapping[str, str] | None = None,
     ) -> "Table":
         """Append columns. One that has the same name as a new one is kept as ``NAME_input``."""
         kept, kept_units = {}, {}
@@ -59,6 +62,7 @@ class Table:
             kept_units | dict(units or {}),
             self.attrs | dict(attrs or {}),
             self.shape,
+            self.long_names | dict(long_names or {}),
         )
 
     def to_pandas(self) -> "pd.DataFrame":
