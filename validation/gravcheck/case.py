@@ -35,7 +35,13 @@ class Truth(Section):
     """
 
     kind: Literal[
-        "closed-form", "quadrature", "published", "other-program", "measurement", "cross-check"
+        "closed-form",
+        "quadrature",
+        "published",
+        "other-program",
+        "measurement",
+        "cross-check",
+        "baseline",
     ]
     source: str = Field(min_length=1)
     cite: list[str] = []

@@ -12,6 +12,7 @@ from pathlib import Path
 from gravcheck import kinds
 from gravcheck.case import Case
 from gravcheck.formats import read_text, require_version, validated
+from gravcheck.results import Family
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 
@@ -28,6 +29,14 @@ class Entry:
 
     id: str
     path: Path
+
+    def family(self) -> Family:
+        """The title and the text in the ``README.txt`` of the case's family, if there is one."""
+        folder = self.path.parents[max(self.id.count("/") - 1, 0)]
+        if not (folder / "README.txt").is_file():
+            return Family(title=folder.name)
+        title, _, text = read_text(folder / "README.txt").strip().partition("\n")
+        return Family(title=title.strip(), text=text.strip())
 
     def load(self) -> Case:
         """Read the file, refusing a malformed one in one line."""

@@ -9,7 +9,14 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_serializer,
+    model_validator,
+)
 
 
 def _plain(value: Any) -> Any:
@@ -44,6 +51,10 @@ class Check(Record):
         truth: What it should be.
         discrepancy: Set where print disagrees. ``truth`` is then the independently confirmed
             value, and the check must still pass against it.
+        rms: Where many values were compared, their root mean square, by which drift shows.
+        margin: How far rounding on another processor may move the error, if the default of
+            ``gravcheck compare`` is too tight.
+        accuracy: Set where the tolerance is what that accuracy of topograv promises.
     """
 
     name: str
@@ -53,6 +64,9 @@ class Check(Record):
     value: float | None = None
     truth: float | None = None
     discrepancy: Discrepancy | None = None
+    rms: float | None = None
+    margin: float | None = None
+    accuracy: str | None = None
 
     @property
     def passed(self) -> bool:
@@ -79,6 +93,7 @@ class Check(Record):
         tolerance: float,
         unit: str = "",
         discrepancy: Discrepancy | None = None,
+        margin: float | None = None,
     ) -> "Check":
         """Compare numbers or arrays, keeping the pair that differs most. NaN differs most."""
         values, truths = (np.ravel(a) for a in np.broadcast_arrays(value, truth))
@@ -92,6 +107,8 @@ class Check(Record):
             value=float(values[worst]),
             truth=float(truths[worst]),
             discrepancy=discrepancy,
+            rms=math.hypot(*values.tolist()) / math.sqrt(values.size) if values.size > 1 else None,
+            margin=margin,
         )
 
 
@@ -112,9 +129,14 @@ class Exhibit(Record):
 
 
 class Table(Exhibit):
-    """Rows of text and numbers. A column's heading carries its unit."""
+    """Rows of text and numbers. A column's heading carries its unit.
+
+    Attributes:
+        digits: Significant digits to show. Numbers that were rounded already keep theirs.
+    """
 
     type: Literal["table"] = "table"
+    digits: int = Field(default=4, ge=1, le=17)
     columns: list[str]
     rows: Annotated[list[list[str | int | float | None]], BeforeValidator(_plain)]
 
@@ -141,11 +163,17 @@ class Series(Record):
 
 
 class Plot(Exhibit):
-    """Curves on one pair of axes. The labels carry the units."""
+    """Curves on one pair of axes. The labels carry the units.
+
+    Attributes:
+        x_log: A logarithmic axis with values of zero or less is linear around zero.
+        x_ticks: Names for x = 0, 1, 2, ..., where x counts things.
+    """
 
     type: Literal["plot"] = "plot"
     x_label: str
     y_label: str
+    x_ticks: list[str] = []
     x_log: bool = False
     y_log: bool = False
     series: list[Series]
@@ -167,6 +195,11 @@ class Panel(Record):
         if shape != (rows, columns) and not shape == (rows,) == (columns,):
             raise ValueError(f"values of shape {shape} do not fit {rows} lat and {columns} lon")
         return self
+
+    @field_serializer("values")
+    def _short(self, values: Any) -> list[list[float]] | list[float]:
+        """Seven digits are more than a colour shows, and halve the size of ``results.json``."""
+        return np.float32(values).astype(str).astype(float).tolist()  # type: ignore[return-value]
 
 
 class Maps(Exhibit):

@@ -123,15 +123,17 @@ class Problem(Case):
         checks = []
         for name in (name for name in task.fields if name in answer):
             judged = ~np.isnan(truth[name])
-            checks.append(
-                Check.against(
-                    f"{name}, {label}" if label else name,
-                    answer[name][judged],
-                    truth[name][judged],
-                    self.tolerance.of(name, task.accuracy),
-                    FIELD_UNITS[name],
-                )
+            limit = self.tolerance.of(name, task.accuracy)
+            check = Check.against(
+                f"{name}, {label}" if label else name,
+                answer[name][judged],
+                truth[name][judged],
+                limit,
+                FIELD_UNITS[name],
             )
+            if limit == Limits().of(name, task.accuracy):
+                check.accuracy = task.accuracy
+            checks.append(check)
         return checks
 
     def run(self, context: Context) -> Outcome:

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, model_validator
 
 from gravcheck.formats import VERSION, read_json, validated, write_text
 from gravcheck.outcome import AnyExhibit, Check, Record
@@ -63,9 +63,27 @@ class CaseResult(Record):
         return self.id.split("/")[0]
 
     @property
+    def label(self) -> str:
+        """The cause where there is one, and otherwise the status."""
+        return self.cause if self.cause and self.cause != "error" else self.status
+
+    @property
+    def summary(self) -> str:
+        """In one line, why the case ended as it did."""
+        failed = [str(check) for check in self.checks if not check.passed]
+        return "; ".join(filter(None, [self.message, *failed])) or str(self.worst or "")
+
+    @property
     def worst(self) -> Check | None:
         """The check that uses most of its tolerance."""
         return max(self.checks, key=lambda check: check.share, default=None)
+
+
+class Family(Record):
+    """What a folder of cases is about, from the ``README.txt`` in it."""
+
+    title: str
+    text: str = ""
 
 
 class Results(Record):
@@ -86,7 +104,14 @@ class Results(Record):
     versions: dict[str, str] = {}
     hardware: dict[str, str | int] = {}
     data: dict[str, str] = {}
+    families: dict[str, Family] = {}
     cases: list[CaseResult]
+
+    @model_validator(mode="after")
+    def _unique_ids(self) -> Self:
+        if twice := [key for key, count in Counter(c.id for c in self.cases).items() if count > 1]:
+            raise ValueError(f"the case {twice[0]} occurs twice")
+        return self
 
     @classmethod
     def read(cls, path: Path) -> "Results":
@@ -102,6 +127,22 @@ class Results(Record):
         """How many cases ended each way, in words."""
         counts = Counter(case.status for case in self.cases)
         return ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
+
+
+class Supplement(Record):
+    """Exhibits from outside a run, such as ``benchmarks.json`` and ``leaderboard.json``."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    schema_version: int = VERSION
+    hardware: dict[str, Any] | str = ""
+    versions: dict[str, str] = {}
+    exhibits: list[AnyExhibit]
+
+    @classmethod
+    def read(cls, path: Path) -> "Supplement":
+        """Read a file, refusing a malformed one in one line."""
+        return validated(cls, read_json(path), path)
 
 
 def verdict(checks: list[Check]) -> Status:

@@ -4,7 +4,7 @@ import os
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -84,17 +84,19 @@ def run_cases(
             result = _result(entry, cases[entry], {"status": "fail", **vars(result)})
         ended[entry] = result
         announce(result)
-    return gathered([ended[entry] for entry in entries])
+    return gathered({entry: ended[entry] for entry in entries})
 
 
-def gathered(cases: list[CaseResult]) -> Results:
+def gathered(ended: Mapping[Entry, CaseResult]) -> Results:
     """Some cases' results with the versions, the hardware and the data's hashes."""
+    cases = list(ended.values())
     outside = {name: digest for case in cases for name, digest in case.inputs.items()}
     return Results(
         created=datetime.now(UTC).isoformat(timespec="seconds"),
         versions=provenance.versions(),
         hardware=provenance.hardware(),
         data=provenance.dataset_hashes() | dict(sorted(outside.items())),
+        families={case.family: entry.family() for entry, case in ended.items()},
         cases=cases,
     )
 

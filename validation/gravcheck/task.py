@@ -11,7 +11,7 @@ import topograv
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.fields import TENSOR, UNITS
-from topograv.core.layers import Layer
+from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.points import Points
 from topograv.core.raster import Raster
 from topograv.masses import as_model, topography
@@ -21,6 +21,8 @@ Values: TypeAlias = Mapping[str, FloatArray]
 
 FIELD_UNITS = UNITS | {"v": "m²/s²", "gravity": "mGal"}
 """The fields that a task can ask for, with their units as a reader writes them."""
+
+BODY_COLUMNS = ("west", "east", "south", "north", "bottom", "top", "density")
 
 
 def order_of(field: str) -> int:
@@ -70,6 +72,23 @@ class Task:
         if isinstance(self.masses, Terrain):
             return self.masses.layers(self.constants)
         return self.masses
+
+    def bodies(self) -> FloatArray:
+        """One row a body with mass, in the order of ``BODY_COLUMNS``.
+
+        A body whose top equals its bottom is a single layer, with a density in kg/m².
+        """
+        rows = [np.empty((0, len(BODY_COLUMNS)))]
+        for layer in self.layers:
+            lon, lat = layer.grid.lon_edges, layer.grid.lat_edges[:, None]
+            if isinstance(layer, VolumeLayer):
+                heights, present = [layer.bottom, layer.top], layer.top > layer.bottom
+            else:
+                heights, present = [np.array(layer.height)] * 2, np.array(True)
+            sides = [lon[:-1], lon[1:], lat[:-1], lat[1:]]
+            cells = np.stack(np.broadcast_arrays(*sides, *heights, layer.density), axis=-1)
+            rows.append(cells[present & (layer.density != 0)])
+        return np.concatenate(rows)
 
     def inputs(self) -> dict[str, Any]:
         """Every text, number and array that the true answer depends on, by name."""

@@ -4,6 +4,9 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
+import tempfile
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -65,7 +68,8 @@ class _Worker:
     def __init__(self) -> None:
         spawn = multiprocessing.get_context("spawn")
         self.pipe, theirs = spawn.Pipe()
-        self.process = spawn.Process(target=_serve, args=(theirs,))
+        self.scratch = tempfile.TemporaryDirectory(prefix="gravcheck-", ignore_cleanup_errors=True)
+        self.process = spawn.Process(target=_serve, args=(theirs, self.scratch.name))
         self.process.start()
         theirs.close()
         self.job: Any = None
@@ -107,6 +111,7 @@ class _Worker:
         self.process.kill()
         self.process.join()
         self.pipe.close()
+        self.scratch.cleanup()
 
 
 def exit_phrase(status: int | None) -> str:
@@ -116,10 +121,13 @@ def exit_phrase(status: int | None) -> str:
     return f"exited with status {status}"
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, scratch: str) -> None:
+    tempfile.tempdir = scratch
+    sys.stdout = open(sys.stderr.fileno(), "w", buffering=1, closefd=False)  # noqa: SIM115
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+        threading.Thread(target=_end_with_parent, daemon=True).start()
     while True:
         try:
             work, job = pipe.recv()
@@ -127,3 +135,10 @@ def _serve(pipe: Connection) -> None:
             return
         pipe.send(None)
         pipe.send(work(job))
+
+
+def _end_with_parent() -> None:
+    """A worker leads a process group of its own, which no signal to the parent's reaches."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.killpg(os.getpid(), signal.SIGKILL)

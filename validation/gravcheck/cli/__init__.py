@@ -3,7 +3,7 @@
 import typer
 
 import topograv
-from gravcheck.cli import running
+from gravcheck.cli import gating, outsiders, running
 from topograv.cli.console import run
 
 app = typer.Typer(
@@ -32,6 +32,12 @@ def _options(
 
 app.command("list")(running.list_cases)
 app.command()(running.run)
+app.command("report")(running.report_again)
+app.command()(outsiders.export)
+app.command()(outsiders.score)
+app.command()(outsiders.leaderboard)
+app.command()(gating.compare)
+app.command()(gating.accept)
 app.command()(running.freeze)
 
 

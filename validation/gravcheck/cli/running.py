@@ -1,55 +1,152 @@
-"""``gravcheck list`` and ``run``."""
+"""The commands that run the catalogue and report on it."""
 
+import sys
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gravcheck.catalogue import select
-from gravcheck.results import CaseResult
-from gravcheck.runner import run_case, run_cases
+from gravcheck.cli import shared
+from gravcheck.cli.shared import LATEST, Fields, Jobs, OwnDem, Patterns, Suite, Timeout, say
 from topograv.core.errors import InputError
-from topograv.core.method import available_threads
+
+if TYPE_CHECKING:
+    from gravcheck.results import Results
+
+SOLVER_TIMEOUT = 300.0
 
 
 def list_cases(
-    patterns: Annotated[list[str] | None, typer.Argument()] = None, suite: str | None = None
+    patterns: Patterns = None,
+    suite: Suite = None,
+    exportable: Annotated[
+        bool, typer.Option("--exportable", help="Only the cases that any program can be given.")
+    ] = False,
 ) -> None:
-    """List the cases."""
-    for entry in select(patterns or (), suite=suite):
-        case = entry.load()
-        print(f"{entry.id:44} {case.suite:5} {case.truth.kind:13} {case.title}")
+    """List the cases: id, suite, kind of truth and title."""
+    from gravcheck.catalogue import select
+
+    entries = select(patterns or (), suite=suite)
+    cases = {e.id: e.load() for e in (shared.exportable(entries) if exportable else entries)}
+    width = max(map(len, cases))
+    for key, case in cases.items():
+        say(f"{key:{width}}  {case.suite:5}  {case.truth.kind:13}  {case.title}")
 
 
 def run(
-    patterns: Annotated[list[str] | None, typer.Argument()] = None,
-    suite: str | None = None,
-    out: Path = Path("reports/latest"),
-    report: bool = True,
-    dem: Path | None = None,
-    jobs: int | None = None,
+    patterns: Patterns = None,
+    suite: Suite = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the results go.")] = LATEST,
+    report: Annotated[bool, typer.Option(help="Whether to write the HTML report.")] = True,
+    dem: OwnDem = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Judge a Python solver: a name, or module:Class."),
+    ] = None,
+    command: Annotated[
+        str | None,
+        typer.Option(metavar="TEMPLATE", help="Judge a program: './mine {task} {points} {out}'."),
+    ] = None,
+    fields: Fields = "",
+    jobs: Jobs = None,
+    timeout: Timeout = None,
 ) -> int:
-    """Run cases."""
-    entries = select(patterns or (), suite=suite or (None if patterns else "quick"))
-    results = run_cases(entries, dem=dem, jobs=jobs or available_threads(), announce=_announce)
+    """Run cases, and write results.json and the report.
+
+    With no PATTERN and no --suite, the quick suite runs. The exit status is 1 if a case fails.
+    """
+    from gravcheck import summaries
+    from gravcheck.case import OWN_DEM
+    from gravcheck.catalogue import select
+    from gravcheck.formats import write_text
+    from gravcheck.judging import run_solver
+    from gravcheck.runner import run_cases
+    from gravcheck.solvers import Choice
+    from topograv.core.method import available_threads
+
+    suite = suite or (None if patterns else "quick")
+    entries, work = select(patterns or (), suite=suite), None
+    if solver is not None and command is not None:
+        raise InputError("give --solver or --command, not both")
+    if (name := command if solver is None else solver) is not None:
+        choice = Choice(name, is_command=solver is None)
+        choice.check()
+        work = partial(run_solver, choice=choice, fields=shared.field_names(fields), dem=dem)
+        entries, timeout = shared.exportable(entries), timeout or SOLVER_TIMEOUT
+    elif fields:
+        raise InputError("--fields goes with --solver or --command")
+    out.mkdir(parents=True, exist_ok=True)
+    jobs = jobs or available_threads()
+    results = run_cases(
+        entries, work, dem=dem, jobs=jobs, timeout=timeout, announce=shared.announce
+    )
+    results.command, results.suite = ["gravcheck", *sys.argv[1:]], suite
+    results.solver = name or results.solver
     results.write(out / "results.json")
-    print(results.tally())
-    for case in results.cases:
-        if case.cause == "bad-input":
-            raise InputError(f"{case.id}: {case.message}")
-    return int(any(case.status == "fail" for case in results.cases))
+    write_text(out / "junit.xml", summaries.junit(results))
+    write_text(out / "summary.md", summaries.markdown(results))
+    if dem and OWN_DEM not in results.data:
+        _warn(f"no case that ran is a regional one, so {dem} was not used")
+    say(results.tally())
+    if report:
+        _report(results, out, jobs)
+    return shared.exit_status(results)
 
 
-def freeze(patterns: list[str]) -> int:
-    """Compute and store the frozen truths of some cases, and run the cases."""
+def report_again(
+    results: Annotated[Path, typer.Argument(help="A results.json, or its folder.")] = LATEST,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="[default: the results' folder]")
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Write the report from the results of an earlier run."""
+    from gravcheck.results import Results
+    from topograv.core.method import available_threads
+
+    home = results if results.is_dir() else results.parent
+    _report(Results.read(results), out or home, jobs or available_threads())
+
+
+def freeze(patterns: Patterns = None, jobs: Jobs = None) -> int:
+    """Compute the frozen truths of some cases anew, store them, and run the cases."""
+    from gravcheck.catalogue import select
+    from gravcheck.runner import run_case, run_cases
+
+    if not patterns:
+        raise InputError("name the cases whose truths are to be frozen; '*' names all")
     work = partial(run_case, freezing=True)
-    results = run_cases(select(patterns), work, announce=_announce)
-    return int(any(case.status == "fail" for case in results.cases))
+    results = run_cases(select(patterns), work, jobs=jobs or 1, announce=shared.announce)
+    return shared.exit_status(results)
 
 
-def _announce(case: CaseResult) -> None:
-    print(f"{case.status:8} {case.id} ({case.seconds:.1f} s) {case.message or case.worst}")
-    for check in case.checks:
-        if not check.passed:
-            print(f"         failed {check}")
+def _report(results: "Results", out: Path, jobs: int) -> None:
+    """Write the report, with whatever a checkout holds besides: baseline, benchmarks, releases."""
+    from gravcheck.baseline import compare
+    from gravcheck.case import OWN_DEM
+    from gravcheck.provenance import CHECKOUT
+    from gravcheck.report import write_report
+    from gravcheck.results import Results
+
+    home, comparison = CHECKOUT or Path.cwd(), None
+    if (path := home / "reports" / "baseline.json").is_file() and OWN_DEM not in results.data:
+        baseline, ran = Results.read(path), {case.id for case in results.cases}
+        baseline.cases = [case for case in baseline.cases if case.id in ran]
+        if baseline.cases and baseline.solver == results.solver:
+            comparison = compare(baseline, results, without_outside_data=True)
+    faults = write_report(
+        results,
+        out,
+        jobs=jobs,
+        comparison=comparison,
+        supplements=[home / "reports"],
+        asv_results=home / ".asv" / "results",
+    )
+    for fault in faults:
+        _warn(f"a figure could not be drawn: {fault}")
+    say(f"report: {out / 'index.html'}")
+
+
+def _warn(message: str) -> None:
+    print(f"gravcheck: warning: {message}", file=sys.stderr)

@@ -1,0 +1,150 @@
+"""What a run comes to, in figures and words that are all computed from its results."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gravcheck.catalogue import CASES
+from gravcheck.formats import read_text
+from gravcheck.outcome import Plot, Series, Table
+from gravcheck.report.numbers import counted
+from gravcheck.results import STATUSES, CaseResult, Results
+
+
+class TruthKind(NamedTuple):
+    """A kind of truth: its name, what it is, and whether it comes from outside the solver."""
+
+    name: str
+    meaning: str
+    independent: bool = True
+
+
+TRUTH_KINDS = {
+    "closed-form": TruthKind("closed form", "An exact formula or identity."),
+    "quadrature": TruthKind(
+        "quadrature", "Numerical integration by code that shares nothing with the solver."
+    ),
+    "published": TruthKind("published", "Values printed in the literature."),
+    "other-program": TruthKind("other program", "The output of someone else's software."),
+    "measurement": TruthKind("measurement", "Observations of the real Earth."),
+    "cross-check": TruthKind(
+        "cross-check",
+        "Two of topograv's methods agree. They could share a fault, so this is not truth.",
+        independent=False,
+    ),
+    "baseline": TruthKind(
+        "baseline",
+        "The solver's own earlier output. It shows change, not correctness.",
+        independent=False,
+    ),
+}
+
+
+def truth_kind(case: CaseResult) -> TruthKind:
+    """The kind of a case's truth."""
+    unknown = TruthKind("not stated", "The results do not say.", independent=False)
+    return TRUTH_KINDS.get(case.truth.kind if case.truth else "", unknown)
+
+
+def by_family(cases: Sequence[CaseResult]) -> dict[str, list[CaseResult]]:
+    """The cases by family, in the order of ``cases/ORDER.txt`` and then of the alphabet."""
+    path = CASES / "ORDER.txt"
+    order = read_text(path).split() if path.is_file() else []
+    present = {case.family for case in cases}
+    families = [name for name in order if name in present] + sorted(present - set(order))
+    return {name: [case for case in cases if case.family == name] for name in families}
+
+
+def verdict_text(results: Results) -> str:
+    """The sentences that open the report."""
+    counts = Counter(case.status for case in results.cases)
+    ran = [case for case in results.cases if case.checks]
+    checks = [check for case in ran for check in case.checks]
+    weaker = Counter(truth_kind(case).name for case in ran if not truth_kind(case).independent)
+    text = (
+        f"{sum(check.passed for check in checks)} of {counted(len(checks), 'check')} in "
+        f"{counted(len(ran), 'case')} are within tolerance. Cases judged against independent "
+        f"truth: {len(ran) - weaker.total()}"
+    )
+    text += "".join(f"; {name}s only: {count}" for name, count in sorted(weaker.items())) + "."
+    if counts["known-discrepancy"]:
+        text += (
+            f" In {counted(counts['known-discrepancy'], 'case')} a printed value is held to be "
+            "wrong, and the evidence is given."
+        )
+    if counts["skipped"]:
+        text += f" {counted(counts['skipped'], 'case')} could not be judged here."
+    return text
+
+
+def family_table(families: dict[str, list[CaseResult]]) -> Table:
+    """How the cases of each family ended."""
+    rows = []
+    for name, cases in families.items():
+        checks = [check for case in cases for check in case.checks]
+        counts = [sum(case.status == status for case in cases) for status in STATUSES]
+        rows.append([name, *counts, len(checks), max((c.share for c in checks), default=None)])
+    columns = ["Family", "Pass", "Known discrepancy", "Skipped", "Fail", "Checks"]
+    return Table(
+        name="overview",
+        title="How the cases of each family ended",
+        digits=2,
+        columns=[*columns, "Largest error / tolerance"],
+        rows=rows,  # type: ignore[arg-type]
+    )
+
+
+def margin_plot(families: dict[str, list[CaseResult]]) -> Plot:
+    """Each case's worst check, as a share of its tolerance."""
+    places: dict[str, list[tuple[float, float]]] = {}
+    for index, cases in enumerate(families.values()):
+        for rank, case in enumerate(cases):
+            if case.worst is not None:
+                label = "independent truth" if truth_kind(case).independent else "cross-check"
+                x = index + 0.6 * ((rank + 0.5) / len(cases) - 0.5)
+                places.setdefault(label, []).append((x, min(max(case.worst.share, 1e-8), 1e8)))
+    series = [
+        Series(label=label, x=[x for x, _ in found], y=[y for _, y in found], style="points")
+        for label, found in sorted(places.items(), reverse=True)
+    ]
+    limit = Series(label="tolerance", x=[-0.5, len(families) - 0.5], y=[1, 1], style="limit")
+    return Plot(
+        name="margins",
+        title="How much of its tolerance each case uses",
+        caption="One point a case: its worst check. A point above the line is a failure. "
+        "Shares below 10⁻⁸ or above 10⁸ are drawn at those limits.",
+        x_label="",
+        x_ticks=list(families),
+        y_label="Error / tolerance",
+        y_log=True,
+        series=[*series, limit],
+    )
+
+
+def check_table(case: CaseResult) -> Table:
+    """A case's checks."""
+    return Table(
+        name="checks",
+        title=f"The checks of {case.id}",
+        digits=7,
+        columns=["Check", "Unit", "Computed", "Truth", "Error", "Tolerance", "Verdict"],
+        rows=[
+            [c.name, c.unit, c.value, c.truth, c.error, c.tolerance, "pass" if c.passed else "fail"]
+            for c in case.checks
+        ],
+    )
+
+
+def discrepancy_table(cases: Sequence[CaseResult]) -> Table:
+    """Every printed value that is held to be wrong."""
+    return Table(
+        name="known-discrepancies",
+        title="Printed values that are held to be wrong",
+        columns=["Case", "Quantity", "Unit", "Printed", "Computed", "Evidence"],
+        rows=[
+            [case.id, c.name, c.unit, c.discrepancy.printed, c.value, c.discrepancy.evidence]
+            for case in cases
+            for c in case.checks
+            if c.discrepancy
+        ],
+    )

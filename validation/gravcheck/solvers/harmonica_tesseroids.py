@@ -1,0 +1,99 @@
+"""Harmonica's tesseroids: as they come, and tuned as far as they go."""
+
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+from gravcheck.solvers.base import Unsupported
+from gravcheck.task import Task, Values
+from topograv.core.arrays import FloatArray
+from topograv.core.errors import import_extra
+
+harmonica = import_extra("harmonica", "peers", "this solver")
+
+HARMONICA_G = 6.6743e-11
+_FIELDS = {"v": ("potential", 1), "v_u": ("g_z", -1)}
+_SHEET = 2.0**-7  # metres: the thickness of the slab that stands for a single layer
+
+
+def solid_bodies(task: Task) -> FloatArray:
+    """The task's bodies for Harmonica, which has no single layers, no cap and only its own G."""
+    if task.cap is not None:
+        raise Unsupported("Harmonica cannot cut cells by a cap")
+    bodies = task.bodies()
+    sheets = bodies[:, 4] == bodies[:, 5]
+    bodies[sheets, 4] -= _SHEET
+    bodies[sheets, 6] /= _SHEET
+    bodies[:, 6] *= task.constants.G / HARMONICA_G
+    return bodies
+
+
+class Tesseroids:
+    """``tesseroid_gravity`` with its defaults."""
+
+    fields = tuple(_FIELDS)
+
+    def solve(self, task: Task) -> Values:
+        bodies = _in_radii(solid_bodies(task), task)
+        points = task.points
+        places = (points.lon % 360, points.lat, points.height + task.constants.radius)
+        try:
+            return {name: self._field(name, places, bodies) for name in task.fields}
+        except ValueError as refusal:
+            if "inside" not in str(refusal):
+                raise
+            raise Unsupported("Harmonica refuses points inside the masses") from None
+
+    def _field(self, name: str, places: Any, bodies: FloatArray) -> FloatArray:
+        return _gravity(name, places, bodies)
+
+
+class BestTesseroids(Tesseroids):
+    """With radial splitting, and with its internal limits raised to three nodes and ratio 4.
+
+    Radial splitting never ends at a body that the point touches, so such a body is first cut
+    into slabs that thin towards the point's height. That also lets points lie inside.
+    """
+
+    def _field(self, name: str, places: Any, bodies: FloatArray) -> FloatArray:
+        limits = {"GLQ_DEGREES": (3, 3, 3), "DISTANCE_SIZE_RATII": {"potential": 4.0, "g_z": 4.0}}
+        with mock.patch.multiple(harmonica.tesseroid_gravity.__module__, **limits):  # type: ignore[call-overload]
+            return np.array([_at(name, place, bodies) for place in zip(*places, strict=True)])
+
+
+def _at(name: str, place: tuple[float, float, float], bodies: FloatArray) -> float:
+    lon, lat, radius = place
+    west, east, south, north, bottom, top, _ = bodies.T
+    reach = 1e-4  # degrees
+    beside = np.abs((lon - (west + east) / 2 + 180) % 360 - 180) - (east - west) / 2
+    near = (
+        (beside * np.cos(np.radians(lat)) < reach) & (south - reach < lat) & (lat < north + reach)
+    )
+    near &= (bottom - 10 < radius) & (radius < top + 10)
+    steps = 0.25 * 2.0 ** np.arange(26)
+    cuts = radius + np.concatenate([-steps[::-1], [0], steps])
+    slabs = np.repeat(bodies[near, None], cuts.size - 1, axis=1)
+    slabs[..., 4] = np.maximum(slabs[..., 4], cuts[:-1])
+    slabs[..., 5] = np.minimum(slabs[..., 5], cuts[1:])
+    parts = ((bodies[~near], True), (slabs[slabs[..., 5] > slabs[..., 4]], False))
+    return sum(
+        float(
+            _gravity(name, place, part, radial_adaptive_discretization=split, disable_checks=True)
+        )
+        for part, split in parts
+        if part.size
+    )
+
+
+def _gravity(name: str, places: Any, bodies: FloatArray, **options: bool) -> FloatArray:
+    field, sign = _FIELDS[name]
+    return sign * harmonica.tesseroid_gravity(places, bodies[:, :6], bodies[:, 6], field, **options)
+
+
+def _in_radii(bodies: FloatArray, task: Task) -> FloatArray:
+    """Heights as radii, and longitudes within the −180° to 360° that Harmonica accepts."""
+    bodies[:, 4:6] += task.constants.radius
+    bodies[:, :2] -= 360 * (bodies[:, 1:2] > 360)
+    bodies[:, :2] += 360 * (bodies[:, :1] < -180)
+    return bodies
