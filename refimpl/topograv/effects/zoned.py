@@ -1,0 +1,95 @@
+"""The whole Earth's effect from two DEMs: a fine one inside a cap, a global one outside."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from topograv.core.arrays import FloatArray
+from topograv.core.choices import describe
+from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.errors import warn
+from topograv.core.fields import FIELDS
+from topograv.core.layers import Layer
+from topograv.core.method import Method, Settings
+from topograv.core.points import Points
+from topograv.core.raster import RasterLike
+from topograv.effects.places import Column, Labelled, PointsLike, as_places
+from topograv.effects.request import Request
+from topograv.masses import Model, Topography, VeningMeinesz, as_model
+from topograv.masses.columns import CellValues
+from topograv.masses.nested import nest
+from topograv.spectral.far_zone import FarZone, checked_cap
+from topograv.spectral.spectra import as_topography
+
+
+def zoned_effect(
+    dem: "RasterLike | Topography",
+    far_dem: "RasterLike | Topography",
+    points: PointsLike,
+    *,
+    cap: float,
+    model: str | Model = "topography",
+    fields: str | Iterable[str] = ("v", "gravity"),
+    degree: int | None = None,
+    parts: bool = False,
+    method: str | Method = "auto",
+    accuracy: str = "standard",
+    depth: float | None = None,
+    density: "CellValues | None" = None,
+    land: "CellValues | None" = None,
+    rock_equivalent: bool = False,
+    constants: Constants = DEFAULT_CONSTANTS,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Labelled:
+    """δV of all the masses: integrated inside a cap, and by truncation coefficients outside it.
+
+    The arguments that are not listed here, and the result, are those of :func:`effect`.
+    ``method`` and ``accuracy`` apply inside the cap.
+
+    Args:
+        dem: The fine DEM. Where a cap leaves it, ``far_dem`` fills in, with a warning.
+        far_dem: The global DEM. It takes a ``density`` that is one number, and no ``land``;
+            for more, pass a ``Topography``.
+        cap: The radius in degrees at which the far zone begins.
+        degree: The far zone's highest degree. The default is 1080/cap, but from 360 to 2160.
+        parts: Also return each field's two parts, as ``NAME_near`` and ``NAME_far``.
+    """
+    request = Request.make(fields, method, accuracy, cap, constants, threads, progress, None)
+    checked_cap(cap)
+    chosen = as_model(model, depth)
+    fine = as_topography(dem, density, land, rock_equivalent, constants)
+    shared = density if isinstance(density, int | float) else None
+    if isinstance(far_dem, Topography):
+        shared = None
+    coarse = as_topography(far_dem, shared, None, rock_equivalent, constants)
+    if not coarse.grid.is_global:
+        warn("the far zone's DEM is not global; nothing outside it is counted")
+    places = as_places(points, fine.ground)
+    at = places.points
+    clearance = fine.grid.distance_to_border(at.lon, at.lat)
+    if (short := clearance < cap * (1 - 1e-9)).any():
+        warn(
+            f"the {cap:g}° cap leaves the fine DEM by up to {cap - clearance.min():.4g}° at "
+            f"{at.describe(short)}; the far zone's DEM fills in"
+        )
+    # The plate bends inside the cap under loads that lie outside the fine DEM.
+    if short.any() or isinstance(chosen, VeningMeinesz):
+        near = request.run(nest([fine, coarse]).layers(chosen), at)
+    else:
+        near = request.run(chosen.layers(fine), at)
+    threads = request.settings.threads
+    zone = FarZone(chosen.layers(coarse), cap, degree=degree, constants=constants, threads=threads)
+    needed = {FIELDS[quantity.column] for quantity in request.quantities.values()}
+
+    def beyond(layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
+        return zone.fields(points, needed)
+
+    far = replace(request, method=beyond, progress=False).run([], at)
+    results = {}
+    for name, (inside, unit, long_name) in near.items():
+        results[name] = Column(inside + far[name].values, unit, long_name)
+        if parts:
+            results[f"{name}_near"] = Column(inside, unit, f"{long_name}, inside the cap")
+            results[f"{name}_far"] = Column(far[name].values, unit, f"{long_name}, outside the cap")
+    settings = {"model": describe(chosen, chosen.name), "far_degree": zone.degree}
+    return places.label(results, settings | request.describe())
