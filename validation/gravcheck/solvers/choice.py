@@ -27,6 +27,7 @@ _BUILT_IN = {
     "pyshtools": "gravcheck.solvers.shtools:Harmonics",
     "pyshtools-best": "gravcheck.solvers.shtools:BestHarmonics",
 }
+_SEEDED = {"faulty": "gravcheck.faults:Faulty"}
 
 
 def solver_names() -> dict[str, str]:
@@ -59,7 +60,7 @@ class Choice:
         """Build the solver, or say in one line why that cannot be done."""
         if self.is_command:
             return Command(self.name)
-        names = solver_names()
+        names = solver_names() | _SEEDED
         head, _, options = self.name.partition(":")
         if head in names and (not options or "=" in options):
             found = _imported(names[head])
