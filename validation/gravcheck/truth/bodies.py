@@ -57,3 +57,24 @@ def copy_of(layers: Iterable[Any]) -> list[Body]:
         else Sheet(layer.grid.lon_edges, layer.grid.lat_edges, layer.height, layer.density)
         for layer in layers
     ]
+
+
+def densities_at(
+    bodies: Iterable[Body], lon: Array, lat: Array, height: Array
+) -> tuple[Array, Array]:
+    """The volume density just above points that lie on no wall, and the surface density at them."""
+    volume, surface = np.zeros((2, height.size))
+    for body in bodies:
+        lon_edges, lat_edges = np.asarray(body.lon_edges), np.asarray(body.lat_edges)
+        shape = (lat_edges.size - 1, lon_edges.size - 1)
+        row = np.searchsorted(lat_edges, lat) - 1
+        column = np.searchsorted(lon_edges, lon_edges[0] + (lon - lon_edges[0]) % 360) - 1
+        covered = (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
+        cell = row * covered, column * covered
+        density = np.broadcast_to(body.density, shape)[cell] * covered
+        if isinstance(body, Sheet):
+            surface += density * (height == body.height)
+        else:
+            bottom, top = (np.broadcast_to(h, shape)[cell] for h in (body.bottom, body.top))
+            volume += density * ((bottom <= height) & (height < top))
+    return volume, surface
