@@ -16,5 +16,8 @@ __getattr__, __all__ = lazy_exports(
         "core.raster": ["Raster"],
         "effects.api": ["effect", "field"],
         "effects.region": ["Region"],
+        "effects.synthesis": ["synthesize"],
+        "effects.tiles": ["Tiles"],
+        "effects.zoned": ["zoned_effect"],
     },
 )

@@ -1,7 +1,7 @@
 """Choosing a model or a method by a text such as ``airy:form=planar``."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from topograv.core.errors import InputError
@@ -19,18 +19,22 @@ def choose(text: str, classes: Mapping[str, Callable[..., T]], what: str) -> T:
     """Build the dataclass that ``name`` or ``name:option=value,option=value`` describes."""
     name, _, listed = text.strip().partition(":")
     require_choice(name, classes, what)
-    chosen: Any = classes[name]
-    hints = get_type_hints(chosen)
-    known = [field.name for field in dataclasses.fields(chosen) if field.init]
-    options = {}
-    for item in filter(None, listed.split(",")):
+    return build(classes[name], filter(None, listed.split(",")), "option", name)
+
+
+def build(kind: Callable[..., T], items: Iterable[str], noun: str, owner: str) -> T:
+    """Build a dataclass from texts of the form ``name=value``."""
+    hints = get_type_hints(kind)
+    known = [field.name for field in dataclasses.fields(kind) if field.init]  # type: ignore[arg-type]
+    values = {}
+    for item in items:
         key, _, value = (part.strip() for part in item.partition("="))
         key = key.replace("-", "_")
         if not known:
-            raise InputError(f"the {what} {name} takes no options, but got {item!r}")
-        require_choice(key, known, f"option of {name}")
-        options[key] = _parse(value, hints[key], f"the option {key} of {name}")
-    return chosen(**options)
+            raise InputError(f"{owner} takes no {noun}s, but got {item!r}")
+        require_choice(key, known, f"{noun} of {owner}")
+        values[key] = _parse(value, hints[key], f"the {noun} {key} of {owner}")
+    return kind(**values)
 
 
 def describe(choice: Any, name: str) -> str:

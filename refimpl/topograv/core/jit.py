@@ -1,5 +1,6 @@
 """Compiling kernels with numba, and running them on threads."""
 
+import logging
 import os
 import zlib
 from collections.abc import Callable, Iterable
@@ -10,6 +11,7 @@ from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -54,6 +56,25 @@ def in_threads(
         collect(pool.map(work, slices))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class _CompileNotice(event.Listener):
+    """Says, once a process, why the first run takes longer."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("topograv"):
+            self.told = True
+            logging.getLogger("topograv").warning(
+                "topograv: compiling kernels for this machine; later runs load them from a cache"
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def _compile(function: Any, **options: Any) -> Any:

@@ -15,8 +15,9 @@ from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography, topography
+from topograv.masses.columns import CellValues, Topography, as_topography
 from topograv.masses.model import Model
+from topograv.masses.nested import Nest, nest
 from topograv.masses.registry import as_model
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def effect(
-    dem: "RasterLike | Topography",
+    dem: "RasterLike | Topography | list[RasterLike | Topography]",
     points: PointsLike,
     *,
     model: str | Model = "topography",
@@ -41,19 +42,53 @@ def effect(
     progress: bool = False,
     tiles: "Tiles | None" = None,
 ) -> Labelled:
-    """The field of the topography together with its compensation, δV."""
+    """The field of the topography together with its compensation, δV.
+
+    Args:
+        dem: Heights in metres, each the flat top of its cell, or a ``Topography``. A list of
+            them is nested: at each place only the finest counts.
+        points: A DataFrame or mapping with ``lon``, ``lat`` and ``height``, a tuple of those
+            three, a DataArray of heights, or a :class:`Region`. Heights are above the sphere.
+        model: A name such as ``airy`` or ``pratt:convention=solved``, or a model object.
+        fields: Names from the ten fields, ``gravity``, ``height_anomaly``, ``xi``, ``eta``,
+            ``dte``, ``pite`` and ``site``.
+        method: ``auto``, ``direct``, ``fast``, ``spectral``, a named rule, or a method object.
+        accuracy: ``standard`` or ``reference``.
+        cap: Count only the masses within this many degrees of each point.
+        depth: The model's depth of condensation or compensation in metres.
+        density: The rock's density in kg/m³: a number or a grid.
+        land: A grid that is not zero where a negative height is dry land.
+        rock_equivalent: Compress the sea into rock of the same mass.
+        constants: G, the radius, and the default densities and depths.
+        threads: The default is one for each processor. It never changes the result.
+        progress: Show a progress bar on standard error.
+        tiles: Keep finished tiles on disk, or compute them on a cluster.
+
+    Returns:
+        The points with one more column a field. Gridded points give a Dataset with each
+        variable's ``units``, and others a DataFrame with ``attrs["units"]``. The other
+        ``attrs`` record the settings.
+    """
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, tiles)
     chosen = as_model(model, depth)
-    masses = dem
-    if not isinstance(masses, Topography):
-        masses = topography(dem, density=density, land=land, constants=constants)
-    if rock_equivalent:
-        masses = masses.rock_equivalent()
-    places = as_places(points, masses.ground)
-    at = places.points
-    warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
-    results = request.run(chosen.layers(masses), at)
-    return places.label(results, {"model": describe(chosen, chosen.name)} | request.describe())
+    levels = dem if isinstance(dem, list | tuple) else [dem]
+    masses = nest([as_topography(d, density, land, rock_equivalent, constants) for d in levels])
+    at, label = as_places(points, masses.ground)
+    warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+    results = request.run(masses.layers(chosen), at)
+    return label(results, _describe_masses(masses, chosen) | request.describe())
+
+
+def _describe_masses(masses: Nest, model: Model) -> dict[str, str]:
+    """The model, and the extent (W/E/S/N) and density of each DEM."""
+    extents = ["/".join(f"{side:.10g}" for side in part.grid.bounds) for part in masses.parts]
+    low = min(part.density.min() for part in masses.parts)
+    high = max(part.density.max() for part in masses.parts)
+    return {
+        "model": describe(model, model.name),
+        "dem_extent": " ".join(extents),
+        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
+    }
 
 
 def field(

@@ -53,6 +53,6 @@ def _warn_of_edges(values: Mapping[str, FloatArray], points: Points) -> None:
     if names := [name for name, where in missing.items() if where.any()]:
         anywhere = np.any(list(missing.values()), axis=0)
         warn(
-            f"{', '.join(names)}: NaN, because unbounded on an edge of the masses, at "
-            f"{points.describe(anywhere)}; move such points off the edges of cells"
+            f"{', '.join(names)}: NaN at {points.describe(anywhere)}; the field is unbounded "
+            "there, on an edge of the masses or on one of a rule's point masses"
         )

@@ -10,13 +10,14 @@ from topograv.core.errors import InputError
 from topograv.core.points import Points
 from topograv.core.raster import LAT_ATTRS, LAT_NAMES, LON_ATTRS, LON_NAMES
 from topograv.effects.region import Region
+from topograv.io.table import Table, names_for_inputs
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
 PointsLike: TypeAlias = (
-    "Points | Region | pd.DataFrame | xr.DataArray | xr.Dataset | Mapping[str, Any] | tuple"
+    "Points | Region | Table | pd.DataFrame | xr.DataArray | xr.Dataset | Mapping[str, Any] | tuple"
 )
 Labelled: TypeAlias = "pd.DataFrame | xr.Dataset"
 Ground: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
@@ -44,6 +45,8 @@ def as_places(given: PointsLike, ground: Ground | None = None) -> Places:
     """Accept any form of points. ``ground`` gives the height of a region's ``surface``."""
     if isinstance(given, Region):
         return _from_region(given, ground)
+    if isinstance(given, Table):
+        return _from_table(given)
     if hasattr(given, "coords"):
         return _from_xarray(given)
     if isinstance(given, tuple | list) and len(given) == len(_COORDINATES):
@@ -58,20 +61,29 @@ def as_places(given: PointsLike, ground: Ground | None = None) -> Places:
     )
 
 
-def region_points(region: Region, ground: Ground | None) -> Points:
+def region_table(region: Region, ground: Ground | None) -> Table:
     """A region's points, row by row from the south."""
     lon, lat = np.meshgrid(region.lon, region.lat)
     if region.level is not None:
-        return Points(lon, lat, region.level)
-    if ground is None:
-        raise InputError("layers have no one surface; give the region a height in metres")
-    return Points(lon, lat, ground(lon, lat))
+        points = Points(lon, lat, region.level)
+    elif ground is not None:
+        points = Points(lon, lat, ground(lon, lat))
+    else:
+        raise InputError("there is no DEM to give the surface; give the region a height in metres")
+    columns = {name: getattr(points, name) for name in _COORDINATES}
+    return Table(columns, dict(_COORDINATE_UNITS), shape=(region.lat.size, region.lon.size))
 
 
-def refuse_overwriting(existing: Any, results: Any) -> None:
-    """Refuse results that have the name of a column that the points came with."""
-    if taken := [name for name in results if name in existing]:
-        raise InputError(f"the points already have a column {taken[0]!r}; rename it to keep it")
+def _from_table(table: Table) -> Places:
+    def label(results: Mapping[str, Column], settings: Mapping[str, Any]) -> Table:
+        return table.with_columns(
+            {name: column.values for name, column in results.items()},
+            {name: column.unit for name, column in results.items()},
+            settings,
+            {name: column.long_name for name, column in results.items()},
+        )
+
+    return Places(table.points, label)
 
 
 def _from_columns(table: Any) -> Places:
@@ -85,8 +97,12 @@ def _from_columns(table: Any) -> Places:
         frame = table
         if not isinstance(table, pd.DataFrame):
             frame = pd.DataFrame({**table, **{key: getattr(points, key) for key in _COORDINATES}})
-        units = _COORDINATE_UNITS | frame.attrs.get("units", {})
-        frame = frame.assign(**{name: column.values for name, column in results.items()})
+        renamed = names_for_inputs(frame.columns, results)
+        own_units = frame.attrs.get("units", {})
+        units = _COORDINATE_UNITS | {renamed.get(k, k): unit for k, unit in own_units.items()}
+        frame = frame.rename(columns=renamed).assign(
+            **{name: column.values for name, column in results.items()}
+        )
         units |= {name: column.unit for name, column in results.items()}
         frame.attrs = {**settings, "units": units}
         return frame
@@ -97,7 +113,7 @@ def _from_columns(table: Any) -> Places:
 def _from_region(region: Region, ground: Ground | None) -> Places:
     import xarray as xr
 
-    heights = region_points(region, ground).height.reshape(region.lat.size, region.lon.size)
+    heights = region_table(region, ground).points.height.reshape(region.lat.size, region.lon.size)
     coords = {"lat": ("lat", region.lat, LAT_ATTRS), "lon": ("lon", region.lon, LON_ATTRS)}
     return _from_xarray(xr.DataArray(heights, coords, ("lat", "lon")))
 
@@ -117,6 +133,7 @@ def _from_xarray(given: Any) -> Places:
 
     def label(results: Mapping[str, Column], settings: Mapping[str, Any]) -> "xr.Dataset":
         labelled = dataset.assign(height=dataset["height"].assign_attrs(units="m"))
+        labelled = labelled.rename(names_for_inputs(labelled.variables, results))
         for name, (values, unit, long_name) in results.items():
             attrs = {"units": unit, "long_name": long_name}
             labelled[name] = (height.dims, values.reshape(height.shape), attrs)

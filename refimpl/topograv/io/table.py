@@ -1,6 +1,6 @@
 """Columns of equal length: a table that costs no import of pandas or xarray."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -47,16 +47,9 @@ class Table:
         long_names: Mapping[str, str] | None = None,
     ) -> "Table":
         """Append columns. One that has the same name as a new one is kept as ``NAME_input``."""
-        kept, kept_units = {}, {}
-        for name, values in self.columns.items():
-            free = name
-            while free in columns or (free != name and free in self.columns):
-                free += "_input"
-            if free != name:
-                warn(f"the points have a column {name} already; it is kept as {free}")
-            kept[free] = values
-            if name in self.units:
-                kept_units[free] = self.units[name]
+        renamed = names_for_inputs(self.columns, columns)
+        kept = {renamed.get(name, name): values for name, values in self.columns.items()}
+        kept_units = {renamed.get(name, name): unit for name, unit in self.units.items()}
         return Table(
             kept | dict(columns),
             kept_units | dict(units or {}),
@@ -72,3 +65,15 @@ class Table:
         frame = pd.DataFrame(self.columns)
         frame.attrs = self.attrs | {"units": dict(self.units)}
         return frame
+
+
+def names_for_inputs(own: Collection[Any], added: Collection[str]) -> dict[str, str]:
+    """New names, with a warning, for the points' own columns that results would replace."""
+    renamed = {}
+    for name in [name for name in added if name in own]:
+        free = name
+        while free in added or free in own:
+            free += "_input"
+        warn(f"the points have a column {name} already; it is kept as {free}")
+        renamed[name] = free
+    return renamed

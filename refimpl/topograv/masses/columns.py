@@ -152,6 +152,23 @@ def layered(
     return Topography(grid, present, ground, top, rock, constants)
 
 
+def as_topography(
+    dem: "RasterLike | Topography",
+    density: "CellValues | None",
+    land: "CellValues | None",
+    rock_equivalent: bool,
+    constants: Constants,
+) -> Topography:
+    """The masses of a DEM, or masses that were built already."""
+    if not isinstance(dem, Topography):
+        dem = topography(dem, density=density, land=land, constants=constants)
+    elif density is not None or land is not None:
+        raise InputError("a Topography has its own density and land mask; do not give them again")
+    elif replace(dem.constants, normal_gravity=None) != replace(constants, normal_gravity=None):
+        raise InputError("the Topography was built with other constants; pass the same ones")
+    return dem.rock_equivalent() if rock_equivalent else dem
+
+
 def on_cells(values: CellValues, grid: Grid, name: str) -> FloatArray:
     """One value for each cell of a grid. Another grid is sampled at the cells' centres."""
     if not (isinstance(values, Raster) or hasattr(values, "coords")):

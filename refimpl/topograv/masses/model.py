@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from topograv.core.constants import Constants
 from topograv.core.errors import InputError
 from topograv.core.layers import Layer
 from topograv.masses.columns import Topography
@@ -20,6 +21,10 @@ class Model:
     def compensation(self, topography: Topography) -> list[Layer]:
         """The layers that balance the topography's mass."""
         return []
+
+    def spread(self, constants: Constants) -> float:
+        """How many degrees away from a column its compensation can lie."""
+        return 0.0
 
     def layers(self, topography: Topography) -> list[Layer]:
         """The topography together with its compensation."""

@@ -1,5 +1,6 @@
 """Vening Meinesz's regional isostasy: the crust bends like a floating plate."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,6 +9,7 @@ from numpy.polynomial.polynomial import polyval
 
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
+from topograv.core.constants import Constants
 from topograv.core.errors import InputError
 from topograv.core.layers import Layer
 from topograv.core.raster import Raster
@@ -59,6 +61,9 @@ class VeningMeinesz(Model):
     def reach(self) -> float:
         """The distance, in units of the regionality, at which the bending is cut off."""
         return _KELVIN_REACH if self.curve == "kelvin" else _POLYNOMIALS[self.curve][2]
+
+    def spread(self, constants: Constants) -> float:
+        return math.degrees((self.reach + 1) * self.regionality / constants.radius)
 
     def bending(self, x: FloatArray) -> FloatArray:
         """The deflection at ``x`` regionalities from a point load, relative to that under it."""

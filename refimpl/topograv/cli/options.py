@@ -1,0 +1,118 @@
+"""The flags that several commands share, apart from those of files."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from topograv.cli.files import PointsFile
+from topograv.core.errors import InputError
+
+if TYPE_CHECKING:
+    from topograv.core.constants import Constants
+    from topograv.effects.region import Region
+    from topograv.io.table import Table
+
+
+def _flag(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
+    return typer.Option(name, metavar=metavar, help=text)
+
+
+ModelName = Annotated[
+    str,
+    _flag(
+        "--model",
+        "MODEL",
+        "topography, helmert2, helmert1, airy, pratt, airy-pratt or vening-meinesz. "
+        "Options follow a colon, as in airy:form=planar.",
+    ),
+]
+Fields = Annotated[
+    str,
+    _flag(
+        "--fields",
+        "NAMES",
+        "With commas: v; v_n, v_e, v_u; v_nn, v_ee, v_uu, v_ne, v_nu, v_eu (or all for these "
+        "ten); gravity, height_anomaly, xi, eta, dte, pite, site.",
+    ),
+]
+MethodName = Annotated[
+    str, _flag("--method", "METHOD", "auto, direct, fast, spectral, or a rule such as prism.")
+]
+Accuracy = Annotated[
+    str, _flag("--accuracy", "LEVEL", "standard (1 µGal) or reference (0.01 µGal).")
+]
+Cap = Annotated[float | None, _flag("--cap", "DEG", "Count only the masses this near each point.")]
+Depth = Annotated[
+    float | None, _flag("--depth", "M", "The model's depth of condensation or compensation.")
+]
+RockEquivalent = Annotated[
+    bool, typer.Option("--rock-equivalent", help="Compress the sea into rock of the same mass.")
+]
+Threads = Annotated[int | None, _flag("--threads", "N", "The default is one a processor.")]
+ConstantValues = Annotated[
+    list[str] | None,
+    _flag("--constant", "NAME=VALUE", "Set G, radius, water_density, ... Can be repeated."),
+]
+Progress = Annotated[
+    bool | None,
+    typer.Option("--progress/--no-progress", help="Show a bar. The default is: on a terminal."),
+]
+RegionBounds = Annotated[
+    str | None, _flag("--region", "W/E/S/N", "In place of --points, a grid with these bounds.")
+]
+Spacing = Annotated[
+    str | None, _flag("--spacing", "STEP", "The grid's step: degrees, or such as 1m or 30s.")
+]
+Height = Annotated[
+    str | None, _flag("--height", "surface|geoid|METRES", "The grid's height. [default: surface]")
+]
+Registration = Annotated[
+    str | None,
+    _flag(
+        "--registration",
+        "node|cell",
+        "Put the grid's outer points on its bounds, or half a step inside. [default: node]",
+    ),
+]
+
+
+def constants_from(values: Sequence[str] | None) -> "Constants":
+    """The constants that ``--constant`` gives."""
+    from topograv.core.choices import build
+    from topograv.core.constants import Constants
+
+    return build(Constants, values or [], "constant", "topograv")
+
+
+def shows_progress(wanted: bool | None) -> bool:
+    """Whether to draw a progress bar."""
+    return sys.stderr.isatty() if wanted is None else wanted
+
+
+def points_from(
+    points: PointsFile | None,
+    region: str | None,
+    spacing: str | None,
+    height: str | None,
+    registration: str | None,
+) -> "Table | Region":
+    """The table that ``--points`` names, or the grid that ``--region`` describes."""
+    from topograv.effects.region import Region, parse_bounds
+
+    grid = {"--spacing": spacing, "--height": height, "--registration": registration}
+    if (points is None) == (region is None):
+        raise InputError("give either --points FILE, or --region W/E/S/N with --spacing")
+    if points is not None:
+        if stray := [flag for flag, value in grid.items() if value is not None]:
+            raise InputError(f"{stray[0]} goes with --region, not with --points")
+        return points.load()
+    if region is None or spacing is None:
+        raise InputError("--region needs --spacing, such as --spacing 1m")
+    return Region(
+        *parse_bounds(region),
+        spacing=spacing,
+        height=height or "surface",
+        registration=registration or "node",
+    )
