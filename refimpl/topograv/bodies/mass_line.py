@@ -2,13 +2,15 @@
 
 import math
 
+from topograv.bodies.lanes import larger
 from topograv.bodies.segment import inverse_cube_integral, inverse_distance_integral
-from topograv.bodies.ten import TOUCHING, UNDEFINED, Ten, Vector
+from topograv.bodies.ten import TOUCHING, Ten, Vector
 from topograv.core.jit import inlined
+from topograv.core.simd import Lanes, if_negative, inverse_sqrt
 
 
 @inlined
-def mass_line(radius: float, axis: Vector, start: float, length: float) -> Ten:
+def mass_line(radius: float, axis: Vector, start: Lanes, length: Lanes) -> Ten:
     """∫ ξ² dξ / l along a radius, and its derivatives. NaN on the line itself.
 
     These are the kernels F₀ to F₅ of Makhloof (2007, eqs. 4.43 to 4.77) and K, K_r and K_rr of
@@ -25,15 +27,15 @@ def mass_line(radius: float, axis: Vector, start: float, length: float) -> Ten:
     x, y, z = axis
     sine_squared = x * x + y * y
     c, across, end = radius * z, radius * radius * sine_squared, start + length
-    if across < TOUCHING * TOUCHING and start < TOUCHING and end > -TOUCHING:
-        return UNDEFINED
-    first, last = math.sqrt(across + start * start), math.sqrt(across + end * end)
-    near, far = 1 / first, 1 / last
+    touching = larger(across - TOUCHING * TOUCHING, larger(start, 0.0 - end) - TOUCHING)
+    to_start, to_end = across + start * start, across + end * end
+    near, far = if_negative(touching, math.nan, inverse_sqrt(to_start)), inverse_sqrt(to_end)
+    first, last = to_start * near, to_end * far
 
     # t{k}_l{n} = ∫ t^k dt / l^n
     t0_l1 = inverse_distance_integral(start, end, length, across, first, last)
     t1_l1 = length * (start + end) / (first + last)
-    t2_l1 = (length * last + start * t1_l1 - across * t0_l1) / 2
+    t2_l1 = (length * last + start * t1_l1 - across * t0_l1) * 0.5
     t0_l3 = inverse_cube_integral(start, end, length, across, first, last)
     t1_l3 = t1_l1 * near * far
     t2_l3, t3_l3 = t0_l1 - across * t0_l3, t1_l1 - across * t1_l3

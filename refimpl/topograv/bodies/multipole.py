@@ -1,9 +1,9 @@
 """Bodies expanded to second order about their centres: MacMillan's prism, Taylor's tesseroid."""
 
-import math
-
-from topograv.bodies.ten import TOUCHING, UNDEFINED, Ten, Vector, dot
+from topograv.bodies.point_mass import inverse_distance
+from topograv.bodies.ten import Ten, Vector, dot
 from topograv.core.jit import inlined
+from topograv.core.simd import Lanes
 
 
 @inlined
@@ -16,7 +16,7 @@ def macmillan(offset: Vector, sides: Vector) -> Ten:
 
 
 @inlined
-def taylor_tesseroid(offset: Vector, sides: Vector, radius: float, tan_lat: float) -> Ten:
+def taylor_tesseroid(offset: Vector, sides: Vector, radius: Lanes, tan_lat: float) -> Ten:
     """A tesseroid's field over r² cos φ Δr Δφ Δλ, to second order (Heck and Seitz 2007).
 
     With K = r² cos φ / l, the rule is K + (Δr² ∂²K/∂r² + Δφ² ∂²K/∂φ² + Δλ² ∂²K/∂λ²)/24 at the
@@ -29,25 +29,24 @@ def taylor_tesseroid(offset: Vector, sides: Vector, radius: float, tan_lat: floa
         tan_lat: tan φ at the centre.
     """
     north, east, up = _spread(sides)
-    mass = 1 + (2 * up - north) / (radius * radius)
-    dipole = (east - 2 * north) * tan_lat / radius, 0.0, (4 * up - north - east) / radius
+    curvature = 1 / radius
+    mass = 1 + (2 * up - north) * curvature * curvature
+    dipole = (east - 2 * north) * tan_lat * curvature, 0.0, (4 * up - north - east) * curvature
     return _multipole(offset, mass, dipole, (north, east, up))
 
 
 @inlined
 def _spread(sides: Vector) -> Vector:
-    return sides[0] * sides[0] / 24, sides[1] * sides[1] / 24, sides[2] * sides[2] / 24
+    north, east, up = sides
+    return north * north * (1 / 24), east * east * (1 / 24), up * up * (1 / 24)
 
 
 @inlined
-def _multipole(offset: Vector, mass: float, dipole: Vector, spread: Vector) -> Ten:
+def _multipole(offset: Vector, mass: Lanes, dipole: Vector, spread: Vector) -> Ten:
     """(m + p·∇ + Σ q ∂²)(1/l), differentiated at the source, for a diagonal quadrupole q."""
     x, y, z = offset
-    squared = dot(offset, offset)
-    if squared < TOUCHING * TOUCHING:
-        return UNDEFINED
-    step = 1 / squared
-    inverse = math.sqrt(step)
+    inverse = inverse_distance(dot(offset, offset))
+    step = inverse * inverse
     cube = inverse * step
     fifth = cube * step
     seventh = fifth * step

@@ -2,17 +2,21 @@
 
 import math
 
-from topograv.bodies.ten import TOUCHING, UNDEFINED, Ten
+from topograv.bodies.ten import TOUCHING, Ten
 from topograv.core.jit import inlined
+from topograv.core.simd import Lanes, if_negative, inverse_sqrt
 
 
 @inlined
-def point_mass(x: float, y: float, z: float) -> Ten:
+def inverse_distance(squared: Lanes) -> Lanes:
+    """1/l from l², or NaN where the point touches the mass."""
+    return if_negative(squared - TOUCHING * TOUCHING, math.nan, inverse_sqrt(squared))
+
+
+@inlined
+def point_mass(x: Lanes, y: Lanes, z: Lanes) -> Ten:
     """1/l and its derivatives, for a mass at an offset in metres. NaN on the mass itself."""
-    squared = x * x + y * y + z * z
-    if squared < TOUCHING * TOUCHING:
-        return UNDEFINED
-    inverse = 1 / math.sqrt(squared)
+    inverse = inverse_distance(x * x + y * y + z * z)
     cube = inverse * inverse * inverse
     fifth = 3 * cube * inverse * inverse
     return (

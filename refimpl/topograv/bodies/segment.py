@@ -4,35 +4,38 @@ The segment runs from ``start`` to ``end``, counted from the foot of the perpend
 point. ``across`` is the squared length of that perpendicular, and ``first`` and ``last`` are
 the distances to the two ends. ``length`` is passed in because ``end - start`` is rounded.
 
-On the segment itself the integrals diverge. They then return their finite part, what is left
-after dropping ln ε and 1/ε for a point ε away, so that the edges of touching bodies cancel.
+On the segment itself the integrals diverge. They then stay finite, in such a way that the edges
+of touching bodies cancel: the logarithm is taken 1e-30 m away, and a pole is dropped.
 """
 
-import math
-
+from topograv.bodies.lanes import if_zero, log1p
 from topograv.core.jit import inlined
+from topograv.core.simd import Lanes, if_negative, magnitude
+
+_ASIDE = 1e-30
 
 
 @inlined
 def inverse_distance_integral(
-    start: float, end: float, length: float, across: float, first: float, last: float
-) -> float:
-    """∫ dt / l."""
-    if start < 0 < end:
-        product = (end + last) * (first - start)
-        return math.log(product / across if across > 0 else product)
-    nearer = start + first if start >= 0 else last - end
-    if nearer == 0:
-        return math.log(2 * length)
-    total = first + last
-    return math.log1p(length * (total + abs(start + end)) / (total * nearer))
+    start: Lanes, end: Lanes, length: Lanes, across: Lanes, first: Lanes, last: Lanes
+) -> Lanes:
+    """∫ dt / l = ln(1 + 2 length / (first + last − length))."""
+    beside = start * end  # negative where the foot lies on the segment
+    behind, ahead, total = first - start, last + end, first + last
+    nearer = if_negative(start, last - end, first + start)
+    numerator = if_negative(beside, 2 * behind * ahead, total + magnitude(start + end))
+    denominator = if_negative(
+        beside, (across + _ASIDE * _ASIDE) * (behind + ahead), total * (nearer + _ASIDE)
+    )
+    return log1p(length * numerator / denominator)
 
 
 @inlined
 def inverse_cube_integral(
-    start: float, end: float, length: float, across: float, first: float, last: float
-) -> float:
+    start: Lanes, end: Lanes, length: Lanes, across: Lanes, first: Lanes, last: Lanes
+) -> Lanes:
     """∫ dt / l³."""
-    if start > 0 or end < 0:
-        return length * (start + end) / (first * last * (end * first + start * last))
-    return (end / last - start / first) / across if across > 0 else 0.0
+    past = 0.0 - start * end  # negative where the foot lies off the segment
+    numerator = if_negative(past, length * (start + end), end * first - start * last)
+    denominator = first * last * if_negative(past, end * first + start * last, across)
+    return if_zero(denominator, 0.0, numerator / denominator)

@@ -1,27 +1,47 @@
 """The ten fields as a tuple, which is what the compiled kernels of single bodies return.
 
-Those kernels leave out G and the density. They take offsets from the point to the body, to the
-north, east and up, and differentiate with respect to the point.
+Those kernels work on eight bodies at once, and leave out G and the density. They take offsets
+from the point to the body, to the north, east and up, and differentiate with respect to the point.
 """
 
 from typing import TypeAlias
 
-import numpy as np
-
 from topograv.core.jit import inlined
+from topograv.core.simd import Lanes, if_negative, spread
 
-Vector: TypeAlias = tuple[float, float, float]
-Ten: TypeAlias = tuple[float, float, float, float, float, float, float, float, float, float]
-
-NOTHING: Ten = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-UNDEFINED: Ten = (np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan, np.nan)
+Vector: TypeAlias = tuple[Lanes, Lanes, Lanes]
+Ten: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 TOUCHING = 1e-7
 """Metres within which a point counts as lying on a mass point or a mass line."""
 
 
 @inlined
-def accumulate(total: Ten, weight: float, field: Ten) -> Ten:
+def nothing() -> Ten:
+    """The field of no mass."""
+    zero = spread(0.0)
+    return zero, zero, zero, zero, zero, zero, zero, zero, zero, zero
+
+
+@inlined
+def pick(test: Lanes, then: Ten, otherwise: Ten) -> Ten:
+    """``then`` in the lanes where ``test < 0``, and ``otherwise`` in the others."""
+    return (
+        if_negative(test, then[0], otherwise[0]),
+        if_negative(test, then[1], otherwise[1]),
+        if_negative(test, then[2], otherwise[2]),
+        if_negative(test, then[3], otherwise[3]),
+        if_negative(test, then[4], otherwise[4]),
+        if_negative(test, then[5], otherwise[5]),
+        if_negative(test, then[6], otherwise[6]),
+        if_negative(test, then[7], otherwise[7]),
+        if_negative(test, then[8], otherwise[8]),
+        if_negative(test, then[9], otherwise[9]),
+    )
+
+
+@inlined
+def accumulate(total: Ten, weight: Lanes, field: Ten) -> Ten:
     """``total + weight * field``."""
     return (
         total[0] + weight * field[0],
@@ -38,7 +58,7 @@ def accumulate(total: Ten, weight: float, field: Ten) -> Ten:
 
 
 @inlined
-def dot(a: Vector, b: Vector) -> float:
+def dot(a: Vector, b: Vector) -> Lanes:
     """The scalar product."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 

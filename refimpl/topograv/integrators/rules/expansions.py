@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from topograv.bodies.multipole import macmillan, taylor_tesseroid
-from topograv.bodies.ten import NOTHING, Ten, accumulate
+from topograv.bodies.ten import Ten
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer
+from topograv.core.simd import Lanes
 from topograv.integrators.rules.pair import (
     Pair,
     extent,
@@ -49,20 +50,20 @@ class Taylor(SampledRule):
 
 
 @inlined
-def _macmillan(pair: Pair) -> Ten:
+def _macmillan(pair: Pair) -> tuple[Lanes, Ten]:
     height = node_height(pair)
     radius = pair.station.sphere + height
     field = macmillan(offset_in_cell_frame(pair, height), sides(pair, radius))
-    return accumulate(NOTHING, extent(pair, radius), to_point_frame(field, pair))
+    return extent(pair, radius), to_point_frame(field, pair)
 
 
 @inlined
-def _taylor(pair: Pair) -> Ten:
+def _taylor(pair: Pair) -> tuple[Lanes, Ten]:
     height = node_height(pair)
     radius = pair.station.sphere + height
     offset = offset_in_cell_frame(pair, height)
     field = taylor_tesseroid(offset, sides(pair, radius), radius, pair.sin_lat / pair.cos_lat)
-    return accumulate(NOTHING, extent(pair, radius), to_point_frame(field, pair))
+    return extent(pair, radius), to_point_frame(field, pair)
 
 
 @inner_kernel

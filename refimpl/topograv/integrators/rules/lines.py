@@ -5,9 +5,10 @@ from itertools import product
 from typing import ClassVar
 
 from topograv.bodies.mass_line import mass_line
-from topograv.bodies.ten import NOTHING, Ten, accumulate
+from topograv.bodies.ten import Ten
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer
+from topograv.core.simd import Lanes
 from topograv.integrators.rules.nodes import sum_point_masses
 from topograv.integrators.rules.pair import Pair, footprint, haversine, node_vertical
 from topograv.integrators.rules.rule import Pass
@@ -63,12 +64,12 @@ def _lines(layer: Layer, zone: Zone, order: int) -> list[Pass]:
 
 
 @inlined
-def _mass_line(pair: Pair) -> Ten:
+def _mass_line(pair: Pair) -> tuple[Lanes, Ten]:
     station = pair.station
     radius = station.sphere + station.height
     start = pair.bottom - station.height + 2 * radius * haversine(pair)
     field = mass_line(radius, node_vertical(pair), start, pair.top - pair.bottom)
-    return accumulate(NOTHING, footprint(pair), field)
+    return footprint(pair), field
 
 
 @inner_kernel

@@ -5,9 +5,10 @@ from itertools import product
 from typing import ClassVar
 
 from topograv.bodies.point_mass import point_mass
-from topograv.bodies.ten import NOTHING, Ten, accumulate
+from topograv.bodies.ten import Ten
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer
+from topograv.core.simd import Lanes
 from topograv.integrators.rules.pair import Pair, extent, haversine, node_height, node_vertical
 from topograv.integrators.rules.rule import Pass
 from topograv.integrators.rules.sampled import SampledRule, gauss_legendre, require_order
@@ -56,12 +57,12 @@ class Gauss(SampledRule):
 
 
 @inlined
-def _point_mass(pair: Pair) -> Ten:
+def _point_mass(pair: Pair) -> tuple[Lanes, Ten]:
     height = node_height(pair)
     radius = pair.station.sphere + height
     north, east, _ = node_vertical(pair)
     up = height - pair.station.height - 2 * radius * haversine(pair)
-    return accumulate(NOTHING, extent(pair, radius), point_mass(radius * north, radius * east, up))
+    return extent(pair, radius), point_mass(radius * north, radius * east, up)
 
 
 @inner_kernel

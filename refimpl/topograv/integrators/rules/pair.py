@@ -1,9 +1,11 @@
-"""One cell as one point sees it, in differences that keep their digits."""
+"""Eight neighbouring cells of a row as one point sees them, in differences throughout."""
 
 from typing import NamedTuple
 
+from topograv.bodies.lanes import larger
 from topograv.bodies.ten import Ten, Vector, rotate
 from topograv.core.jit import inlined
+from topograv.core.simd import Lanes
 
 
 class Bearing(NamedTuple):
@@ -17,11 +19,11 @@ class Bearing(NamedTuple):
         haversine: The haversine of that offset.
     """
 
-    start: float
-    end: float
-    width: float
-    sine: float
-    haversine: float
+    start: Lanes
+    end: Lanes
+    width: Lanes
+    sine: Lanes
+    haversine: Lanes
 
 
 class Station(NamedTuple):
@@ -34,12 +36,13 @@ class Station(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """A point and a cell. ``bottom`` equals ``top`` in a single layer, and only there.
+    """A point, and a cell in each lane.
 
     Attributes:
         sin_lat: The sine of the node's latitude.
         cos_lat: Its cosine.
         level: The node's place between the bottom, 0, and the top, 1.
+        single: Whether the cells belong to a single layer; ``bottom`` then equals ``top``.
     """
 
     station: Station
@@ -47,25 +50,27 @@ class Pair(NamedTuple):
     column: Bearing
     sin_lat: float
     cos_lat: float
-    bottom: float
-    top: float
+    bottom: Lanes
+    top: Lanes
     level: float
+    single: bool
 
 
 @inlined
-def is_under(pair: Pair) -> bool:
-    """Whether the point's vertical meets the cell, if only at its wall."""
-    return pair.row.start <= 0 <= pair.row.end and pair.column.start <= 0 <= pair.column.end
+def aside(pair: Pair) -> Lanes:
+    """Negative where the point's vertical misses the cell, and does not even touch its wall."""
+    row, column = pair.row, pair.column
+    return 0.0 - larger(max(row.start, -row.end), larger(column.start, 0.0 - column.end))
 
 
 @inlined
-def haversine(pair: Pair) -> float:
+def haversine(pair: Pair) -> Lanes:
     """sin²(ψ/2) of the spherical distance to the node."""
     return pair.row.haversine + pair.station.cos_lat * pair.cos_lat * pair.column.haversine
 
 
 @inlined
-def node_height(pair: Pair) -> float:
+def node_height(pair: Pair) -> Lanes:
     """The node's height above the sphere."""
     return pair.bottom + pair.level * (pair.top - pair.bottom)
 
@@ -78,13 +83,13 @@ def node_vertical(pair: Pair) -> Vector:
 
 
 @inlined
-def footprint(pair: Pair) -> float:
+def footprint(pair: Pair) -> Lanes:
     """cos φ Δφ Δλ at the node."""
     return pair.cos_lat * pair.row.width * pair.column.width
 
 
 @inlined
-def sides(pair: Pair, radius: float) -> Vector:
+def sides(pair: Pair, radius: Lanes) -> Vector:
     """The cell's sides to the north, east and up, in metres, at a radius."""
     return (
         radius * pair.row.width,
@@ -94,14 +99,14 @@ def sides(pair: Pair, radius: float) -> Vector:
 
 
 @inlined
-def extent(pair: Pair, radius: float) -> float:
+def extent(pair: Pair, radius: Lanes) -> Lanes:
     """The volume r² cos φ Δφ Δλ Δr, or the area of a cell of a single layer."""
     area = radius * radius * footprint(pair)
-    return area * (pair.top - pair.bottom) if pair.top > pair.bottom else area
+    return area if pair.single else area * (pair.top - pair.bottom)
 
 
 @inlined
-def offset_in_cell_frame(pair: Pair, height: float) -> Vector:
+def offset_in_cell_frame(pair: Pair, height: Lanes) -> Vector:
     """From the point to a height on the node's vertical, along the axes at the node."""
     station = pair.station
     radius = station.sphere + station.height

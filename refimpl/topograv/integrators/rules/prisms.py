@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from topograv.bodies.lanes import any_negative
 from topograv.bodies.prism import prism, rectangle
-from topograv.bodies.ten import Ten
+from topograv.bodies.ten import Ten, pick
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer
+from topograv.core.simd import Lanes, if_negative, spread
 from topograv.integrators.rules.pair import (
     Pair,
-    is_under,
+    aside,
     node_height,
     offset_in_cell_frame,
     sides,
@@ -51,32 +53,33 @@ class FlatPrism(CellRule):
 
 
 @inlined
-def _upright(pair: Pair, radius: float) -> Ten:
+def _upright(pair: Pair, radius: Lanes) -> Ten:
     """A prism along the point's own vertical, with the sides that the cell has at a radius."""
     row, column, height, across = pair.row, pair.column, pair.station.height, radius * pair.cos_lat
     x = radius * row.start, radius * row.end, radius * row.width
     y = across * column.start, across * column.end, across * column.width
-    if pair.top == pair.bottom:
+    if pair.single:
         return rectangle(x, y, pair.top - height)
     return prism(x, y, (pair.bottom - height, pair.top - height, pair.top - pair.bottom))
 
 
 @inlined
-def _flat_prism(pair: Pair) -> Ten:
-    return _upright(pair, pair.station.sphere)
+def _flat_prism(pair: Pair) -> tuple[float, Ten]:
+    return 1.0, _upright(pair, spread(pair.station.sphere))
 
 
 @inlined
-def _tilted_prism(pair: Pair) -> Ten:
+def _tilted_prism(pair: Pair) -> tuple[float, Ten]:
     radius = pair.station.sphere + node_height(pair)
-    if is_under(pair):
-        return _upright(pair, radius)
     north, east, up = offset_in_cell_frame(pair, pair.bottom)
     length, width, thickness = sides(pair, radius)
-    x = north - length / 2, north + length / 2, length
-    y = east - width / 2, east + width / 2, width
-    field = prism(x, y, (up, up + thickness, thickness)) if thickness else rectangle(x, y, up)
-    return to_point_frame(field, pair)
+    x = north - 0.5 * length, north + 0.5 * length, length
+    y = east - 0.5 * width, east + 0.5 * width, width
+    field = rectangle(x, y, up) if pair.single else prism(x, y, (up, up + thickness, thickness))
+    field = to_point_frame(field, pair)
+    if any_negative(if_negative(aside(pair), 1.0, -1.0)):
+        field = pick(aside(pair), field, _upright(pair, radius))
+    return 1.0, field
 
 
 @inner_kernel

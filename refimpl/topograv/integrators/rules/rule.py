@@ -55,7 +55,10 @@ class CellRule(ABC):
         """The bare sum over the cells, without checks or warnings."""
         sphere, cap = float(settings.constants.radius), settings.cap
         zone = Zone() if cap is None or cap >= 180 else Zone(cap=haversine_of(math.radians(cap)))
-        plan = [(Cells.of(layer), self.passes(layer, zone, sphere)) for layer in layers]
+        plan = []
+        for layer in layers:
+            cells, passes = Cells.of(layer), self.passes(layer, zone, sphere)
+            plan.append((cells, [step for step in passes if _has_work(step.zone, cells, points)]))
         table = np.column_stack([points.lon, points.lat, points.height])
         results = np.zeros((len(points), len(FIELDS)))
 
@@ -63,12 +66,22 @@ class CellRule(ABC):
             for cells, passes in plan:
                 scratch = new_scratch(cells)
                 for kernel, zone, node in passes:
-                    kernel(Task(cells, table[part], node, zone, sphere, results[part], scratch))
+                    kernel(Task(cells, table[part], node, zone, sphere, results[part], *scratch))
 
         pairs = sum(cells.density.size * len(passes) for cells, passes in plan)
         chunk = int(np.clip(_PAIRS_PER_TASK // max(pairs, 1), 1, 256))
         in_threads(work, len(points), chunk, settings.threads, settings.advance)
         return results * settings.constants.G
+
+
+def _has_work(zone: Zone, cells: Cells, points: Points) -> bool:
+    """False for a pass over the points' own cells if all points clear the layer.
+
+    Its kernel then need not be compiled.
+    """
+    if not zone.inner or zone.near >= 0:
+        return True
+    return bool(((points.height >= cells.bottom.min()) & (points.height <= cells.top.max())).any())
 
 
 def haversine_of(angle: float) -> float:

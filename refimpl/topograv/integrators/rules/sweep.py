@@ -7,34 +7,45 @@ from typing import NamedTuple, Self, TypeAlias
 import numba
 import numpy as np
 
-from topograv.bodies.ten import NOTHING, Ten, accumulate
+from topograv.bodies.lanes import any_negative, lane, larger
+from topograv.bodies.ten import Ten, accumulate, nothing, pick
 from topograv.core.arrays import FloatArray
 from topograv.core.grid import ON_EDGE
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer
-from topograv.integrators.rules.pair import Bearing, Pair, Station, is_under
+from topograv.core.simd import WIDTH, Lanes, if_negative, load, magnitude
+from topograv.integrators.rules.pair import Bearing, Pair, Station, aside
+
+# The lines of the tables of rows and of columns: a Bearing, the haversine of the offset to the
+# centre, and for rows only the sine and cosine of the node's latitude and the centre's cosine.
+_START, _END, _WIDTH, _SINE, _HAVERSINE, _CENTRE, _SIN_LAT, _COS_LAT, _COS_CENTRE = range(9)
 
 
 class Cells(NamedTuple):
-    """A layer as plain arrays. Cells without mass have no density."""
+    """A layer as plain arrays, each row filled up to whole lanes with cells of no density."""
 
     lon_edges: FloatArray
     lat_edges: FloatArray
     bottom: FloatArray
     top: FloatArray
     density: FloatArray
+    single: bool
 
     @classmethod
     def of(cls, layer: Layer) -> Self:
         """Copy a layer, so that the kernels see one type of array and compile once."""
+        grid, (rows, columns) = layer.grid, layer.grid.shape
+        bottom, top, density = values = np.empty((3, rows, -(-columns // WIDTH) * WIDTH))
         if isinstance(layer, SurfaceLayer):
-            bottom = top = np.full(layer.grid.shape, layer.height)
-            density = layer.density
+            bottom[:] = top[:] = layer.height
+            density[:, :columns] = layer.density
         else:
-            bottom, top = layer.bottom, layer.top
-            density = np.where(top > bottom, layer.density, 0.0)
-        arrays = layer.grid.lon_edges, layer.grid.lat_edges, bottom, top, density
-        return cls(*(np.require(array, float, "CW") for array in arrays))
+            bottom[:, :columns], top[:, :columns] = layer.bottom, layer.top
+            np.multiply(layer.density, layer.top > layer.bottom, out=density[:, :columns])
+        values[:, :, columns:] = values[:, :, columns - 1 : columns]
+        density[:, columns:] = 0
+        single = isinstance(layer, SurfaceLayer)
+        return cls(grid.lon_edges.copy(), grid.lat_edges.copy(), bottom, top, density, single)
 
 
 class Node(NamedTuple):
@@ -68,7 +79,7 @@ class Task(NamedTuple):
 
     Attributes:
         points: The columns are longitude, latitude and height.
-        scratch: From :func:`new_scratch`; one for each thread.
+        rows: With ``columns``, from :func:`new_scratch`; one pair for each thread.
     """
 
     cells: Cells
@@ -77,25 +88,30 @@ class Task(NamedTuple):
     zone: Zone
     sphere: float
     results: FloatArray
-    scratch: FloatArray
-
-
-def new_scratch(cells: Cells) -> FloatArray:
-    """Room for the trigonometry of each row and each column."""
-    return np.empty((sum(cells.density.shape), 9))
+    rows: FloatArray
+    columns: FloatArray
 
 
 Kernel: TypeAlias = Callable[[Task], None]
 """A compiled :func:`sweep` with one rule's body in it."""
 
 
+def new_scratch(cells: Cells) -> tuple[FloatArray, FloatArray]:
+    """Room for the trigonometry of each row and each column."""
+    rows, columns = cells.density.shape
+    return np.empty((_COS_CENTRE + 1, rows)), np.empty((_CENTRE + 1, columns))
+
+
 # Inlined before typing: a function that is passed on at run time cannot be cached.
 @numba.njit(inline="always")
-def sweep(body: Callable[[Pair], Ten], task: Task) -> None:
-    """Add ``density * body(pair)`` to the results, for each point and each cell of the zone."""
-    cells, node, zone = task.cells, task.node, task.zone
+def sweep(body: Callable[[Pair], tuple[Lanes, Ten]], task: Task) -> None:
+    """Add the field of each cell of the zone to each point's results.
+
+    ``body`` returns a size and a field, whose product is the cell's field at unit density.
+    """
+    cells, node, zone, rows, columns = task.cells, task.node, task.zone, task.rows, task.columns
     limit = min(zone.cap, zone.near) if zone.inner else zone.cap
-    rows, columns = task.scratch[: cells.top.shape[0]], task.scratch[cells.top.shape[0] :]
+    count = columns.shape[1]
     _fill_latitudes(rows, cells.lat_edges, node.north)
     for point in range(task.points.shape[0]):
         lon, lat, height = task.points[point, 0], task.points[point, 1], task.points[point, 2]
@@ -103,60 +119,88 @@ def sweep(body: Callable[[Pair], Ten], task: Task) -> None:
         station = Station(height, task.sphere, math.sin(math.radians(lat)), cos_lat)
         _fill_bearings(rows, cells.lat_edges, lat, node.north)
         _fill_bearings(columns, cells.lon_edges, lon, node.east)
-        total = NOTHING
-        for i in range(rows.shape[0]):
-            row, nearest = _bearing(rows, i), rows[i, 5]
-            if nearest > limit and not row.start <= 0 <= row.end:
+        total = nothing()
+        for i in range(rows.shape[1]):
+            row, nearest = _row(rows, i), rows[_CENTRE, i]
+            crossed = row.start <= 0 <= row.end
+            if nearest > limit and not crossed:
                 continue
-            sine, cosine, narrowing = rows[i, 6], rows[i, 7], cos_lat * rows[i, 8]
-            for j in range(columns.shape[0]):
-                distance = nearest + narrowing * columns[j, 5]
-                if distance > zone.cap or cells.density[i, j] == 0:
-                    continue
-                bottom, top = cells.bottom[i, j], cells.top[i, j]
-                pair = Pair(station, row, _bearing(columns, j), sine, cosine, bottom, top, node.up)
-                if _is_near(pair, distance, zone) == zone.inner:
-                    total = accumulate(total, cells.density[i, j], body(pair))
-        for field in range(len(total)):
-            task.results[point, field] += node.weight * total[field]
+            sine, cosine = rows[_SIN_LAT, i], rows[_COS_LAT, i]
+            narrowing = cos_lat * rows[_COS_CENTRE, i]
+            for j in range(0, count, WIDTH):
+                distance = nearest + narrowing * load(columns, _CENTRE * count + j)
+                density = if_negative(zone.cap - distance, 0.0, load(cells.density, i * count + j))
+                bottom, top = load(cells.bottom, i * count + j), load(cells.top, i * count + j)
+                column = _columns(columns, j)
+                pair = Pair(station, row, column, sine, cosine, bottom, top, node.up, cells.single)
+                if crossed or nearest <= zone.near:
+                    density = _in_zone(density, pair, distance, zone)
+                counted = 0.0 - magnitude(density)
+                if any_negative(counted):
+                    size, field = body(pair)
+                    total = pick(counted, accumulate(total, density * size, field), total)
+        _collect(task.results, point, node.weight, total)
 
 
 @inlined
-def _is_near(pair: Pair, distance: float, zone: Zone) -> bool:
-    if is_under(pair):
-        return zone.near >= 0 or (zone.own and pair.bottom <= pair.station.height <= pair.top)
-    return distance <= zone.near
+def _in_zone(density: Lanes, pair: Pair, distance: Lanes, zone: Zone) -> Lanes:
+    """The density of the cells on the zone's side of the near ones, and zero for the others."""
+    height = pair.station.height
+    outside = 0.0 - larger(pair.bottom - height, height - pair.top)
+    always, if_held = 1.0 if zone.near >= 0 else -1.0, 1.0 if zone.near >= 0 or zone.own else -1.0
+    far = if_negative(aside(pair), zone.near - distance, if_negative(outside, always, if_held))
+    return if_negative(far, 0.0, density) if zone.inner else if_negative(far, density, 0.0)
+
+
+@inlined
+def _collect(results: FloatArray, point: int, weight: float, total: Ten) -> None:
+    for field in range(len(total)):
+        for index in range(WIDTH):
+            results[point, field] += weight * lane(total[field], index)
 
 
 @inner_kernel
 def _fill_latitudes(table: FloatArray, edges: FloatArray, fraction: float) -> None:
-    """For each row, sin and cos of the node's latitude, and cos of the centre's."""
     for row in range(edges.size - 1):
         south, width = math.radians(edges[row]), math.radians(edges[row + 1] - edges[row])
-        table[row, 6] = math.sin(south + fraction * width)
-        table[row, 7] = math.cos(south + fraction * width)
-        table[row, 8] = math.cos(south + width / 2)
+        table[_SIN_LAT, row] = math.sin(south + fraction * width)
+        table[_COS_LAT, row] = math.cos(south + fraction * width)
+        table[_COS_CENTRE, row] = math.cos(south + width / 2)
 
 
 @inner_kernel
 def _fill_bearings(table: FloatArray, edges: FloatArray, origin: float, fraction: float) -> None:
-    """For each row or column, a :class:`Bearing` and the haversine of the offset to its centre."""
-    for index in range(table.shape[0]):
-        start, end = edges[index] - origin, edges[index + 1] - origin
+    for index in range(table.shape[1]):
+        cell = min(index, edges.size - 2)
+        start, end = edges[cell] - origin, edges[cell + 1] - origin
         turns = 360 * np.rint((start + end) / 720)
         start, end = start - turns, end - turns
-        width = math.radians(edges[index + 1] - edges[index])
+        width = math.radians(edges[cell + 1] - edges[cell])
         half = (math.radians(start) + fraction * width) / 2
         sine = math.sin(half)
-        centre = sine if fraction == 0.5 else math.sin(math.radians(start + end) / 4)
-        table[index, 0] = math.radians(start) if abs(start) > ON_EDGE else 0.0
-        table[index, 1] = math.radians(end) if abs(end) > ON_EDGE else 0.0
-        table[index, 2] = width
-        table[index, 3] = 2 * sine * math.cos(half)
-        table[index, 4] = sine * sine
-        table[index, 5] = centre * centre
+        centre = sine if fraction == 0.5 else math.sin((math.radians(start) + 0.5 * width) / 2)
+        table[_START, index] = math.radians(start) if abs(start) > ON_EDGE else 0.0
+        table[_END, index] = math.radians(end) if abs(end) > ON_EDGE else 0.0
+        table[_WIDTH, index] = width
+        table[_SINE, index] = 2 * sine * math.cos(half)
+        table[_HAVERSINE, index] = sine * sine
+        table[_CENTRE, index] = centre * centre
 
 
 @inlined
-def _bearing(table: FloatArray, i: int) -> Bearing:
-    return Bearing(table[i, 0], table[i, 1], table[i, 2], table[i, 3], table[i, 4])
+def _row(table: FloatArray, i: int) -> Bearing:
+    return Bearing(
+        table[_START, i], table[_END, i], table[_WIDTH, i], table[_SINE, i], table[_HAVERSINE, i]
+    )
+
+
+@inlined
+def _columns(table: FloatArray, j: int) -> Bearing:
+    count = table.shape[1]
+    return Bearing(
+        load(table, _START * count + j),
+        load(table, _END * count + j),
+        load(table, _WIDTH * count + j),
+        load(table, _SINE * count + j),
+        load(table, _HAVERSINE * count + j),
+    )
