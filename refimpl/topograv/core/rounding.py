@@ -6,6 +6,7 @@ from topograv.core.arrays import FloatArray
 
 _EXACT = 1e-11  # degrees of noise that arithmetic in double precision can leave
 _DRIFT = 2e-5  # relative error of a step that was stored with five digits
+_COARSEST = 0.00501  # degrees: nobody rounds the labels of an odd grid to one decimal
 _MANY = 8  # labels, past which agreement with an even grid is no accident
 
 
@@ -27,16 +28,22 @@ def even_spacing(labels: FloatArray) -> tuple[float, float] | None:
             return first, usual
         return float(seconds[0]), float(step)
 
-    slack = min(rounding, step * (0.35 if labels.size >= _MANY else 0.07))
-    for trial in filter(None, (usual, round(step), round(step, 1))):
+    many = labels.size >= _MANY
+    trials = [trial for trial in (usual, round(step), round(step, 1)) if trial]
+    slack = min(max(rounding, 1e-3 * step), step * (0.35 if many else 0.07))
+    for trial in trials:
+        first = _half_steps(float(np.mean(seconds - trial * index)), trial)
+        if np.abs(seconds - first - trial * index).max() <= slack:
+            return first, float(trial)
+
+    # Away from the graticule nearly any labels fit some even grid, so more evidence is asked.
+    slack = min(rounding, _COARSEST * 3600, step * (0.35 if many else 0.01))
+    for trial in trials:
         firsts = seconds - trial * index
-        middle = (firsts.max() + firsts.min()) / 2
-        for first in (_half_steps(middle, trial), round(middle, 1), middle):
-            if np.abs(firsts - first).max() <= slack:
-                return float(first), float(trial)
+        if np.ptp(firsts) <= 2 * slack:
+            return float(firsts.max() + firsts.min()) / 2, float(trial)
     step, first = np.polyfit(index, seconds, 1)
-    slack = 1.5 * slack if labels.size >= _MANY else min(1.5 * slack, 0.01 * step)
-    if np.abs(seconds - first - step * index).max() <= slack:
+    if np.abs(seconds - first - step * index).max() <= 1.5 * slack:
         return float(first), float(step)
     return None
 

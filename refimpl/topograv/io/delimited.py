@@ -91,7 +91,7 @@ class Sheet:
             try:
                 for row in rows:
                     row = [cell.strip() for cell in row]
-                    if any(row) and row != self.header:
+                    if "".join(row).strip("-=") and row != self.header:
                         yield line, row
             except csv.Error as error:
                 raise InputError(f"line {line}: {error}") from error

@@ -18,6 +18,7 @@ from topograv.io.text import TextFile, text_file
 
 _ROW = re.compile(r"\s*(gfct?\s+)?\d+[\s,]+\d+([\s,]+[-+]?[\d.]+([eEdD][-+]?\d+)?){2}")
 _VARYING = ("trnd", "dot", "acos", "asin")
+_LAST_ORDER = 2159  # EGM2008 and its like go on in degree, but not in order
 _BLOCK = 100_000  # lines parsed at once
 
 
@@ -75,6 +76,7 @@ def read_file(path: Path, max_degree: int | None) -> CoefficientFile:
     if counts.max() > 1:
         twice = divmod(int(np.argmax(counts)), size)
         raise InputError(f"degree {twice[0]}, order {twice[1]} is listed more than once")
+    _warn_of_gaps(path, degree, size)
     if header.get("norm", "").lower().startswith("unnorm"):
         rows[:, 2:] *= _normalisation(degree, order)[:, None]
     arrays = np.zeros((width - 2, size, size))
@@ -89,6 +91,14 @@ def checked_degree(wanted: int | None, available: int) -> int:
         highest = min(available, HIGHEST_DEGREE)
         raise InputError(f"degree {wanted} was asked for, but the model can be read to {highest}")
     return available if wanted is None else wanted
+
+
+def _warn_of_gaps(path: Path, degree: np.ndarray, size: int) -> None:
+    """Tell a model that was cut short from a few terms given on purpose."""
+    orders = np.minimum(np.arange(size), _LAST_ORDER) + 1
+    missing = np.maximum(orders - np.bincount(degree, minlength=size), 0)[2:].sum()
+    if missing and degree.size > 2 * size:
+        warn(f"{path} may be cut short: it lacks {missing} of its terms, which were taken as 0")
 
 
 def _header(file: TextFile) -> tuple[dict[str, str], int, int]:

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
@@ -32,7 +33,7 @@ def draw_maps(data: Labelled, path: Path) -> None:
     figure = Figure(figsize=(_PANEL_WIDTH * across, height * down), layout="constrained")
     for index, (name, field) in enumerate(fields.items(), start=1):
         axes = figure.add_subplot(down, across, index)
-        style = _colours(field.values) | {"rasterized": True}
+        style: dict[str, Any] = _colours(field.values) | {"rasterized": True}
         if as_cells:
             drawn: ScalarMappable = axes.pcolormesh(
                 lon, lat, field.values, shading="nearest", **style

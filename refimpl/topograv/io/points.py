@@ -62,6 +62,7 @@ def read_table(
     wanted = list(dict.fromkeys(["lon", "lat", *required]))
     with naming(path):
         sheet, lines = None, None
+        header: list[str] | None
         if netcdf.is_netcdf(first_bytes(path)):
             header, cells = netcdf.read_columns(path)
         else:

@@ -60,7 +60,7 @@ def read(file: TextFile) -> StoredGrid:
 
 def _header(head: list[str]) -> tuple[dict[str, str], int]:
     """The entries, and the number of lines they take."""
-    entries = {}
+    entries: dict[str, str] = {}
     for length, line in enumerate(head):
         if (entry := _ENTRY.fullmatch(line)) is None:
             return entries, length
