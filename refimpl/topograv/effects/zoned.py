@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import describe
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
@@ -14,11 +16,10 @@ from topograv.core.points import Points
 from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses import Model, Topography, VeningMeinesz, as_model
-from topograv.masses.columns import CellValues
+from topograv.masses import Model, Topography, as_model
+from topograv.masses.columns import CellValues, as_topography
 from topograv.masses.nested import nest
 from topograv.spectral.far_zone import FarZone, checked_cap
-from topograv.spectral.spectra import as_topography
 
 
 def zoned_effect(
@@ -58,9 +59,7 @@ def zoned_effect(
     checked_cap(cap)
     chosen = as_model(model, depth)
     fine = as_topography(dem, density, land, rock_equivalent, constants)
-    shared = density if isinstance(density, int | float) else None
-    if isinstance(far_dem, Topography):
-        shared = None
+    shared = density if np.isscalar(density) and not isinstance(far_dem, Topography) else None
     coarse = as_topography(far_dem, shared, None, rock_equivalent, constants)
     if not coarse.grid.is_global:
         warn("the far zone's DEM is not global; nothing outside it is counted")
@@ -72,8 +71,7 @@ def zoned_effect(
             f"the {cap:g}° cap leaves the fine DEM by up to {cap - clearance.min():.4g}° at "
             f"{at.describe(short)}; the far zone's DEM fills in"
         )
-    # The plate bends inside the cap under loads that lie outside the fine DEM.
-    if short.any() or isinstance(chosen, VeningMeinesz):
+    if (clearance < (cap + chosen.spread(constants)) * (1 - 1e-9)).any():
         near = request.run(nest([fine, coarse]).layers(chosen), at)
     else:
         near = request.run(chosen.layers(fine), at)

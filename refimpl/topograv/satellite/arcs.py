@@ -21,6 +21,7 @@ _NUDGES = np.array(3 * [10.0] + 3 * [0.01])  # m and m/s, for the partial deriva
 _PARTIALS_DEGREE = 4
 _LAST_STEP = 0.1  # of the residuals; the partials are good to 1e-4, so such a step is linear
 _MOST_STEPS = 8
+_LARGEST_SHARE = 0.1  # of the whole mass
 _EFFECTS = {
     "along_track": ("m", "orbit effect along the track"),
     "cross_track": ("m", "orbit effect along the orbit's normal"),
@@ -73,6 +74,8 @@ def arc_effects(
         raise InputError("there are no masses to take out of the field")
     effects = []
     for potential in map(as_potential, named.values()):
+        if abs(potential.series[0, 0]) > _LARGEST_SHARE * abs(field.series[0, 0]):
+            raise InputError("the masses to take out are a whole planet, not its relief")
         reduced = field + replace(potential, series=-potential.series)
         effects.append(
             _differences([arc.states for arc in arcs], [arc.fit(reduced) for arc in arcs])

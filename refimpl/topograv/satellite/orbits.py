@@ -29,6 +29,7 @@ EARTH_ROTATION = 7.292115e-5
 
 STATE = ["x", "y", "z", "vx", "vy", "vz"]
 
+_LOWEST_ORBIT = 50_000.0  # metres
 _NEGLIGIBLE = 1e-14  # m/s²; degrees that add less are left out
 _NEAR_POLE = 89.9999  # pyshtools gives no horizontal gravity on the axis itself
 
@@ -46,8 +47,8 @@ def circular_orbit(
 
     The inclination, the longitude of the ascending ``node`` and the ``phase`` past it are degrees.
     """
-    if not 0 < height < math.inf:
-        raise InputError(f"an orbit's height must be positive, not {height:g} m")
+    if not _LOWEST_ORBIT <= height < math.inf:
+        raise InputError(f"a height of {height:g} m is no orbit; give it in metres")
     if not (0 <= inclination <= 180 and math.isfinite(node + phase)):
         raise InputError("the inclination must lie between 0° and 180°, and all angles be finite")
     r = radius + height

@@ -10,10 +10,9 @@ from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
-from topograv.core.method import available_threads
 from topograv.core.raster import RasterLike, as_raster
 from topograv.spectral.legendre import checked_degree
-from topograv.spectral.rings import ComplexArray, as_cilm, from_rings
+from topograv.spectral.rings import ComplexArray, as_cilm, from_rings, thread_count
 
 QUADRATURES = ("blocks", "simple", "gauss")
 
@@ -36,7 +35,7 @@ def analyse(
         threads: How many threads to use; the default is all.
     """
     raster = as_raster(values, "the grid")
-    analysis = Analysis(raster.grid, degree, quadrature, threads or available_threads())
+    analysis = Analysis(raster.grid, degree, quadrature, thread_count(threads))
     return as_cilm(analysis(raster.grid.per_cell(raster.values, "the grid")))
 
 

@@ -16,12 +16,11 @@ from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
-from topograv.core.method import available_threads
 from topograv.spectral.analysis import Analysis
 from topograv.spectral.legendre import checked_degree
 from topograv.spectral.moments import clipped, extent, height_moments, occupied
 from topograv.spectral.potential import Potential
-from topograv.spectral.rings import ComplexArray
+from topograv.spectral.rings import ComplexArray, thread_count
 
 DEFAULT_TOLERANCE = 1e-10
 
@@ -120,7 +119,7 @@ class _Expansion:
         """Each power's number, and its share of the series."""
         n = np.arange(self.degree + 1)
         newton = 4 * np.pi * self.constants.G * self.constants.radius / (2 * n + 1)
-        grid, threads = None, self.threads or available_threads()
+        grid, threads = None, thread_count(self.threads)
         for layer in layers:
             if layer.grid != grid:
                 grid = layer.grid

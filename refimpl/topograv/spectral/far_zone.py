@@ -19,13 +19,12 @@ from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.fields import FIELDS
 from topograv.core.layers import Layer, SurfaceLayer
-from topograv.core.method import available_threads
 from topograv.core.points import Points
 from topograv.spectral.analysis import Analysis
 from topograv.spectral.legendre import checked_degree, legendre_polynomials, zone_quadrature
 from topograv.spectral.levels import chebyshev_levels, fields_between_levels, parts_for
 from topograv.spectral.moments import clipped, extent, height_moments
-from topograv.spectral.rings import ComplexArray
+from topograv.spectral.rings import ComplexArray, thread_count
 
 SMALLEST_CAP = 0.05
 """Degrees. No series of a practicable degree resolves a smaller cap."""
@@ -86,7 +85,7 @@ class FarZone:
         self.degree = default_degree(cap) if degree is None else checked_degree(degree)
         if order is not None and not 1 <= order <= _MOST_NODES:
             raise InputError(f"the order must lie between 1 and {_MOST_NODES}, not {order}")
-        self._constants, self._threads = constants, threads or available_threads()
+        self._constants, self._threads = constants, thread_count(threads)
         self._sheets: list[_Sheets] = []
         grid = None
         for layer in layers:

@@ -14,9 +14,8 @@ from scipy import fft, special
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import inner_kernel
-from topograv.core.method import available_threads
 from topograv.core.points import Points
-from topograv.spectral.rings import ComplexArray, as_series, to_rings
+from topograv.spectral.rings import ComplexArray, as_series, thread_count, to_rings
 
 _COLUMNS = 16  # the width of the Kaiser-Bessel window along a parallel
 _COLUMN_SHAPE = 0.75 * np.pi * _COLUMNS
@@ -40,7 +39,7 @@ def evaluate(
     shape = np.broadcast_shapes(np.shape(lon), np.shape(lat))
     if not len(points):
         return np.zeros(shape)
-    places = Places(points.lon, points.lat, len(series) - 1, threads or available_threads())
+    places = Places(points.lon, points.lat, len(series) - 1, thread_count(threads))
     return places.values(series).reshape(shape)
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from topograv.core.arrays import FloatArray, IntArray, as_floats
 from topograv.core.errors import InputError
+from topograv.core.method import Settings, available_threads
 
 ComplexArray: TypeAlias = NDArray[np.complex128]
 
@@ -23,6 +24,11 @@ _ORDERS_A_TASK = 32
 def uses_ducc() -> bool:
     """Whether ducc0 does the transforms: it is installed, and TOPOGRAV_NO_DUCC is not set."""
     return not os.environ.get("TOPOGRAV_NO_DUCC") and importlib.util.find_spec("ducc0") is not None
+
+
+def thread_count(threads: int | None) -> int:
+    """The number of threads that was asked for, or one for each processor."""
+    return available_threads() if threads is None else Settings(threads=threads).threads
 
 
 def as_series(coefficients: Any) -> ComplexArray:

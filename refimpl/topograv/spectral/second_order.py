@@ -16,7 +16,6 @@ from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.layers import column_volume
-from topograv.core.method import available_threads
 from topograv.core.normal import normal_gravity
 from topograv.core.points import Points
 from topograv.core.raster import RasterLike, as_raster
@@ -27,6 +26,7 @@ from topograv.spectral.far_zone import checked_cap
 from topograv.spectral.legendre import legendre_polynomials, zone_quadrature
 from topograv.spectral.levels import chebyshev_levels, lagrange_weight
 from topograv.spectral.places import Places
+from topograv.spectral.rings import thread_count
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,7 +93,7 @@ def second_order_far_terrain(
     if not raster.grid.is_global:
         raise InputError("the far zone's terrain needs a global DEM")
     radius, density = constants.radius, constants.crust_density
-    threads = threads or available_threads()
+    threads = thread_count(threads)
     zone = _Zone(Analysis(raster.grid, degree, quadrature, threads), points, cap, degree, threads)
     everywhere = raster.grid.per_cell(raster.values, "the DEM")
     under = points.height if ground is None else points.at_height(ground).height

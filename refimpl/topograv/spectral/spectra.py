@@ -1,7 +1,6 @@
 """From a DEM to a model's potential coefficients, and from coefficients to degree variances."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +8,8 @@ import numpy as np
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.raster import RasterLike
-from topograv.masses import Airy, Model, Topography, as_model, topography
-from topograv.masses.columns import CellValues
+from topograv.masses import Airy, Model, Topography, as_model
+from topograv.masses.columns import CellValues, as_topography
 from topograv.spectral.expansion import coefficients, vening_meinesz_filter
 from topograv.spectral.potential import EARTH_GM, Potential, as_potential
 
@@ -50,23 +49,6 @@ def model_coefficients(
     roots = coefficients(chosen.compensation(masses), degree, constants=constants, **options)
     ground = coefficients(masses.layers, degree, constants=constants, **options)
     return ground + roots.filtered(weights)
-
-
-def as_topography(
-    dem: "RasterLike | Topography",
-    density: "CellValues | None",
-    land: "CellValues | None",
-    rock_equivalent: bool,
-    constants: Constants,
-) -> Topography:
-    """The masses of a DEM, or masses that were built already."""
-    if not isinstance(dem, Topography):
-        dem = topography(dem, density=density, land=land, constants=constants)
-    elif density is not None or land is not None:
-        raise InputError("a Topography has its own density and land mask; do not give them again")
-    elif replace(dem.constants, normal_gravity=None) != replace(constants, normal_gravity=None):
-        raise InputError("the Topography was built with other constants; pass the same ones")
-    return dem.rock_equivalent() if rock_equivalent else dem
 
 
 def degree_variances(

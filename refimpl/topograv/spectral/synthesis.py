@@ -10,11 +10,10 @@ from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS
 from topograv.core.errors import InputError, warn
 from topograv.core.fields import FIELDS, TENSOR, V_EE, V_NN, V_U, V_UU, VECTOR, V
-from topograv.core.method import available_threads
 from topograv.core.points import Points
 from topograv.spectral.levels import fields_between_levels, parts_for
 from topograv.spectral.potential import Potential, as_potential
-from topograv.spectral.rings import ComplexArray, power_by_degree
+from topograv.spectral.rings import ComplexArray, power_by_degree, thread_count
 
 _PRECISION = 1e-11  # of a field's RMS without degree 0
 _MOST_LEVELS = 18
@@ -53,7 +52,7 @@ def gravity_fields(
         past = (radius + points.height - potential.limit) * (1 if potential.interior else -1)
         if (past > _ON_SPHERE).any():
             warn_of_divergence(points, past > _ON_SPHERE)
-    return sum_series(potential, points, fields, radius, threads or available_threads())
+    return sum_series(potential, points, fields, radius, thread_count(threads))
 
 
 def warn_of_divergence(points: Points, chosen: np.ndarray) -> None:

@@ -28,7 +28,7 @@ def plateau_errors(top):
         solid = dblquad(
             lambda xi, psi: xi**2 * kernel(xi, psi) * np.sin(psi), cap, np.pi, radius, radius + top
         )[0]
-        sheet = quad(lambda psi: kernel(radius, psi) * np.sin(psi), cap, np.pi)[0]
+        sheet = quad(lambda psi: kernel(radius, psi) * np.sin(psi), cap, np.pi, epsabs=0)[0]
         missing = solid - sheet * ((radius + top) ** 3 - radius**3) / 3
         return -2 * np.pi * constants.G * constants.crust_density * missing
 
@@ -47,7 +47,7 @@ def plateau_errors(top):
 
 
 def test_the_errors_are_of_third_order_in_height():
-    assert_allclose(plateau_errors(2000.0) / plateau_errors(1000.0), 8, rtol=0.2)
+    assert_allclose(plateau_errors(1000.0) / plateau_errors(500.0), 8, rtol=0.2)
 
 
 @pytest.mark.parametrize("model", ["helmert2", "helmert1", "airy"])

@@ -1,0 +1,110 @@
+"""``topograv coefficients``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from topograv.cli import options
+from topograv.cli.files import Dem, Density, Land, file_options
+from topograv.core.errors import InputError
+
+Degree = Annotated[int, typer.Option(metavar="N", help="The highest degree.")]
+Gfc = Annotated[Path, typer.Option("--out", metavar="FILE", help="The result, an ICGEM .gfc file.")]
+Powers = Annotated[
+    int | None,
+    typer.Option(metavar="K", help="The powers of height to keep. The default is all that matter."),
+]
+Quadrature = Annotated[
+    str,
+    typer.Option(
+        metavar="RULE",
+        help="blocks (exact for flat-topped cells), or simple or gauss for point samples.",
+    ),
+]
+RootFilter = Annotated[
+    str | None,
+    typer.Option(
+        metavar="BAND/ORDER",
+        help="With airy, smooth the roots into Vening Meinesz's; Makhloof takes 150/3.",
+    ),
+]
+Variances = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Also write the degree variances, beside EGM96's."),
+]
+
+
+@file_options
+def command(
+    dem: Dem,
+    degree: Degree,
+    out: Gfc,
+    model: options.ModelName = "topography",
+    depth: options.Depth = None,
+    density: Density = None,
+    land: Land = None,
+    rock_equivalent: options.RockEquivalent = False,
+    root_filter: RootFilter = None,
+    powers: Powers = None,
+    quadrature: Quadrature = "blocks",
+    variances: Variances = None,
+    constant: options.ConstantValues = None,
+    threads: options.Threads = None,
+) -> None:
+    """Expand the topography and its compensation in spherical harmonics."""
+    from dataclasses import asdict
+
+    from topograv import __version__
+    from topograv.core.choices import describe
+    from topograv.io.output import check_output, write
+    from topograv.masses import as_model
+    from topograv.spectral.icgem import check_gfc_target, load_potential, write_gfc
+    from topograv.spectral.spectra import degree_variances, model_coefficients
+
+    inputs = [file.path for file in (dem, density, land) if file]
+    check_gfc_target(out, inputs)
+    if variances is not None:
+        check_output(variances, inputs=inputs, gridded=False)
+    constants, chosen = options.constants_from(constant), as_model(model, depth)
+    potential = model_coefficients(
+        dem.load(),
+        degree,
+        model=chosen,
+        density=density and density.load(),
+        land=land and land.load(),
+        rock_equivalent=rock_equivalent,
+        root_filter=_band_and_order(root_filter),
+        powers=powers,
+        quadrature=quadrature,
+        constants=constants,
+        threads=threads,
+    )
+    settings = {
+        "source": f"topograv {__version__}",
+        "dem": dem.path.name,
+        "model": describe(chosen, chosen.name),
+        "density": density and density.path.name,
+        "land": land and land.path.name,
+        "rock_equivalent": rock_equivalent,
+        "root_filter": root_filter,
+        "powers": powers,
+        "quadrature": quadrature,
+    } | asdict(constants)
+    settings = {name: value for name, value in settings.items() if value is not None}
+    write_gfc(potential, out, name=chosen.name, settings=settings, inputs=inputs)
+    if variances is not None:
+        egm96 = load_potential("egm96", max_degree=min(degree, 360))
+        table = degree_variances({chosen.name: potential, "egm96": egm96}, radius=constants.radius)
+        table.attrs |= settings
+        write(table, variances, inputs=inputs)
+
+
+def _band_and_order(text: str | None) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        band, order = map(float, text.split("/"))
+    except ValueError:
+        raise InputError(f"--root-filter takes BAND/ORDER, such as 150/3, not {text!r}") from None
+    return band, order

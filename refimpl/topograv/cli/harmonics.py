@@ -1,0 +1,30 @@
+"""The flags that the commands on harmonic coefficients share."""
+
+from typing import TYPE_CHECKING, Annotated, ClassVar
+
+import typer
+
+from topograv.cli.files import FileOption
+
+if TYPE_CHECKING:
+    from topograv.spectral.potential import Potential
+
+
+class CoefficientFile(FileOption):
+    """An ICGEM file, or the name of a gravity model."""
+
+    metavar: ClassVar[str] = "FILE|egm96|egm2008"
+
+    def load(self, max_degree: int | None = None) -> "Potential":
+        """Read the coefficients up to a degree."""
+        from topograv.spectral.icgem import load_potential
+
+        named = self.name.lower() in ("egm96", "egm2008")
+        return load_potential(self.name if named else self.path, max_degree=max_degree)
+
+
+Coefficients = Annotated[CoefficientFile, "Potential coefficients: an ICGEM .gfc file, or a model."]
+MinDegree = Annotated[int, typer.Option(metavar="N", help="The lowest degree to use.")]
+MaxDegree = Annotated[
+    int | None, typer.Option(metavar="N", help="The highest degree to use. The default is all.")
+]
