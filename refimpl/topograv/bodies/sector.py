@@ -30,38 +30,40 @@ class Radial(NamedTuple):
 
 
 @inlined
-def _face(r: float, z: float, hav: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """l, 1/l, and a single layer's C/hav with its derivative by r."""
+def _face(r: float, z: Lanes, hav: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """l, 1/l, (l − |z|)/(r hav), and the derivative by r of a single layer's C/hav.
+
+    That C/hav itself is s times the third.
+    """
     s = r + z
-    square = z * z + 4.0 * r * s * hav
+    square = z * z + (4.0 * r * s) * hav
     inverse = inverse_sqrt(square)
     distance = square * inverse
-    reciprocal = 1.0 / (distance + abs(z))
-    c = 4.0 * s * s * reciprocal
-    side = 1.0 if z > 0 else -1.0
-    return distance, inverse, c, c * inverse * (side - 2.0 * s * hav * reciprocal)
+    excess = (4.0 * s) / (distance + magnitude(z))
+    side = if_negative(0.0 - z, 1.0, -1.0)
+    return distance, inverse, excess, s * excess * inverse * (side - 0.5 * hav * excess)
 
 
 @inlined
-def layer_sector(r: float, z: float, hav: Lanes) -> Radial:
+def layer_sector(r: float, z: Lanes, hav: Lanes) -> Radial:
     """The integrals for a single layer z above the point, per unit of Gσ."""
     s = r + z
-    _, inverse, c, c_r = _face(r, z, hav)
+    _, inverse, excess, c_r = _face(r, z, hav)
     k = s * s * inverse
     cubed = k * inverse * inverse
     c_rr = (4.0 * s * (1.0 - hav) * cubed - 2.0 * c_r) * (1.0 / r)
-    return Radial(k, cubed * (z - 2.0 * s * hav), r * s * cubed, c, c_r, c_rr)
+    return Radial(k, cubed * (z - 2.0 * s * hav), r * s * cubed, s * excess, c_r, c_rr)
 
 
 @inlined
-def column_sector(r: float, z1: float, z2: float, hav: Lanes, tensor: bool) -> Radial:
+def column_sector(r: float, z1: Lanes, z2: Lanes, hav: Lanes, tensor: bool) -> Radial:
     """The integrals for the masses from z1 up to z2 above the point.
 
     The derivatives of K are left out unless ``tensor`` is set.
     """
     s1, s2, per_r = r + z1, r + z2, 1.0 / r
-    l1, inverse1, c1, c1_r = _face(r, z1, hav)
-    l2, inverse2, c2, c2_r = _face(r, z2, hav)
+    l1, inverse1, excess1, c1_r = _face(r, z1, hav)
+    l2, inverse2, excess2, c2_r = _face(r, z2, hav)
 
     # Along the source's radius, u is the way from the foot of the perpendicular p.
     t = 1.0 - 2.0 * hav
@@ -78,14 +80,14 @@ def column_sector(r: float, z1: float, z2: float, hav: Lanes, tensor: bool) -> R
 
     k = 0.5 * ((s2 + 3.0 * foot) * l2 - (s1 + 3.0 * foot) * l1)
     k += (foot * foot - 0.5 * p2) * logarithm
-    c = _cap_terms(r, z2, l2, u2, c2) - _cap_terms(r, z1, l1, u1, c1)
+    c = _cap_terms(r, z2, l2, u2, excess2) - _cap_terms(r, z1, l1, u1, excess1)
     c += 0.5 * t * p2_per_hav * logarithm
-    c_r = (2.0 * c - (s2 * c2 - s1 * c1)) * per_r
+    c_r = (2.0 * c - (s2 * s2 * excess2 - s1 * s1 * excess1)) * per_r
     c_rr = (c_r - (s2 * c2_r - s1 * c1_r)) * per_r
     if not tensor:
         return Radial(k, k, k, c, c_r, c_rr)
 
-    k_r = (2.0 * k - (s2**3 * inverse2 - s1**3 * inverse1)) * per_r
+    k_r = (2.0 * k - (s2 * s2 * s2 * inverse2 - s1 * s1 * s1 * inverse1)) * per_r
     # ∫ du/l³ = u/(p² l), with u/l = ±(1 − p²/(l (l + |u|))) so that p may vanish.
     steep = if_negative(u2, -1.0, 1.0) * inverse2 / sum2
     steep = if_negative(u1, -1.0, 1.0) * inverse1 / sum1 - steep
@@ -96,8 +98,7 @@ def column_sector(r: float, z1: float, z2: float, hav: Lanes, tensor: bool) -> R
 
 
 @inlined
-def _cap_terms(r: float, z: float, distance: Lanes, u: Lanes, c: Lanes) -> Lanes:
-    """The primitive of C/hav at one face, less its logarithm; ``c`` is that face's own C/hav."""
-    excess = c * (1.0 / max(r + z, 1e-300))  # (l − |z|)/(r hav)
-    squares = distance * (distance + abs(z)) + z * z
+def _cap_terms(r: float, z: Lanes, distance: Lanes, u: Lanes, excess: Lanes) -> Lanes:
+    """The primitive of C/hav at one face, less its logarithm."""
+    squares = distance * (distance + magnitude(z)) + z * z
     return excess * (squares * (1.0 / 3.0) + 0.5 * r * z) + (r - u) * distance

@@ -88,9 +88,7 @@ def _read_manifest(path: Path, inputs: dict) -> int:
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is not a checkpoint's description of its job") from None
     if version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}; this release reads {FORMAT_VERSION}"
-        )
+        raise InputError(f"{path} has format version {version}, not {FORMAT_VERSION}")
     if changed:
         raise InputError(
             f"the checkpoint {path.parent.parent} was made from other inputs "

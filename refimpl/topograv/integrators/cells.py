@@ -16,6 +16,11 @@ from topograv.core.simd import WIDTH
 WIDEST_CELL = 5.0
 """Degrees. Wider cells are cut up, which keeps the antipode away from every line integral."""
 
+NO_CAP = 2.0
+"""A haversine that no distance reaches."""
+
+_HEAVY = 5e6  # kg/m², as of 2 km of rock
+
 
 class Cells(NamedTuple):
     """One layer. Its rows are padded so that eight values can be loaded from any column.
@@ -50,23 +55,34 @@ class Block(NamedTuple):
 
 
 class Job(NamedTuple):
-    """The settings of a run."""
+    """The settings for one layer."""
 
     radius: float
-    cap_haversine: float  # above 1 where there is no cap
+    cap_haversine: float
     tensor: bool
+    single: bool  # whether the layer is a single layer
     tolerance: Tolerance  # divided by G
     strict: bool  # whether the accuracy is beyond the standard one
 
 
-def make_job(settings: Settings, layers: int) -> Job:
-    """The settings for each of some layers, which share the tolerance."""
+def make_job(settings: Settings, cells: Cells, layers: int) -> Job:
+    """The settings for one of some layers, which share the tolerance.
+
+    A light layer gets a tighter one, so that its field too has some six correct digits.
+    """
     cap = settings.cap
-    haversine = 2.0 if cap is None or cap == 180 else math.sin(math.radians(cap) / 2) ** 2
-    share = settings.constants.G * max(layers, 1)
-    tolerance = Tolerance(*(limit / share for limit in settings.tolerance))
+    haversine = NO_CAP if cap is None or cap == 180 else math.sin(math.radians(cap) / 2) ** 2
+    potential, vector, tensor = (v / (settings.constants.G * layers) for v in settings.tolerance)
+    tolerance = Tolerance(potential, vector * min(1, cells.load / _HEAVY), tensor)
     strict = settings.accuracy != "standard"
-    return Job(float(settings.constants.radius), haversine, settings.tensor, tolerance, strict)
+    return Job(
+        float(settings.constants.radius),
+        haversine,
+        settings.tensor,
+        cells.single,
+        tolerance,
+        strict,
+    )
 
 
 def check_depths(layers: Sequence[Layer], points: Points, radius: float) -> None:

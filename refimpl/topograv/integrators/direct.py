@@ -10,11 +10,10 @@ from topograv.core.jit import in_threads, inner_kernel
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.blocks import Workspace, add_block, new_workspace
+from topograv.integrators.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
 from topograv.integrators.geometry import make_stations, station_at
-from topograv.integrators.sums import collect
 
 _PAIRS_PER_TASK = 2_000_000  # cells times points; some hundredths of a second
 
@@ -56,5 +55,6 @@ def _sum_cells(
     job: Job,
 ) -> None:
     for point in range(len(stations)):
-        add_block(work, cells, block, station_at(stations, point), job)
-        collect(work.sums, results, point)
+        station = station_at(stations, point)
+        add_block(work, cells, block, station, job)
+        finish_point(work, station, job, results, point)

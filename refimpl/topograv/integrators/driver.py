@@ -26,7 +26,6 @@ def integrate(
     results = np.zeros((len(points), len(FIELDS)))
     if not layers or not len(points):
         return results
-    job = make_job(settings, len(layers))
     finished = 0  # points times layers
 
     def advance(count: int) -> None:
@@ -38,7 +37,9 @@ def integrate(
         if (packed := pack(layer)) is None:
             advance(len(points))
         else:
-            add_layer(results, *packed, points, job, settings.threads, advance)
+            cells, block = packed
+            job = make_job(settings, cells, len(layers))
+            add_layer(results, cells, block, points, job, settings.threads, advance)
     results *= settings.constants.G
     mark_unbounded(results, layers, points)
     return results

@@ -11,13 +11,12 @@ from topograv.core.jit import in_threads, inner_kernel
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.blocks import Workspace, add_block, new_workspace
+from topograv.integrators.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
 from topograv.integrators.geometry import RADIANS, make_stations, separation, station_at
 from topograv.integrators.ordering import spatial_order
 from topograv.integrators.proxies import add_lattice
-from topograv.integrators.sums import collect
 from topograv.integrators.tree import Tree, block_of, grow
 
 _POINTS_PER_TASK = 256
@@ -103,11 +102,13 @@ def _sum_nodes(
                 while apart.distance < serves_from[rung]:
                     rung -= 1
                 lattice = node["lattices"][rung]
-                add_lattice(work.sums, tree.pool, lattice, block, station, meridian, job.tensor)
+                add_lattice(
+                    work.panels.sums, tree.pool, lattice, block, station, meridian, job.tensor
+                )
             elif node["children"]:
                 for child in range(node["children"]):
                     pending[depth] = node["first_child"] + child
                     depth += 1
             else:
                 add_block(work, cells, block, station, job)
-        collect(work.sums, results, point)
+        finish_point(work, station, job, results, point)

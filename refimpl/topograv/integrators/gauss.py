@@ -31,8 +31,7 @@ for _order in range(1, MOST_NODES + 1):
 
 # A cell gets (its area)/(SHARES distance²) of the tolerance. That sums to 2π/SHARES for each
 # e-fold of distance, and a rule's error is near its bound for only a fraction of an e-fold.
-_SHARES = 60.0
-_RELATIVE = 1e-8  # the least accuracy asked of a cell, however small its field is
+_SHARES = 8.0
 
 
 def new_column_tables() -> FloatArray:
@@ -67,9 +66,11 @@ def choose_orders(cells: Cells, block: Block, distance: float, job: Job) -> tupl
     outer = job.radius + block.high
     load = cells.load * _SHARES
     potential = load * distance / job.tolerance.potential
-    vector = max(load / job.tolerance.vector, 1 / _RELATIVE)
+    vector = load / job.tolerance.vector
     tensor = load / (distance * job.tolerance.tensor) if job.tensor else 0.0
-    lon = cells.widest / angular_clearance(distance, outer, widest_parallel(cells, block))
+    lon = cells.widest / angular_clearance(
+        distance, outer, widest_parallel(cells, block.first_row, block.end_row)
+    )
     lat = cells.tallest / angular_clearance(distance, outer, 1.0)
     up = min(cells.thickest, block.high - block.low) / min(distance, outer)
     return (

@@ -82,7 +82,12 @@ def haversine(angle: float) -> float:
 @inlined
 def parallel_at(station: Station, offset: Lanes) -> Parallel:
     """The parallel that lies ``offset`` radians north of the point."""
-    hav, sin = hav_and_sin(offset)
+    return parallel_from(station, *hav_and_sin(offset))
+
+
+@inlined
+def parallel_from(station: Station, hav: Lanes, sin: Lanes) -> Parallel:
+    """The parallel whose offset from the point has this haversine and sine."""
     cos = 1.0 - 2.0 * hav
     sin_lat = station.sin_lat * cos + station.cos_lat * sin
     return Parallel(sin_lat, station.cos_lat * cos - station.sin_lat * sin, hav, sin)
@@ -119,11 +124,11 @@ def lon_offset(cells: Cells, edge: int, station: Station) -> float:
 
 
 @inlined
-def widest_parallel(cells: Cells, block: Block) -> float:
-    """The largest cosine of latitude in a block."""
-    if cells.lat_edges[block.first_row] < 0 < cells.lat_edges[block.end_row]:
+def widest_parallel(cells: Cells, first_row: int, end_row: int) -> float:
+    """The largest cosine of latitude in some rows."""
+    if cells.lat_edges[first_row] < 0 < cells.lat_edges[end_row]:
         return 1.0
-    return max(cells.cos_lat_edges[block.first_row], cells.cos_lat_edges[block.end_row])
+    return max(cells.cos_lat_edges[first_row], cells.cos_lat_edges[end_row])
 
 
 @inlined
@@ -142,7 +147,7 @@ def separation(cells: Cells, block: Block, station: Station, job: Job) -> Separa
     if job.cap_haversine <= 1:
         most = haversine(max(-south, north) * RADIANS)
         across = haversine(min(middle + half, 180.0) * RADIANS)
-        most += station.cos_lat * widest_parallel(cells, block) * across
+        most += station.cos_lat * widest_parallel(cells, block.first_row, block.end_row) * across
     r = station.r
     z = min(max(-2.0 * r * least, block.low - station.height), block.high - station.height)
     return Separation(least, most, math.sqrt(z * z + 4.0 * r * (r + z) * least))

@@ -17,7 +17,7 @@ _STRIP = 128  # columns taken at a time
 
 
 class MomentSpace(NamedTuple):
-    """Scratch arrays. ``moments[b, a, c]`` has the degrees b, a, c in latitude, longitude, height."""
+    """Scratch arrays. The axes of ``moments`` are the degrees in latitude, longitude and height."""
 
     moments: FloatArray
     along_lon: FloatArray

@@ -67,7 +67,7 @@ def choose_lattice(
     moments: FloatArray, sizes: FloatArray, cells: Cells, block: Block, distance: float, job: Job
 ) -> tuple[int, int, int]:
     """Nodes in latitude, longitude and height that serve from a distance on; a 0 means none do."""
-    outer, cos_lat = job.radius + block.high, widest_parallel(cells, block)
+    outer, cos_lat = job.radius + block.high, widest_parallel(cells, block.first_row, block.end_row)
     height = (cells.lat_edges[block.end_row] - cells.lat_edges[block.first_row]) * RADIANS
     width = (cells.lon_edges[block.end_column] - cells.lon_edges[block.first_column]) * RADIANS
     thickness = block.high - block.low

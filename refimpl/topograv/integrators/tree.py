@@ -11,7 +11,6 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import in_threads, inlined, inner_kernel, kernel
-from topograv.integrators.blocks import SMALL_BLOCK
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.geometry import RADIANS, separation, station_at, widest_parallel
 from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
@@ -20,7 +19,7 @@ from topograv.integrators.proxies import LARGEST_LATTICE, choose_lattice, write_
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
 _REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
 _TALLNESS = 1.5  # the thickness over the width at which both ask for the same reach
-_LEAF = SMALL_BLOCK
+_LEAF = 36
 _NODES_PER_TASK = 128
 
 NODE = np.dtype(
@@ -154,7 +153,9 @@ def _shape(node: np.void, cells: Cells, job: Job) -> float:
     height = (cells.lat_edges[block.end_row] - cells.lat_edges[block.first_row]) * RADIANS
     width = (cells.lon_edges[block.end_column] - cells.lon_edges[block.first_column]) * RADIANS
     along_lat = outer * math.expm1(factor * height)
-    along_lon = outer * widest_parallel(cells, block) * math.expm1(factor * width)
+    along_lon = (
+        outer * widest_parallel(cells, block.first_row, block.end_row) * math.expm1(factor * width)
+    )
     along_height = factor * (block.high - block.low) / _TALLNESS
     reach = max(along_lat, along_lon, along_height)
     rows, columns = block.end_row - block.first_row, block.end_column - block.first_column

@@ -1,0 +1,234 @@
+"""The field of cells as line integrals along their walls, exact on and inside the masses.
+
+Let x be a source's unit vector in the point's frame, α its azimuth, and K and C the radial
+integrals of :mod:`topograv.bodies.sector`. Anticlockwise around a cell,
+
+    V = ∮ C dα,        V_n = ∮ K dx_e / r,        V_e = −∮ K dx_n / r.
+
+The first is the integral in polar coordinates. The others hold because moving the point
+sideways is the same as turning the body, which changes only what crosses its outline.
+Differentiating them again gives the tensor. A cap is applied by moving the outline to the rim
+wherever it lies outside, along the azimuth; it then encloses just the part inside.
+
+A panel is a stretch of wall that one Gauss-Legendre rule can integrate. Panels wait in one queue
+for each order, and are integrated eight at a time.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from topograv.bodies.sector import Radial, column_sector, layer_sector
+from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.fields import V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
+from topograv.core.jit import inlined, inner_kernel
+from topograv.core.simd import WIDTH, Lanes, if_negative, inverse_sqrt, load, store
+from topograv.integrators.cells import Job
+from topograv.integrators.gauss import NODES, WEIGHTS
+from topograv.integrators.geometry import (
+    Direction,
+    Station,
+    direction_to,
+    hav_and_sin,
+    parallel_from,
+)
+from topograv.integrators.sums import add, new_sums
+
+_MOST_NODES = 8
+# A panel gets (length/distance)²/_SHARES of the tolerance, and never more than 1/_NEAR_SHARES.
+_SHARES, _NEAR_SHARES = 4.0, 100.0
+
+_ON_MERIDIAN, _ON_RIM, _OFFSET, _START, _LENGTH, _LOW, _HIGH, _DENSITY = range(8)
+_ENTRIES = 8
+_OUTLINE = 5  # the numbers kept for a node: its direction, and the step to the north and east
+
+
+class Panel(NamedTuple):
+    """A vertical strip on a meridian or a parallel, in radians and metres from the point.
+
+    ``density`` is the density on its left minus that on its right, looking north or east.
+    A single layer's strip has ``low == high``.
+    """
+
+    meridian: bool
+    offset: float
+    start: float
+    length: float
+    low: float
+    high: float
+    density: float
+
+
+class Panels(NamedTuple):
+    """The panels that wait, by order, and the sums that they are added to."""
+
+    queues: FloatArray
+    counts: IntArray
+    outline: FloatArray
+    sums: FloatArray
+
+
+def new_panels() -> Panels:
+    """Empty queues and sums."""
+    orders = _MOST_NODES + 1
+    return Panels(
+        np.zeros((orders, _ENTRIES, WIDTH)),
+        np.zeros(orders, np.int64),
+        np.zeros((_MOST_NODES, _OUTLINE, WIDTH)),
+        new_sums(),
+    )
+
+
+@inlined
+def order_of(panel: Panel, arc: float, room: float, station: Station, job: Job) -> int:
+    """The nodes that a panel needs, from its length and its distance on the unit sphere."""
+    if arc >= room:
+        return _MOST_NODES
+    inverse = 1.0 / min(room, 1.0)
+    seen = arc * inverse
+    load = abs(panel.density) * (1.0 if job.single else panel.high - panel.low)
+    error = (math.pi / 2) * load * max(_SHARES / seen, _NEAR_SHARES * seen)
+    limit = min(job.tolerance.vector, job.tolerance.potential * inverse / station.r)
+    tensor_limit = job.tolerance.tensor * room * station.r if job.tensor else math.inf
+    if panel.low <= 0 < panel.high:
+        # ∂²C/∂r² has a term of 2 for masses level with the point, however thin they are.
+        tensor_limit *= min(1.0, (panel.high - panel.low) * inverse / (2.0 * station.r))
+    closeness = (0.25 * max(seen, panel.length)) ** 2
+    for n in range(1, _MOST_NODES):
+        error *= closeness
+        if error <= limit and error * (2 * n + 1) <= tensor_limit:
+            return n
+    return _MOST_NODES
+
+
+@inlined
+def enqueue(
+    panels: Panels, panel: Panel, order: int, on_rim: bool, station: Station, job: Job
+) -> None:
+    """Queue a panel, to be moved to the cap's rim if ``on_rim`` is set."""
+    queues, lane = panels.queues, panels.counts[order]
+    queues[order, _ON_MERIDIAN, lane] = -1.0 if panel.meridian else 1.0
+    queues[order, _ON_RIM, lane] = -1.0 if on_rim else 1.0
+    queues[order, _OFFSET, lane] = panel.offset
+    queues[order, _START, lane] = panel.start
+    queues[order, _LENGTH, lane] = panel.length
+    queues[order, _LOW, lane] = panel.low
+    queues[order, _HIGH, lane] = panel.high
+    queues[order, _DENSITY, lane] = panel.density
+    panels.counts[order] = (lane + 1) % WIDTH
+    if lane == WIDTH - 1:
+        _integrate(panels.sums, panels.outline, queues[order], order, station, job)
+
+
+@inner_kernel
+def empty_queues(panels: Panels, station: Station, job: Job) -> None:
+    """Integrate the panels that still wait, filling the spare lanes with massless copies."""
+    for order in range(1, _MOST_NODES + 1):
+        if panels.counts[order]:
+            queue = panels.queues[order]
+            for lane in range(panels.counts[order], WIDTH):
+                for entry in range(_ENTRIES):
+                    queue[entry, lane] = 0.0 if entry == _DENSITY else queue[entry, 0]
+            _integrate(panels.sums, panels.outline, queue, order, station, job)
+            panels.counts[order] = 0
+
+
+@inlined
+def _outline(
+    station: Station, meridian: Lanes, fixed: tuple[Lanes, Lanes], along: Lanes
+) -> tuple[Direction, Lanes, Lanes]:
+    """Directions to places on walls, and the rates at which their north and east parts change."""
+    hav, sin = hav_and_sin(along)
+    lat_hav, lat_sin = if_negative(meridian, hav, fixed[0]), if_negative(meridian, sin, fixed[1])
+    lon_hav, lon_sin = if_negative(meridian, fixed[0], hav), if_negative(meridian, fixed[1], sin)
+    parallel = parallel_from(station, lat_hav, lat_sin)
+    north = if_negative(
+        meridian,
+        1.0 - 2.0 * (lat_hav + station.sin_lat * parallel.sin_lat * lon_hav),
+        station.sin_lat * parallel.cos_lat * lon_sin,
+    )
+    east = if_negative(
+        meridian, 0.0 - parallel.sin_lat * lon_sin, parallel.cos_lat * (1.0 - 2.0 * lon_hav)
+    )
+    return direction_to(station, parallel, lon_hav, lon_sin), north, east
+
+
+@inlined
+def _to_rim(
+    on_rim: Lanes, rim: float, direction: Direction, d_north: Lanes, d_east: Lanes
+) -> tuple[Direction, Lanes, Lanes]:
+    """Move some lanes along their azimuths to the haversine ``rim``."""
+    north, east, hav = direction
+    inverse = inverse_sqrt(north * north + east * east)
+    scale = (2.0 * math.sqrt(rim * (1.0 - rim))) * inverse
+    turn = (east * d_north - north * d_east) * inverse * inverse * scale
+    moved = Direction(
+        if_negative(on_rim, north * scale, north),
+        if_negative(on_rim, east * scale, east),
+        if_negative(on_rim, rim, hav),
+    )
+    d_north = if_negative(on_rim, east * turn, d_north)
+    return moved, d_north, if_negative(on_rim, 0.0 - north * turn, d_east)
+
+
+@inner_kernel
+def _integrate(
+    sums: FloatArray, outline: FloatArray, queue: FloatArray, order: int, station: Station, job: Job
+) -> None:
+    """Integrate eight panels. Two short loops let the processor overlap more than one long one."""
+    meridian, fixed = load(queue, _ON_MERIDIAN * WIDTH), hav_and_sin(load(queue, _OFFSET * WIDTH))
+    start, length = load(queue, _START * WIDTH), load(queue, _LENGTH * WIDTH)
+    for node in range(order):
+        along = start + length * NODES[order, node]
+        direction, d_north, d_east = _outline(station, meridian, fixed, along)
+        if job.cap_haversine <= 1:
+            on_rim, rim = load(queue, _ON_RIM * WIDTH), job.cap_haversine
+            direction, d_north, d_east = _to_rim(on_rim, rim, direction, d_north, d_east)
+        step = length * load(queue, _DENSITY * WIDTH) * WEIGHTS[order, node]
+        at = node * _OUTLINE * WIDTH
+        store(outline, at, direction.north)
+        store(outline, at + WIDTH, direction.east)
+        store(outline, at + 2 * WIDTH, direction.hav)
+        store(outline, at + 3 * WIDTH, d_north * step)
+        store(outline, at + 4 * WIDTH, d_east * step)
+    low, high = load(queue, _LOW * WIDTH), load(queue, _HIGH * WIDTH)
+    for at in range(0, order * _OUTLINE * WIDTH, _OUTLINE * WIDTH):
+        hav = load(outline, at + 2 * WIDTH)
+        if job.single:
+            radial = layer_sector(station.r, low, hav)
+        else:
+            radial = column_sector(station.r, low, high, hav, job.tensor)
+        direction = Direction(load(outline, at), load(outline, at + WIDTH), hav)
+        d_north, d_east = load(outline, at + 3 * WIDTH), load(outline, at + 4 * WIDTH)
+        _add_forms(sums, radial, direction, d_north, d_east, station.r, job.tensor)
+
+
+@inlined
+def _add_forms(
+    sums: FloatArray,
+    radial: Radial,
+    direction: Direction,
+    d_north: Lanes,
+    d_east: Lanes,
+    r: float,
+    tensor: bool,
+) -> None:
+    """Add the ten integrands."""
+    north, east, hav = direction
+    sector = (east * d_north - north * d_east) / (4.0 - 4.0 * hav)  # hav dα
+    k = radial.k * (1.0 / r)
+    add(sums, V, radial.c * sector)
+    add(sums, V_N, k * d_east)
+    add(sums, V_E, 0.0 - k * d_north)
+    add(sums, V_U, radial.c_r * sector)
+    if tensor:
+        curvature = radial.c_r * sector * (1.0 / r)
+        k_t = radial.k_t * (1.0 / (r * r))
+        k_r = (radial.k_r - k) * (1.0 / r)
+        add(sums, V_NN, curvature + k_t * north * d_east)
+        add(sums, V_EE, curvature - k_t * east * d_north)
+        add(sums, V_UU, radial.c_rr * sector)
+        add(sums, V_NE, 0.5 * k_t * (east * d_east - north * d_north))
+        add(sums, V_NU, k_r * d_east)
+        add(sums, V_EU, 0.0 - k_r * d_north)
