@@ -1,0 +1,36 @@
+import numba
+import numpy as np
+
+from topograv.core import simd
+
+
+@numba.njit
+def functions_of(values, out):
+    for index in range(0, values.size, simd.WIDTH):
+        x = simd.load(values, index)
+        simd.store(out[0], index, simd.log(simd.magnitude(x)))
+        simd.store(out[1], index, simd.inverse_sqrt(simd.magnitude(x)))
+        simd.store(out[2], index, simd.sin(x))
+        simd.store(out[3], index, simd.cos(x))
+        simd.store(out[4], index, simd.clip(1 - x / 2, 0.5, 1.5))
+
+
+def evaluate(values):
+    out = np.empty((5, values.size))
+    functions_of(values, out)
+    return out
+
+
+def test_logarithm_and_inverse_root_keep_double_precision():
+    values = 10 ** np.random.default_rng(1).uniform(-36, 37, 8000)
+    log, inverse_root, *_ = evaluate(values)
+    np.testing.assert_allclose(log, np.log(values), rtol=1e-15, atol=1e-16)
+    np.testing.assert_allclose(inverse_root, values**-0.5, rtol=5e-16)
+
+
+def test_sine_and_cosine_hold_up_to_two_radians():
+    angles = np.linspace(-2, 2, 8000)
+    _, _, sin, cos, clipped = evaluate(angles)
+    np.testing.assert_allclose(sin, np.sin(angles), rtol=2e-15)
+    np.testing.assert_allclose(cos, np.cos(angles), rtol=0, atol=5e-15)
+    np.testing.assert_array_equal(clipped, np.clip(1 - angles / 2, 0.5, 1.5))

@@ -1,0 +1,141 @@
+"""The direct and fast integrators against the brute force, on terrains made to be hard."""
+
+import numpy as np
+import pytest
+
+from gravcheck.truth import bodies, newton
+from topograv import Constants, Grid, InputError, Points, SurfaceLayer, VolumeLayer
+from topograv.core.method import TOLERANCES, Settings
+from topograv.integrators import Auto, Direct, Fast
+
+GRIDS = {
+    "mountains": Grid.regular(86, 86.4, 27, 27.4, (48, 48)),
+    "metres": Grid.regular(-105, -104.996, 37, 37.004, (40, 40)),
+    "pole": Grid.regular(0, 360, 88, 90, (16, 72)),
+    "date line": Grid.regular(175, 185, -3, 4, (28, 40)),
+    "globe": Grid([-20, 3, 4, 100, 250, 340], [-90, -70, -1, 0.5, 60, 90]),
+}
+
+
+def limits(accuracy):
+    potential, vector, tensor = TOLERANCES[accuracy]
+    return np.array([potential] + [vector] * 3 + [tensor] * 6)
+
+
+def noisy_layer(grid, kind):
+    rng = np.random.default_rng(7)
+    height = rng.uniform(-2000, 6000, grid.shape)
+    if kind == "single":
+        return SurfaceLayer(grid, 0, 2670 * height), height
+    if kind == "thick":
+        return VolumeLayer(grid, -100e3, height, rng.uniform(-300, 100, grid.shape)), height
+    return VolumeLayer.between(grid, 0, height, np.where(height > 0, 2670, 1640)), height
+
+
+def awkward_points(grid, height):
+    """On the ground, inside, on the geoid, aloft, on a corner, on a wall, and on the border."""
+    lon = np.r_[grid.lon[[1, 2, -2, 3]], grid.lon_edges[[2, 3, 0]]]
+    lat = np.r_[grid.lat[[2, -2, 1, 3]], grid.lat_edges[3], grid.lat[2], grid.lat_edges[-1]]
+    ground = height[grid.locate(lon, lat)]
+    return Points(lon, lat, [ground[0], ground[1] / 2, 0, 2e4, 777, 777, 777])
+
+
+def assert_within_contract(layers, points, cap=None):
+    truth = newton.integrate(bodies.copy_of(layers), points.lon, points.lat, points.height, cap=cap)
+    for method in (Direct(), Fast()):
+        for accuracy in TOLERANCES:
+            for columns, tensor in ((4, False), (10, True)):
+                settings = Settings(accuracy=accuracy, cap=cap, tensor=tensor)
+                result = method(layers, points, settings)[:, :columns]
+                assert np.array_equal(np.isnan(result), np.isnan(truth[:, :columns]))
+                excess = (
+                    np.nan_to_num(np.abs(result - truth[:, :columns])) / limits(accuracy)[:columns]
+                )
+                assert excess.max() <= 1, (method, accuracy, tensor)
+
+
+@pytest.mark.parametrize("kind", ["volume", "single", "thick"])
+@pytest.mark.parametrize("name", GRIDS)
+def test_white_noise_terrain(name, kind):
+    layer, height = noisy_layer(GRIDS[name], kind)
+    assert_within_contract([layer], awkward_points(GRIDS[name], height))
+
+
+@pytest.mark.parametrize("kind", ["volume", "single"])
+@pytest.mark.parametrize(
+    ("name", "cap"),
+    [("mountains", 0.002), ("mountains", 0.15), ("pole", 0.7), ("globe", 90), ("globe", 179.5)],
+)
+def test_caps_cut_the_cells_on_their_rim(name, cap, kind):
+    layer, height = noisy_layer(GRIDS[name], kind)
+    assert_within_contract([layer], awkward_points(GRIDS[name], height)[:5], cap)
+
+
+def test_nearly_level_ground_around_the_point():
+    # A thin strip level with the point carries a term in V_uu that does not shrink with it.
+    grid = GRIDS["mountains"]
+    height = 3000.0 + np.random.default_rng(2).integers(-1, 2, grid.shape)
+    points = Points(grid.lon[10:14], grid.lat[20], height[20, 10:14])
+    assert_within_contract([VolumeLayer(grid, 0, height, 2670)], points)
+
+
+def test_a_corner_between_equal_cells_of_different_layers_is_no_edge():
+    whole = VolumeLayer(Grid([0, 0.02], [45, 45.02]), 0, 900, 2670)
+    pieces = [
+        VolumeLayer(Grid([0, 0.01], [45, 45.02]), 0, 900, 2670),
+        VolumeLayer(Grid([0.01, 0.02], [45, 45.01, 45.02]), 0, 400, 2670),
+        VolumeLayer(Grid([0.01, 0.02], [45, 45.02]), 400, 900, 2670),
+    ]
+    points = Points(0.01, 45.01, [0, 400, 900])
+    truth = newton.integrate(bodies.copy_of([whole]), points.lon, points.lat, points.height)
+    result = Direct()(pieces, points, Settings(accuracy="reference"))
+    assert (np.abs(result - truth) <= limits("reference")).all()
+
+
+def test_on_a_step_in_a_single_layer_only_the_pull_across_it_is_unbounded():
+    layer = SurfaceLayer(Grid([0, 0.01, 0.02], [0, 0.01]), 0, [[1e6, 2e6]])
+    (result,) = Direct()([layer], Points(0.01, 0.004, 0), Settings())
+    assert np.isnan(result).tolist() == [False, False, True, False] + [True] * 6
+    assert result[3] == pytest.approx(-2 * np.pi * 6.6743e-11 * 1.5e6, rel=1e-3)
+
+
+def test_a_solid_ball_attracts_as_a_point_mass():
+    constants = Constants(radius=1000.0)
+    ball = VolumeLayer(Grid([0, 360], [-90, 90]), -1000, 0, 5000)
+    gm = constants.G * 5000 * 4 / 3 * np.pi * 1e9
+    for method in (Direct(), Fast()):
+        result = method([ball], Points(10, 20, [0, -400]), Settings(constants=constants))
+        np.testing.assert_allclose(result[:, 3], [-gm / 1e6, -gm * 600 / 1e9], rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", [Direct(), Fast()])
+@pytest.mark.parametrize("cap", [None, 0.1])
+def test_a_result_depends_on_neither_the_threads_nor_the_other_points(method, cap):
+    grid = GRIDS["mountains"]
+    layer, height = noisy_layer(grid, "volume")
+    points = Points(*np.meshgrid(grid.lon[::2], grid.lat[::2]), height[::2, ::2])
+    together = method([layer], points, Settings(threads=1, cap=cap))
+    assert np.array_equal(method([layer], points, Settings(threads=3, cap=cap)), together)
+    assert np.array_equal(method([layer], points[5::97], Settings(cap=cap)), together[5::97])
+
+
+def test_progress_counts_each_point_once():
+    layer, _ = noisy_layer(GRIDS["mountains"], "volume")
+    counts = []
+    points = Points(86.2, np.linspace(27, 27.4, 301), 9000)
+    Fast()([layer, layer.scaled(0), layer], points, Settings(advance=counts.append))
+    assert sum(counts) == 301
+
+
+def test_auto_grows_a_tree_only_for_many_points_and_cells():
+    layer = VolumeLayer(Grid.regular(0, 3, 0, 3, (360, 360)), 0, 1000, 2670)
+    many = Points(np.linspace(0, 3, 1000), 1, 2000)
+    assert Auto().choose([layer], many, Settings()) == Fast()
+    assert Auto().choose([layer], many[:3], Settings()) == Direct()
+    assert Auto().choose([layer], many, Settings(cap=0.02)) == Direct()
+
+
+def test_a_point_near_the_centre_is_refused():
+    layer, _ = noisy_layer(GRIDS["globe"], "volume")
+    with pytest.raises(InputError, match="at most half the radius deep"):
+        Direct()([layer], Points(0, 0, -6e6), Settings())
