@@ -1,0 +1,82 @@
+"""``topograv gnss``: a geoid against GNSS/levelling."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from topograv.cli.files import GridFile, OutputFile, PointsFile, file_options
+from topograv.core.errors import InputError
+
+if TYPE_CHECKING:
+    from topograv.geoid.gnss import Comparison
+    from topograv.io.table import Table
+
+
+@file_options
+def command(
+    geoid: Annotated[GridFile, "The geoid or the height anomaly in metres, as a grid."],
+    points: Annotated[PointsFile, "A table of lon, lat, and either geoid (h − H) or h and H."],
+    out: Annotated[OutputFile | None, "The points with their residuals: .csv or .nc."] = None,
+    fit: Annotated[str, typer.Option(help="bias, z-shift, tilt or four-parameter.")] = "bias",
+    interpolation: Annotated[str, typer.Option(help="cubic or linear.")] = "cubic",
+    threshold: Annotated[float, typer.Option(help="Standard deviations that flag an outlier.")] = 3,
+) -> None:
+    """Compare a geoid with GNSS/levelling: fits, outliers, baselines and a map of residuals."""
+    from topograv.geoid.gnss import compare_with_gnss
+
+    table = _load(points)
+    comparison = compare_with_gnss(
+        geoid.load(quantity="other"),
+        table.to_pandas(),
+        fit=fit,
+        interpolation=interpolation,
+        threshold=threshold,
+    )
+    _show(comparison, fit)
+    if out is None:
+        return
+    replace(out, options={}).write(comparison.points)
+    if "plot" in out.options:
+        from pathlib import Path
+
+        from topograv.io.atomic import atomic_path
+        from topograv.io.labelled import labelled
+        from topograv.io.maps import draw_maps
+
+        with atomic_path(Path(out.options["plot"])) as temporary:
+            draw_maps(labelled(comparison.points[["lon", "lat", "residual"]]), temporary)
+
+
+def _load(points: PointsFile) -> "Table":
+    from topograv.geoid.gnss import observed_columns
+
+    if "ellipsoidal" in points.options:
+        raise InputError("--ellipsoidal has no meaning here; give the heights as h and H")
+    try:
+        names = observed_columns(points.load(("lon", "lat")).columns)
+    except InputError as error:
+        if "h − H" in str(error):
+            raise InputError(f"{points.path}: {error}") from None
+        names = ("geoid",)  # without a header; the reader says how to name the columns
+    if "units" in points.options:
+        raise InputError("--points-units does not apply here; give the heights in metres")
+    return points.load(("lon", "lat", *names))
+
+
+def _show(comparison: "Comparison", fit: str) -> None:
+    table, fits, baselines = comparison
+    lengths = ["std", "min", "max", "leave_one_out", "std_without_outliers"]
+    summary = fits[["count", "outliers"]].join(100 * fits[lengths])
+    typer.echo("Observed minus gravimetric, in cm, after each fit:")
+    typer.echo(summary.rename_axis(None).to_string(float_format="{:.2f}".format))
+    parameters = fits.loc[fit, "bias":].dropna()
+    listed = ", ".join(f"{name} = {value:.4f}" for name, value in parameters.items())
+    typer.echo(f"\nThe {fit} fit, in metres or ppm: {listed}")
+    flagged = table.loc[table["flag"] == "outlier"].drop(columns=["gravimetric", "flag"])
+    if len(flagged):
+        typer.echo("\nOutliers, which the statistics include:")
+        typer.echo(flagged.to_string(index=False))
+    typer.echo("\nError against baseline length (km; rms in cm):")
+    shown = baselines.assign(rms=100 * baselines["rms"])
+    typer.echo(shown.to_string(index=False, float_format="{:.2f}".format))

@@ -1,0 +1,95 @@
+"""The field of a DEM's masses where gravity is observed: on real ground, or in the air."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.errors import InputError
+from topograv.core.fields import V_U, V
+from topograv.core.layers import Layer
+from topograv.core.method import Settings
+from topograv.core.points import Points
+from topograv.geoid.lattice import describe_bounds
+from topograv.integrators import Auto
+from topograv.masses import Topography
+
+_AT_CENTRE = 1e-4  # the share of a cell by which a point may miss its centre and be on it
+
+
+class Effect(NamedTuple):
+    """δV and ∂δV/∂r at some points, in SI units."""
+
+    potential: FloatArray
+    gradient: FloatArray
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """Masses made from a DEM.
+
+    Real ground has no steps, so the field of flat-topped cells stands for it only at their
+    centres. Between those it is interpolated, less the plate under the point, which is put
+    back for the point's own height.
+    """
+
+    topography: Topography
+    layers: Sequence[Layer]
+    settings: Settings
+
+    def ground(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
+        """The height of the surface, interpolated between the cells' centres."""
+        cells, shares = self._corners(Points(lon, lat, 0.0))
+        return np.sum(shares * self.topography.surface.ravel()[cells], axis=0).reshape(
+            np.shape(lon)
+        )
+
+    def at(self, points: Points) -> Effect:
+        """The field just where the points are."""
+        fields = Auto()(self.layers, points, self.settings)
+        return Effect(fields[:, V], fields[:, V_U])
+
+    def on_ground(self, points: Points) -> Effect:
+        """The field at points that stand on the real ground, whatever the DEM's height there.
+
+        Ground below the geoid counts as lying on it, with nothing above.
+        """
+        cells, shares = self._corners(points)
+        used, index = np.unique(cells[shares > 0], return_inverse=True)
+        grid = self.topography.grid
+        row, column = np.unravel_index(used, grid.shape)
+        height = np.maximum(self.topography.surface[row, column], 0)
+        potential, gradient = self.at(Points(grid.lon[column], grid.lat[row], height))
+        plate = 2 * np.pi * self.settings.constants.G * self.topography.density[row, column]
+
+        def between(values: FloatArray) -> FloatArray:
+            spread = np.zeros(shares.shape)
+            spread[shares > 0] = values[index]
+            return np.sum(shares * spread, axis=0)
+
+        own_plate = between(plate) * np.maximum(points.height, 0)
+        return Effect(between(potential), between(gradient + plate * height) - own_plate)
+
+    def _corners(self, points: Points) -> tuple[IntArray, FloatArray]:
+        """The four cells about each point, and their bilinear weights."""
+        grid = self.topography.grid
+        if (outside := grid.locate(points.lon, points.lat)[0] < 0).any():
+            raise InputError(
+                f"the DEM covers {describe_bounds(grid.bounds)}, which leaves out "
+                f"{points.describe(outside)}; extend it, or shrink the region or the cap"
+            )
+        lon = grid.lon_edges[0] + (points.lon - grid.lon_edges[0]) % 360
+        (rows, up), (columns, across) = _pair(grid.lat, points.lat), _pair(grid.lon, lon)
+        cells = rows[:, None] * grid.shape[1] + columns
+        return cells.reshape(4, -1), (up[:, None] * across).reshape(4, -1)
+
+
+def _pair(centres: FloatArray, at: FloatArray) -> tuple[IntArray, FloatArray]:
+    position = np.interp(at, centres, np.arange(centres.size))
+    nearest = np.round(position)
+    position = np.where(np.abs(position - nearest) < _AT_CENTRE, nearest, position)
+    first = position.astype(np.int64)
+    share = position - first
+    return np.array([first, np.minimum(first + 1, centres.size - 1)]), np.array([1 - share, share])
