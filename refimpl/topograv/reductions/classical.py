@@ -22,6 +22,7 @@ from topograv.effects.progress import watching
 from topograv.effects.quantities import QUANTITIES, as_quantities
 from topograv.masses.columns import CellValues, topography
 from topograv.reductions import martinec, surroundings, wichiencharoen
+from topograv.reductions.columns import describe_masses
 from topograv.reductions.rapp import CLASSES
 from topograv.reductions.regular import BODIES
 
@@ -168,9 +169,8 @@ def approximate(
     at = places.points
     warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
     if (below := masses.bedrock < 0).any():
-        warn(
-            f"the formula {formula} takes negative heights as 0, in {masses.grid.describe_cells(below)}"
-        )
+        where = masses.grid.describe_cells(below)
+        warn(f"the formula {formula} takes negative heights as 0, in {where}")
 
     terrain = surroundings.Column(masses.surface, masses.density)
     values = {}
@@ -189,4 +189,4 @@ def approximate(
     results = {n: Column(values[n], QUANTITIES[n].unit, QUANTITIES[n].long_name) for n in wanted}
     described = {"source": f"topograv {__version__}", "model": "helmert2", "formula": formula}
     described |= {k: v for k, v in ({"cap": cap} | asdict(constants)).items() if v is not None}
-    return places.label(results, described)
+    return places.label(results, described | describe_masses(masses))

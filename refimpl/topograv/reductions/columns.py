@@ -1,24 +1,52 @@
-"""The column of masses under each point, spread into a cap or a whole shell."""
+"""The masses of a DEM, and the column under each point spread into a cap or a whole shell."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from topograv.bodies.cap import cap_field, cap_layer_field
 from topograv.bodies.shell import shell_field, shell_layer_field
 from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.constants import Constants
 from topograv.core.errors import TopogravWarning
 from topograv.core.fields import FIELDS, V_U, V
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Settings
 from topograv.core.points import Points
+from topograv.core.raster import RasterLike
 from topograv.masses.airy import Airy
-from topograv.masses.columns import Topography
+from topograv.masses.columns import CellValues, Topography, as_topography
 from topograv.masses.model import Model
+from topograv.masses.nested import nest
 from topograv.masses.vening_meinesz import VeningMeinesz
 from topograv.reductions.surroundings import cell_under
+
+Dems: TypeAlias = "RasterLike | Topography | list[RasterLike | Topography]"
+
+
+def masses_of(
+    dem: Dems,
+    density: "CellValues | None",
+    land: "CellValues | None",
+    rock_equivalent: bool,
+    constants: Constants,
+) -> Topography:
+    """The masses of one DEM, or of several nested on one grid."""
+    listed = dem if isinstance(dem, list | tuple) else [dem]
+    levels = [as_topography(level, density, land, rock_equivalent, constants) for level in listed]
+    return levels[0] if len(levels) == 1 else nest(levels).merged()
+
+
+def describe_masses(masses: Topography) -> dict[str, str]:
+    """The extent (W/E/S/N) and the density, for a result's settings."""
+    low, high = masses.density.min(), masses.density.max()
+    return {
+        "dem_extent": "/".join(f"{side:.10g}" for side in masses.grid.bounds),
+        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
+    }
 
 
 def local_layers(model: Model, masses: Topography) -> list[Layer]:

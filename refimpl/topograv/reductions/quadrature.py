@@ -20,7 +20,7 @@ _SPLIT = 1 / 3  # a patch is halved while its reach exceeds this share of its di
 _ORDERS = ((4, 1 / 16), (2, 1 / 200), (1, 0.0))  # nodes a side, above each such share
 _RULES = {order: leggauss(order) for order, _ in _ORDERS}
 _SMALLEST, _LARGEST = 1e-11, 0.2  # reach of a patch in radians
-_RIM = 1 / 200  # the rim is a linear ramp that is this share of the cap wide
+_RIM = 1 / 300  # reach, as a share of the cap, of a patch across which the rim counts as straight
 
 
 class Patches(NamedTuple):
@@ -49,10 +49,10 @@ def patches_near(grid: Grid, lon: float, lat: float, cap: float) -> Patches:
     """The cells that may reach into the cap, and rectangles for all that lies off the grid."""
     half_width, half_height = np.diff(grid.lon_edges) / 2, np.diff(grid.lat_edges) / 2
     east, north = (grid.lon - lon + 180) % 360 - 180, grid.lat - lat
-    reach, across = cap * (1 + _RIM), 180.0
-    if abs(lat) + reach < 90:
-        across = np.degrees(np.arcsin(np.sin(np.radians(reach)) / np.cos(np.radians(lat))))
-    rows = np.flatnonzero(np.abs(north) - half_height <= reach)
+    across = 180.0
+    if abs(lat) + cap < 90:
+        across = np.degrees(np.arcsin(np.sin(np.radians(cap)) / np.cos(np.radians(lat))))
+    rows = np.flatnonzero(np.abs(north) - half_height <= cap)
     columns = np.flatnonzero(np.abs(east) - half_width <= across)
     row, column = np.repeat(rows, columns.size), np.tile(columns, rows.size)
     inside = np.array([east[column], north[row], half_width[column], half_height[row]])
@@ -82,31 +82,51 @@ def centre_nodes(patches: Patches, lat: float, cap: float) -> Nodes:
 def refined_nodes(patches: Patches, lat: float, cap: float) -> Nodes:
     """Nodes that integrate over the parts of the patches that lie in the cap."""
     phi, rim = np.radians(lat), np.radians(cap) if cap < 180 else np.inf
-    ramp = np.radians(cap) * _RIM
-    leaves, shares = [patches.take(np.zeros(0, int))], [np.zeros(0)]
+    none = patches.take(np.zeros(0, int))
+    whole, cut, shares = [none], [none], [np.zeros(0)]
     while patches.cell.size:
         distance = _angle(_chord(patches.east, patches.north, phi))
         widest = np.cos(np.maximum(np.abs(phi + patches.north) - patches.half_height, 0))
         across = patches.half_width * widest
         reach = across + patches.half_height
         share = np.maximum(reach / np.maximum(distance, _SMALLEST), reach)
-        on_rim = (np.abs(distance - rim) < reach + ramp / 2) & (reach > ramp)
-        split = ((share > _SPLIT) | (reach > _LARGEST) | on_rim) & (reach > _SMALLEST)
-        within = distance - reach < rim + ramp / 2
-        leaves.append(patches.take(within & ~split))
-        shares.append(share[within & ~split])
-        split &= within
+        inside, on_rim = distance + reach <= rim, np.abs(distance - rim) < reach
+        coarse = (share > _SPLIT) | (reach > _LARGEST) | (on_rim & (reach > _RIM * rim))
+        split = coarse & (reach > _SMALLEST) & (inside | on_rim)
+        whole.append(patches.take(inside & ~split))
+        shares.append(share[inside & ~split])
+        cut.append(patches.take(on_rim & ~split))
         patches = _halved(patches.take(split), across[split] / patches.half_height[split])
 
-    patches = Patches(*map(np.concatenate, zip(*leaves, strict=True)))
-    share, parts, above = np.concatenate(shares), [], np.inf
+    patches, share, above = _joined(whole), np.concatenate(shares), np.inf
+    parts = [_cut_by_rim(_joined(cut), phi, rim)]
     for order, least in _ORDERS:
         parts.append(_gauss(patches.take((share > least) & (share <= above)), order, phi))
         above = least
     chord, weight, cell = map(np.concatenate, zip(*parts, strict=True))
-    weight = weight * np.clip(0.5 + (rim - _angle(chord)) / ramp, 0, 1)
     kept = (weight > 0) & (chord > 0)
     return Nodes(chord[kept], weight[kept], cell[kept])
+
+
+def _joined(parts: list[Patches]) -> Patches:
+    return Patches(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _cut_by_rim(patches: Patches, phi: float, rim: float) -> Nodes:
+    """One node a patch, with the share of its area that lies inside a straight rim."""
+    east, north, half_width, half_height, _ = patches
+    centre = _gauss(patches, 1, phi)
+
+    def slope(to_east: FloatArray | int, to_north: FloatArray | int) -> FloatArray:
+        ends = [_angle(_chord(east + k * to_east, north + k * to_north, phi)) for k in (1, -1)]
+        return np.maximum(np.abs(ends[0] - ends[1]) / 2, _SMALLEST)
+
+    # Over the patch the distance is its centre's plus two uniform variables, of half widths a ≥ b.
+    b, a = np.sort([slope(half_width, 0), slope(0, half_height)], axis=0)
+    margin = rim - _angle(centre.chord)
+    corner = np.clip(a + b - np.abs(margin), 0, None) ** 2 / (8 * a * b)
+    smaller = np.where(np.abs(margin) < a - b, (1 - np.abs(margin) / a) / 2, corner)
+    return centre._replace(weight=centre.weight * np.where(margin > 0, 1 - smaller, smaller))
 
 
 def _halved(patches: Patches, aspect: FloatArray) -> Patches:

@@ -12,21 +12,20 @@ from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.layers import VolumeLayer
-from topograv.core.method import Method, Settings
+from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography
+from topograv.masses.columns import CellValues
 from topograv.reductions import surroundings
+from topograv.reductions.columns import Dems, describe_masses, masses_of
 from topograv.reductions.regular import plate_radius
-from topograv.reductions.zones import as_topography
 
 
 def terrain_correction(
-    dem: "RasterLike | Topography",
+    dem: Dems,
     points: PointsLike,
     *,
     cap: float,
@@ -62,7 +61,7 @@ def terrain_correction(
     if geometry == "planar" and method != "auto":
         raise InputError("the planar terrain correction has one method only; leave it out")
     request = Request.make("gravity", method, accuracy, cap, constants, threads, progress, None)
-    masses = as_topography(dem, density, land, False, constants)
+    masses = masses_of(dem, density, land, False, constants)
     places = as_places(points, masses.ground)
     at = places.points
     warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
@@ -70,7 +69,7 @@ def terrain_correction(
     row, column = surroundings.cell_under(masses.grid, masses.surface, at)
     rock = np.where(row >= 0, masses.density[row, column], np.median(masses.density))
     top = at.height if level == "station" else np.where(row >= 0, masses.surface[row, column], 0)
-    settings = request.describe() | {"geometry": geometry, "level": level}
+    settings = describe_masses(masses) | request.describe() | {"geometry": geometry, "level": level}
     if geometry == "spherical":
         body = cap_field(at.height, 0, top, cap, density=rock, constants=constants)
         gravity = request.run(masses.layers, at)["gravity"].values
@@ -102,7 +101,7 @@ def _planar_pull(layer: VolumeLayer, points: Points, settings: Settings) -> Floa
     present = [(height, density) for height, density in faces if height.any()]
     for index, (height, density) in enumerate(present):
         terrain = surroundings.Column(height, density)
-        quiet = replace(settings, advance=lambda _: None) if index else settings
+        quiet = replace(settings, advance=ignore_progress) if index else settings
         around = surroundings.Surroundings.of(layer.grid, terrain, points, quiet)
         radius, own = plate_radius(around.cap, constants), around.own
         plate = plate_field(

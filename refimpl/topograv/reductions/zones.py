@@ -2,38 +2,43 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import describe, require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
-from topograv.core.errors import InputError
+from topograv.core.errors import InputError, warn
 from topograv.core.layers import Layer
-from topograv.core.method import Method, Settings
+from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography, topography
+from topograv.masses.columns import CellValues, Topography
 from topograv.masses.model import Model
+from topograv.masses.nested import nest
 from topograv.masses.registry import as_model
-from topograv.reductions.columns import UniformColumns, local_layers
+from topograv.reductions.columns import (
+    Dems,
+    UniformColumns,
+    describe_masses,
+    local_layers,
+    masses_of,
+)
 
 EFFECTS = ("dte", "pite", "site")
 PARTS = {"shell": "Bouguer shell", "near": "near zone", "far": "far zone"}
 
 
 def reduce(
-    dem: "RasterLike | Topography",
+    dem: Dems,
     points: PointsLike,
     *,
     model: str | Model = "helmert2",
     fields: str | Iterable[str] = EFFECTS,
     cap: float | None = None,
-    far_dem: "RasterLike | Topography | None" = None,
+    far_dem: "Dems | None" = None,
     far_degree: int | None = None,
     parts: bool = True,
     method: str | Method = "auto",
@@ -49,7 +54,7 @@ def reduce(
     """The effects of δV, the field of the topography and its compensation, and their parts.
 
     ``dte`` = ∂δV/∂r and ``site`` = 2δV/r are taken at the point, in mGal, and ``pite`` = δV/γ
-    on the geoid under it, in metres (Makhloof 2007, section 2.3). Each is the sum of:
+    on the geoid under it, in metres (Makhloof 2007, sections 2.2.4 and 2.3). Each is the sum of:
 
     - ``_shell``: the column under the point with its compensation, spread over the globe;
     - ``_near``: the masses within the cap, less that shell's;
@@ -73,10 +78,22 @@ def reduce(
     if cap is None and (far_dem is not None or far_degree is not None):
         raise InputError("a far zone needs a cap, to say where it begins")
     chosen = as_model(model, depth)
-    masses = as_topography(dem, density, land, rock_equivalent, constants)
+    masses = masses_of(dem, density, land, rock_equivalent, constants)
     places = as_places(points, masses.ground)
-    at, layers = places.points, chosen.layers(masses)
-    warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+    at = places.points
+    clearance = masses.grid.distance_to_border(at.lon, at.lat)
+    if far_dem is None or cap is None:
+        warn_of_short_cap(clearance, at, cap, "the DEM")
+        layers = distant = chosen.layers(masses)
+    else:
+        shared = density if np.isscalar(density) and not isinstance(far_dem, Topography) else None
+        far = masses_of(far_dem, shared, None, rock_equivalent, constants)
+        if (short := clearance < cap * (1 - 1e-9)).any():
+            where = f"by up to {cap - clearance.min():.4g}° at {at.describe(short)}"
+            warn(f"the {cap:g}° cap leaves the DEM {where}; the far zone's DEM fills in")
+        enough = (clearance >= (cap + chosen.spread(constants)) * (1 - 1e-9)).all()
+        layers = chosen.layers(masses) if enough else nest([masses, far]).layers(chosen)
+        distant = chosen.layers(far)
 
     def run(method: Method, layers: Sequence[Layer], cap: float | None) -> FloatArray:
         job = replace(request, method=method, settings=replace(request.settings, cap=cap))
@@ -86,11 +103,6 @@ def reduce(
         total = run(request.method, layers, None)
         within = run(request.method, layers, cap) if parts and cap is not None else total
     else:
-        distant = layers
-        if far_dem is not None:
-            one_density = density if np.isscalar(density) else None
-            far = as_topography(far_dem, one_density, None, rock_equivalent, constants)
-            distant = chosen.layers(far)
         within = run(request.method, layers, cap)
         total = within + run(_Beyond(request.method, far_degree), distant, cap)
 
@@ -106,21 +118,10 @@ def reduce(
         for index, (name, q) in enumerate(request.quantities.items())
         for part, rows in values.items()
     }
-    settings: dict[str, Any] = {"model": describe(chosen, chosen.name)} | request.describe()
+    settings = (
+        {"model": describe(chosen, chosen.name)} | describe_masses(masses) | request.describe()
+    )
     return places.label(results, settings | ({"far_degree": far_degree} if far_degree else {}))
-
-
-def as_topography(
-    dem: "RasterLike | Topography",
-    density: "CellValues | None",
-    land: "CellValues | None",
-    rock_equivalent: bool,
-    constants: Constants,
-) -> Topography:
-    """The masses of a DEM, or those that were given."""
-    if not isinstance(dem, Topography):
-        dem = topography(dem, density=density, land=land, constants=constants)
-    return dem.rock_equivalent() if rock_equivalent else dem
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ class _Beyond:
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         if self.degree is None:
-            quiet = replace(settings, cap=None, advance=lambda _: None)
+            quiet = replace(settings, cap=None, advance=ignore_progress)
             return self.method(layers, points, quiet) - self.method(layers, points, settings)
         from topograv.spectral.far_zone import FarZone
 
