@@ -16,8 +16,8 @@ from topograv.integrators.gauss import (
     new_column_tables,
 )
 from topograv.integrators.geometry import (
-    RADIANS,
     Station,
+    angular_size,
     separation,
     widest_parallel,
 )
@@ -25,7 +25,7 @@ from topograv.integrators.panels import Panels, empty_queues, new_panels
 from topograv.integrators.sums import collect
 from topograv.integrators.walls import SMALL_BLOCK, add_walls, new_edge_tables
 
-_SMALL_ANGLE = 32.0  # degrees; a larger block could reach from the near side to the antipode
+_SMALL_ANGLE = 0.55  # radians; a larger block could reach from the near side to the antipode
 _NODES_PER_WALL = 30  # the point masses that cost as much as one wall
 _FAR_SIDE = 0.25  # the haversine of 60°, beyond which only the rim is integrated along walls
 
@@ -71,11 +71,10 @@ def add_block(work: Workspace, cells: Cells, whole: Block, station: Station, job
             continue
         on_rim = most_hav > job.cap_haversine
         rows, columns = north - south, east - west
-        height = cells.lat_edges[north] - cells.lat_edges[south]
-        span = cells.lon_edges[east] - cells.lon_edges[west]
+        height, span = angular_size(cells, block)
         width = span * widest_parallel(cells, block.first_row, block.end_row)
         small = rows * columns <= SMALL_BLOCK and max(height, width) <= _SMALL_ANGLE
-        compact = max(height, width) * RADIANS * job.radius <= distance
+        compact = max(height, width) * job.radius <= distance
         if not on_rim and distance > 0 and columns <= MOST_COLUMNS and (small or compact):
             orders = choose_orders(cells, block, distance, job)
             lanes = rows * WIDTH * ((columns + WIDTH - 1) // WIDTH)

@@ -132,6 +132,14 @@ def widest_parallel(cells: Cells, first_row: int, end_row: int) -> float:
 
 
 @inlined
+def angular_size(cells: Cells, block: Block) -> tuple[float, float]:
+    """A block's span in latitude and in longitude, in radians."""
+    height = cells.lat_edges[block.end_row] - cells.lat_edges[block.first_row]
+    width = cells.lon_edges[block.end_column] - cells.lon_edges[block.first_column]
+    return height * RADIANS, width * RADIANS
+
+
+@inlined
 def separation(cells: Cells, block: Block, station: Station, job: Job) -> Separation:
     """How near and how far a block can be. The far bound is computed only with a cap."""
     south = cells.lat_edges[block.first_row] - station.lat

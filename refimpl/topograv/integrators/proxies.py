@@ -13,10 +13,10 @@ from numpy.polynomial.legendre import legvander
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import inlined, inner_kernel
-from topograv.core.simd import WIDTH, load, spread, store
+from topograv.core.simd import WIDTH, load, magnitude, spread, store
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.gauss import NODES, WEIGHTS, angular_clearance
-from topograv.integrators.geometry import RADIANS, Direction, Station, widest_parallel
+from topograv.integrators.geometry import RADIANS, Direction, Station, angular_size, widest_parallel
 from topograv.integrators.moments import DEGREES
 from topograv.integrators.sums import add_stack, empty_stack, with_mass
 
@@ -29,34 +29,79 @@ for _n in range(1, DEGREES):
 LARGEST_LATTICE = (DEGREES + 3) * DEGREES * DEGREES
 """No lattice takes more numbers than this."""
 
-# A point meets about a hundred lattices. Their errors have either sign, and each estimate
-# assumes the worst direction at the least distance, so each may use this part of the tolerance.
-_SHARE = 1 / 20
-_CROSS_DEGREES = 5  # the degrees along the other two axes that an axis' estimate looks at
+# A point meets about a hundred lattices, each of which may use this part of the tolerance. Their
+# errors have either sign, and each estimate assumes the worst direction at the least distance.
+# The potential gets less, since every scale adds to it alike.
+_SHARE, _POTENTIAL_SHARE = 1 / 16, 1 / 40
+# A coefficient of several degrees falls more slowly than the product of each axis' decay.
+_CROSS_DECAY = 2.0
 
 
 @inlined
-def _decay(clearance: float) -> float:
-    """The factor by which the kernel's Legendre coefficients fall from degree to degree."""
+def _decays(cells: Cells, block: Block, distance: float, job: Job) -> tuple[float, float, float]:
+    """The factors by which the kernel's Legendre coefficients fall from degree to degree."""
+    outer = job.radius + block.high
+    height, width = angular_size(cells, block)
+    cos_lat = widest_parallel(cells, block.first_row, block.end_row)
+    lat = 2.0 * angular_clearance(distance, outer, 1.0) / height
+    lon = 2.0 * angular_clearance(distance, outer, cos_lat) / width
+    up = 2.0 * min(distance, outer) / (block.high - block.low)  # infinite for a single layer
+    return _bernstein(lat), _bernstein(lon), _bernstein(up)
+
+
+@inlined
+def _bernstein(clearance: float) -> float:
+    """The decay for a singularity so many half-widths beside the middle of an interval."""
     return 1.0 / (clearance + math.sqrt(clearance * clearance + 1.0))
 
 
-@inlined
+@inner_kernel
+def weigh_moments(
+    sizes: FloatArray, moments: FloatArray, cells: Cells, block: Block, distance: float, job: Job
+) -> None:
+    """For each axis and degree, sum the moments as the field sees them from a distance on."""
+    lat, lon, up = _decays(cells, block, distance, job)
+    lat, lon, up = _CROSS_DECAY * lat, _CROSS_DECAY * lon, _CROSS_DECAY * up
+    lanes = sizes[3]
+    for k in range(DEGREES):
+        along_lat = along_lon = spread(0.0)
+        for i in range(WIDTH - 1, -1, -1):
+            along_lat = along_lat * lon + magnitude(load(moments, (k * DEGREES + i) * DEGREES))
+            along_lon = along_lon * lat + magnitude(load(moments, (i * DEGREES + k) * DEGREES))
+        store(lanes, 0, along_lat)
+        store(lanes, WIDTH, along_lon)
+        for_lat = for_lon = 0.0
+        for j in range(WIDTH - 1, -1, -1):
+            for_lat, for_lon = for_lat * up + lanes[j], for_lon * up + lanes[WIDTH + j]
+        sizes[0, k], sizes[1, k] = for_lat, for_lon
+    for k in range(0, DEGREES, WIDTH):
+        along_height = spread(0.0)
+        for i in range(WIDTH - 1, -1, -1):
+            row = spread(0.0)
+            for j in range(WIDTH - 1, -1, -1):
+                row = row * lon + magnitude(load(moments, (i * DEGREES + j) * DEGREES + k))
+            along_height = along_height * lat + row
+        store(sizes, 2 * DEGREES + k, along_height)
+
+
+@inner_kernel
 def _fewest_nodes(sizes: FloatArray, decay: float, demand: tuple[float, float, float]) -> int:
     """The nodes needed along one axis, or 0 if no number will do.
 
     With n nodes the polynomial of degree n + m is lost, and mistaken for that of degree n − m.
     """
-    beyond = max(sizes[DEGREES - 1], sizes[DEGREES - 2])
+    beyond, leading = max(sizes[DEGREES - 1], sizes[DEGREES - 2]), 2.0
     for n in range(1, DEGREES):
-        error, coefficient = 0.0, 2.0 * decay**n
+        leading *= decay
+        error, coefficient = 0.0, leading
         for m in range(n + 1):
             k = n + m
             moment = (sizes[k] if k < DEGREES else beyond) + (sizes[n - m] if m else 0.0)
-            error += (
-                coefficient * moment * max(demand[0], (k + 1) * max(demand[1], (k + 2) * demand[2]))
-            )
+            strictest = max(demand[0], (k + 1) * max(demand[1], (k + 2) * demand[2]))
+            error += coefficient * moment * strictest
             coefficient *= decay
+            if error > 1:
+                break
         if error <= 1:
             return n
     return 0
@@ -64,37 +109,19 @@ def _fewest_nodes(sizes: FloatArray, decay: float, demand: tuple[float, float, f
 
 @inner_kernel
 def choose_lattice(
-    moments: FloatArray, sizes: FloatArray, cells: Cells, block: Block, distance: float, job: Job
+    sizes: FloatArray, cells: Cells, block: Block, distance: float, job: Job
 ) -> tuple[int, int, int]:
     """Nodes in latitude, longitude and height that serve from a distance on; a 0 means none do."""
-    outer, cos_lat = job.radius + block.high, widest_parallel(cells, block.first_row, block.end_row)
-    height = (cells.lat_edges[block.end_row] - cells.lat_edges[block.first_row]) * RADIANS
-    width = (cells.lon_edges[block.end_column] - cells.lon_edges[block.first_column]) * RADIANS
-    thickness = block.high - block.low
-    lat = _decay(2.0 * angular_clearance(distance, outer, 1.0) / height)
-    lon = _decay(2.0 * angular_clearance(distance, outer, cos_lat) / width)
-    up = 0.0 if cells.single else _decay(2.0 * min(distance, outer) / thickness)
-
-    for k in range(DEGREES):
-        along_lat = along_lon = along_height = 0.0
-        for i in range(_CROSS_DEGREES - 1, -1, -1):
-            for_lat = for_lon = for_height = 0.0
-            for j in range(_CROSS_DEGREES - 1, -1, -1):
-                for_lat = for_lat * up + abs(moments[k, i, j])
-                for_lon = for_lon * up + abs(moments[i, k, j])
-                for_height = for_height * lon + abs(moments[i, j, k])
-            along_lat = along_lat * lon + for_lat
-            along_lon = along_lon * lat + for_lon
-            along_height = along_height * lat + for_height
-        sizes[0, k], sizes[1, k], sizes[2, k] = along_lat, along_lon, along_height
-
-    volume = outer * outer * cos_lat * height * width * (1.0 if cells.single else thickness)
-    field = volume / (distance * _SHARE)
+    height, width = angular_size(cells, block)
+    cos_lat = widest_parallel(cells, block.first_row, block.end_row)
+    area = (job.radius + block.high) ** 2 * cos_lat * height * width
+    potential = area * (1.0 if cells.single else block.high - block.low) / distance
     demand = (
-        field / job.tolerance.potential,
-        field / (distance * job.tolerance.vector),
-        field / (distance * distance * job.tolerance.tensor) if job.tensor else 0.0,
+        potential / (_POTENTIAL_SHARE * job.tolerance.potential),
+        potential / (_SHARE * distance * job.tolerance.vector),
+        potential / (_SHARE * distance * distance * job.tolerance.tensor) if job.tensor else 0.0,
     )
+    lat, lon, up = _decays(cells, block, distance, job)
     return (
         _fewest_nodes(sizes[0], lat, demand),
         _fewest_nodes(sizes[1], lon, demand),

@@ -12,9 +12,14 @@ import numpy as np
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import in_threads, inlined, inner_kernel, kernel
 from topograv.integrators.cells import Block, Cells, Job
-from topograv.integrators.geometry import RADIANS, separation, station_at, widest_parallel
+from topograv.integrators.geometry import angular_size, separation, station_at, widest_parallel
 from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
-from topograv.integrators.proxies import LARGEST_LATTICE, choose_lattice, write_lattice
+from topograv.integrators.proxies import (
+    LARGEST_LATTICE,
+    choose_lattice,
+    weigh_moments,
+    write_lattice,
+)
 
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
 _REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
@@ -150,8 +155,7 @@ def _shape(node: np.void, cells: Cells, job: Job) -> float:
     """Decide along which axes a node is halved, and return its reach in metres."""
     block = block_of(node)
     factor, outer = _STRICT_REACH if job.strict else _REACH, job.radius + block.high
-    height = (cells.lat_edges[block.end_row] - cells.lat_edges[block.first_row]) * RADIANS
-    width = (cells.lon_edges[block.end_column] - cells.lon_edges[block.first_column]) * RADIANS
+    height, width = angular_size(cells, block)
     along_lat = outer * math.expm1(factor * height)
     along_lon = (
         outer * widest_parallel(cells, block.first_row, block.end_row) * math.expm1(factor * width)
@@ -191,7 +195,7 @@ def _fill_nodes(
 ) -> FloatArray:
     """Make the lattices of the nodes that some point can use, and return their numbers."""
     pool, used = np.empty(nodes.size * len(_RANGES) * LARGEST_LATTICE), 0
-    scratch = np.zeros((DEGREES + 3, DEGREES))
+    sizes, scratch = np.zeros((4, DEGREES)), np.zeros((DEGREES + 3, DEGREES))
     for node in nodes:
         block, reach = block_of(node), _shape(node, cells, job)
         for rung in range(len(_RANGES)):
@@ -199,9 +203,10 @@ def _fill_nodes(
         if not _is_used(node, reach, cells, stations, visitors, job):
             continue
         take_moments(space, cells, block)
+        weigh_moments(sizes, space.moments, cells, block, reach, job)
         rung = 0
         for multiple in _RANGES:
-            orders = choose_lattice(space.moments, scratch, cells, block, multiple * reach, job)
+            orders = choose_lattice(sizes, cells, block, multiple * reach, job)
             if min(orders) > 0:
                 node["serves_from"][rung] = multiple * reach
                 lattice = node["lattices"][rung]
