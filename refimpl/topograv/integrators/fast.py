@@ -17,7 +17,7 @@ from topograv.integrators.driver import integrate
 from topograv.integrators.geometry import RADIANS, make_stations, separation, station_at
 from topograv.integrators.ordering import spatial_order
 from topograv.integrators.proxies import add_lattice
-from topograv.integrators.tree import Tree, block_of, grow
+from topograv.integrators.tree import Tree, block_of, children_for, grow, serves
 
 _POINTS_PER_TASK = 256
 # Each batch of points grows its own tree, which bounds the memory. A point among others adds
@@ -97,7 +97,8 @@ def _sum_nodes(
             apart = separation(cells, block, station, job)
             if apart.least_hav >= job.cap_haversine:
                 continue
-            if apart.most_hav <= job.cap_haversine and apart.distance >= serves_from[0]:
+            which = children_for(node, apart)
+            if serves(node, apart, job):
                 rung = len(serves_from) - 1
                 while apart.distance < serves_from[rung]:
                     rung -= 1
@@ -105,9 +106,9 @@ def _sum_nodes(
                 add_lattice(
                     work.panels.sums, tree.pool, lattice, block, station, meridian, job.tensor
                 )
-            elif node["children"]:
-                for child in range(node["children"]):
-                    pending[depth] = node["first_child"] + child
+            elif node["children"][which]:
+                for child in range(node["children"][which]):
+                    pending[depth] = node["first_child"][which] + child
                     depth += 1
             else:
                 add_block(work, cells, block, station, job)

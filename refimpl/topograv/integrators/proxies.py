@@ -122,8 +122,10 @@ def choose_lattice(
         potential / (_SHARE * distance * distance * job.tolerance.tensor) if job.tensor else 0.0,
     )
     lat, lon, up = _decays(cells, block, distance, job)
+    # Near a pole the cosine of latitude, which the kernel is weighted by, uses up a degree.
+    polar = 1.0 + height / (4.0 * cos_lat * lat)
     return (
-        _fewest_nodes(sizes[0], lat, demand),
+        _fewest_nodes(sizes[0], lat, (polar * demand[0], polar * demand[1], polar * demand[2])),
         _fewest_nodes(sizes[1], lon, demand),
         1 if cells.single else _fewest_nodes(sizes[2], up, demand),
     )

@@ -2,6 +2,10 @@
 
 A node's box, lattices and children depend on the layer alone. The points decide only which
 nodes exist, so a point's result does not depend on the others that are computed with it.
+
+A node has two sets of children. A point that is too near it takes those that halve its longest
+sides. A point that only has it on its cap's rim takes those that keep the full height, since
+the rim cuts every height alike.
 """
 
 import math
@@ -12,7 +16,13 @@ import numpy as np
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import in_threads, inlined, inner_kernel, kernel
 from topograv.integrators.cells import Block, Cells, Job
-from topograv.integrators.geometry import angular_size, separation, station_at, widest_parallel
+from topograv.integrators.geometry import (
+    Separation,
+    angular_size,
+    separation,
+    station_at,
+    widest_parallel,
+)
 from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
 from topograv.integrators.proxies import (
     LARGEST_LATTICE,
@@ -24,7 +34,8 @@ from topograv.integrators.proxies import (
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
 _REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
 _TALLNESS = 1.5  # the thickness over the width at which both ask for the same reach
-_LEAF = 36
+_SIMILAR = 1.5  # sides within this ratio of the longest are halved with it
+_LEAF = 36  # cells
 _NODES_PER_TASK = 128
 
 NODE = np.dtype(
@@ -32,10 +43,11 @@ NODE = np.dtype(
         ("span", np.int64, 4),  # first and end row, first and end column
         ("low", np.float64),
         ("high", np.float64),
-        ("parent", np.int64),
-        ("first_child", np.int64),
-        ("children", np.int64),
-        ("split", np.int64, 3),  # 1 along each of latitude, longitude and height that is halved
+        ("family", np.int64),  # twice the parent's place in its level, plus the set of children
+        ("first_child", np.int64, 2),
+        ("children", np.int64, 2),
+        ("split", np.int64, (2, 3)),  # 1 if latitude, longitude or height is halved
+        ("second_from", np.float64),  # the distance from which the second set is taken
         ("serves_from", np.float64, len(_RANGES)),  # metres, ascending; infinite if unused
         ("lattices", np.int64, (len(_RANGES), 3)),
     ]
@@ -50,7 +62,7 @@ class Tree(NamedTuple):
 
 
 class _Visitors(NamedTuple):
-    """For each node of a level, the points that go on to its children."""
+    """For each set of children of a level's nodes, the points that go on to it."""
 
     starts: IntArray
     points: IntArray
@@ -67,9 +79,9 @@ def grow(cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: in
         levels.append(level)
         children = _children(level, np.flatnonzero(np.diff(visitors.starts)))
         children = children[_fit_heights(children, cells)]
-        level["children"] = np.bincount(children["parent"], minlength=level.size)
-        first = sum(map(len, levels))
-        level["first_child"] = first + np.cumsum(level["children"]) - level["children"]
+        counts = np.bincount(children["family"], minlength=2 * level.size)
+        firsts = sum(map(len, levels)) + np.cumsum(counts) - counts
+        level["children"], level["first_child"] = counts.reshape(-1, 2), firsts.reshape(-1, 2)
         level = children
     pool = np.empty(sum(map(len, pools)))
     end = pool.size
@@ -90,7 +102,7 @@ def _fill_level(
     threads: int,
 ) -> _Visitors:
     """Give a level's nodes their lattices, and find the points that must open each."""
-    counts = np.zeros(level.size, np.int64)
+    counts = np.zeros((level.size, 2), np.int64)
     parts: dict[int, tuple[slice, FloatArray, IntArray]] = {}
 
     def work(part: slice) -> None:
@@ -110,12 +122,12 @@ def _fill_level(
     return _Visitors(np.append(0, np.cumsum(counts)), np.concatenate(openers))
 
 
-def _children(level: np.ndarray, opened: IntArray) -> np.ndarray:
+def _children(level: np.ndarray, families: IntArray) -> np.ndarray:
     """The halves, quarters or eighths of some nodes."""
-    nodes = level[opened]
-    nodes["parent"] = opened
+    nodes = level[families // 2]
+    nodes["family"] = families
     for axis in range(3):
-        copies = 1 + nodes["split"][:, axis]
+        copies = 1 + nodes["split"][np.arange(nodes.size), nodes["family"] % 2, axis]
         second = np.cumsum(copies)[copies == 2] - 1
         nodes = np.repeat(nodes, copies)
         start, end = nodes["low"], nodes["high"]
@@ -131,6 +143,18 @@ def block_of(node: np.void) -> Block:
     """The masses that a node stands for."""
     span = node["span"]
     return Block(span[0], span[1], span[2], span[3], node["low"], node["high"])
+
+
+@inlined
+def serves(node: np.void, apart: Separation, job: Job) -> bool:
+    """Whether one of a node's lattices can stand for it."""
+    return apart.most_hav <= job.cap_haversine and apart.distance >= node["serves_from"][0]
+
+
+@inlined
+def children_for(node: np.void, apart: Separation) -> int:
+    """Which set of a node's children a point goes on to."""
+    return 1 if apart.distance >= node["second_from"] else 0
 
 
 @kernel
@@ -163,12 +187,14 @@ def _shape(node: np.void, cells: Cells, job: Job) -> float:
     along_height = factor * (block.high - block.low) / _TALLNESS
     reach = max(along_lat, along_lon, along_height)
     rows, columns = block.end_row - block.first_row, block.end_column - block.first_column
-    many, long = rows * columns > _LEAF, reach / 1.5
-    node["split"][0] = many and rows > 1 and along_lat > long
-    node["split"][1] = many and columns > 1 and along_lon > long
-    node["split"][2] = along_height > long and (
-        many or along_height > 2 * max(along_lat, along_lon)
-    )
+    many, widest = rows * columns > _LEAF, max(along_lat, along_lon)
+    split = node["split"]
+    for which, longest in enumerate((reach, widest)):
+        split[which, 0] = many and rows > 1 and along_lat > longest / _SIMILAR
+        split[which, 1] = many and columns > 1 and along_lon > longest / _SIMILAR
+    split[0, 2] = along_height > reach / _SIMILAR and (many or along_height > 2 * widest)
+    split[1, 2] = 0
+    node["second_from"] = reach if split[0, 2] else math.inf
     return reach
 
 
@@ -177,7 +203,7 @@ def _is_used(
     node: np.void, reach: float, cells: Cells, stations: FloatArray, visitors: _Visitors, job: Job
 ) -> bool:
     """Whether any point sees the whole node from beyond its reach."""
-    for visit in range(visitors.starts[node["parent"]], visitors.starts[node["parent"] + 1]):
+    for visit in range(visitors.starts[node["family"]], visitors.starts[node["family"] + 1]):
         apart = separation(cells, block_of(node), station_at(stations, visitors.points[visit]), job)
         if apart.distance >= reach and apart.most_hav <= job.cap_haversine:
             return True
@@ -233,19 +259,19 @@ def _find_openers(
     """List, node after node, the points that are too near it or have it on their cap's rim."""
     starts, most = visitors.starts, 0
     for node in nodes:
-        most += starts[node["parent"] + 1] - starts[node["parent"]]
+        most += starts[node["family"] + 1] - starts[node["family"]]
     openers, found = np.empty(most, np.int32), 0
-    for index in range(nodes.size):
-        node = nodes[index]
-        if node["split"][0] + node["split"][1] + node["split"][2] == 0:
+    for family in range(2 * nodes.size):
+        index, which = divmod(family, 2)
+        node, split = nodes[index], nodes[index]["split"][which]
+        if split[0] + split[1] + split[2] == 0 or (which and node["second_from"] == math.inf):
             continue
-        for visit in range(starts[node["parent"]], starts[node["parent"] + 1]):
+        for visit in range(starts[node["family"]], starts[node["family"] + 1]):
             point = visitors.points[visit]
             apart = separation(cells, block_of(node), station_at(stations, point), job)
-            if apart.least_hav < job.cap_haversine and (
-                apart.most_hav > job.cap_haversine or apart.distance < node["serves_from"][0]
-            ):
+            seen = apart.least_hav < job.cap_haversine
+            if seen and not serves(node, apart, job) and children_for(node, apart) == which:
                 openers[found] = point
                 found += 1
-                counts[index] += 1
+                counts[index, which] += 1
     return openers[:found]

@@ -7,6 +7,9 @@ from gravcheck.truth import bodies, newton
 from topograv import Constants, Grid, InputError, Points, SurfaceLayer, VolumeLayer
 from topograv.core.method import TOLERANCES, Settings
 from topograv.integrators import Auto, Direct, Fast
+from topograv.integrators.cells import make_job, pack
+from topograv.integrators.geometry import make_stations
+from topograv.integrators.tree import grow
 
 GRIDS = {
     "mountains": Grid.regular(86, 86.4, 27, 27.4, (48, 48)),
@@ -139,3 +142,19 @@ def test_a_point_near_the_centre_is_refused():
     layer, _ = noisy_layer(GRIDS["globe"], "volume")
     with pytest.raises(InputError, match="at most half the radius deep"):
         Direct()([layer], Points(0, 0, -6e6), Settings())
+
+
+def test_deep_narrow_columns_at_a_pole():
+    grid = Grid.regular(0, 40, 89.9, 90, (12, 12))
+    layer = VolumeLayer(grid, -100e3, 0, np.random.default_rng(1).uniform(-200, 0, grid.shape))
+    assert_within_contract([layer], Points([20, 200, 20], [89.95, 89.5, 85], [0, 3e3, 1e5]))
+
+
+def test_a_caps_rim_does_not_cut_deep_columns_into_cubes():
+    layer, height = noisy_layer(GRIDS["metres"], "thick")
+    points, cap = awkward_points(GRIDS["metres"], height)[:1], 0.002
+    cells, block = pack(layer)
+    job = make_job(Settings(cap=cap), cells, 1)
+    # Cubes of a leaf's width would be 2000 deep along the whole rim.
+    assert len(grow(cells, block, make_stations(points, job), job, 1).nodes) < 2000
+    assert_within_contract([layer], points, cap)
