@@ -54,7 +54,8 @@ class MassLineShell(Case):
     tolerance: _Limits
 
     def run(self, context: Context) -> Outcome:
-        checks, rows, series = [], [], []
+        checks, series = [], []
+        rows: list[list] = []
         for cell in dict.fromkeys(entry.cell for entry in self.entries):
             entries = [entry for entry in self.entries if entry.cell == cell]
             heights = np.array([entry.height for entry in entries])
@@ -63,7 +64,7 @@ class MassLineShell(Case):
                 checks += self._checks(entry, value, truth)
                 printed = f"< {entry.printed:g}" if entry.bound else f"{entry.printed:.2f}"
                 rows.append([cell, entry.height, printed, value, truth])
-            series.append(Series(label=f"{cell:g}″", x=heights, y=np.abs(ours)))
+            series.append(Series(label=f"{cell:g}″", x=heights.tolist(), y=np.abs(ours).tolist()))
         figures = [entry for entry in self.entries if not entry.bound]
         x, y = [entry.height for entry in figures], [abs(entry.printed) for entry in figures]
         plot = Plot(

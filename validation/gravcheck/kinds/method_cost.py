@@ -169,7 +169,7 @@ class MethodCost(Case):
             run = min(good, key=lambda run: run.seconds, default=None)
             return "none" if run is None else f"{run.label} ({run.seconds:.2g} s)"
 
-        rows = []
+        rows: list[list] = []
         for land in self.terrains:
             found = runs[land.name]
             rules = [run for run in found if run.method not in _RIGOROUS]

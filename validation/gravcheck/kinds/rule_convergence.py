@@ -89,11 +89,14 @@ class RuleConvergence(Case):
     tolerance: OrderTolerance
 
     def run(self, context: Context) -> Outcome:
-        changes = [{}] if self.sweep == "cuts" else [{self.sweep: value} for value in self.values]
+        changes = (
+            [{}] if self.sweep == "cuts" else [{str(self.sweep): value} for value in self.values]
+        )
         scenes = [self.scene.model_copy(update=change) for change in changes]
         volumes = [self._trial(scene, condensed=False) for scene in scenes]
         sheets = [self._trial(scene, condensed=True) for scene in scenes]
-        checks, rows = [], []
+        checks = []
+        rows: list[list] = []
         for method, theory in self.orders.items():
             row = [method, order_text(theory)]
             for body, trials in (("volume", volumes), ("condensed", sheets)):
@@ -160,7 +163,10 @@ class RuleConvergence(Case):
                 y_label="Relative error",
                 x_log=True,
                 y_log=True,
-                series=[Series(label=m, x=x, y=error[:, index]) for m, error in errors.items()],
+                series=[
+                    Series(label=m, x=list(x), y=list(error[:, index]))
+                    for m, error in errors.items()
+                ],
             )
             for index, group in enumerate(_GROUPS)
         ]

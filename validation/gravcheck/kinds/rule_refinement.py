@@ -1,6 +1,7 @@
 """The rules on the ground of real terrain, as its cells are cut narrower."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from pydantic import Field
@@ -72,7 +73,7 @@ class RuleRefinement(Case):
             for edges in (dem.grid.lon_edges, dem.grid.lat_edges)
         )
         grid = Grid(lon, lat)
-        return Terrain(**(vars(terrain) | {"dem": Raster(grid, dem.on(grid))}))
+        return replace(terrain, dem=Raster(grid, dem.on(grid)))
 
 
 KIND = RuleRefinement

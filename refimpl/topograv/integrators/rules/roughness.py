@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -153,7 +153,7 @@ def _shell_field(shell: Layer, points: Points, settings: Settings) -> FloatArray
 def _closed_form(shell: Layer, height: FloatArray, cap: float, settings: Settings) -> FloatArray:
     """A shell or a cap on its axis, where Poisson's equation gives the rest of the tensor."""
     density, constants, trace = shell.density.item(), settings.constants, np.zeros(height.size)
-    options = {"density": density, "constants": constants}
+    options: dict[str, Any] = {"density": density, "constants": constants}
     if isinstance(shell, SurfaceLayer):
         if cap < 180:
             axial = cap_layer_field(height, shell.height, cap, **options)

@@ -3,6 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
+from gravcheck.truth import newton
+from gravcheck.truth.bodies import copy_of
 from topograv.core.constants import Constants
 from topograv.core.errors import InputError, TopogravWarning
 from topograv.core.grid import Grid
@@ -88,6 +90,17 @@ def test_every_model_balances_the_nest(layout, model):
     dems = random_dems(layout)
     layers = nest([topography(dem) for dem in dems]).layers(MODELS[model]())
     assert abs(mass(layers)) < 1e-10 * abs(expected_mass(dems))
+
+
+@pytest.mark.parametrize("model", sorted(set(MODELS) - {"vening-meinesz"}))
+def test_nesting_a_finer_copy_of_a_piece_leaves_the_field_as_it_was(model):
+    coarse = random_dems("date line")[0]
+    lon, lat = [-181.3, -181, -180.6, -180, -179.5, -179.2], [-0.7, -0.2, 0, 0.3, 0.8]
+    piece = Raster(Grid(lon, lat), coarse.on(Grid(lon, lat)))
+    nested = nest([topography(coarse), topography(piece)]).layers(MODELS[model]())
+    whole, place = MODELS[model]().layers(topography(coarse)), (178.7, 0.1, [-20.0, 3500.0])
+    found, expected = (newton.integrate(copy_of(layers), *place) for layers in (nested, whole))
+    np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-14)
 
 
 def test_one_plate_bends_under_all_levels():
