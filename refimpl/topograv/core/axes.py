@@ -7,7 +7,7 @@ import numpy as np
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
-from topograv.core.rounding import even_spacing
+from topograv.core.rounding import MANY_LABELS, even_spacing
 
 _SAME_EDGE = 1e-3  # of a cell's width, by which the bounds of two neighbours may disagree
 
@@ -104,16 +104,24 @@ def _edges(centres: FloatArray, name: str) -> FloatArray:
     if (even := even_spacing(centres)) is not None:
         first, step = even
         return (first + step * (np.arange(centres.size + 1) - 0.5)) / 3600
+    _refuse_gaps(centres, name)
+    inner = centres[:-1] + steps / 2
+    return np.concatenate([[centres[0] - steps[0] / 2], inner, [centres[-1] + steps[-1] / 2]])
+
+
+def _refuse_gaps(centres: FloatArray, name: str) -> None:
+    """Refuse labels that are even but for a few steps of twice the size or more."""
+    steps = np.diff(centres)
     multiples = steps / np.sort(steps)[(steps.size - 1) // 2]
     whole = np.maximum(np.round(multiples), 1)
-    if whole.max() > 1 and (np.abs(multiples - whole) < 0.15 * whole).all():
+    rounded = 0.15 if centres.size >= MANY_LABELS else 0.01
+    few = 1 <= np.count_nonzero(whole > 1) <= max(1, steps.size / 3)
+    if few and (np.abs(multiples - whole) < rounded * whole).all():
         after = int(np.argmax(whole))
         raise InputError(
             f"the grid is even but for a gap between the {name}s {centres[after]:g}° and "
             f"{centres[after + 1]:g}°; a row or column is missing"
         )
-    inner = centres[:-1] + steps / 2
-    return np.concatenate([[centres[0] - steps[0] / 2], inner, [centres[-1] + steps[-1] / 2]])
 
 
 def _joined(bounds: FloatArray, name: str) -> FloatArray:

@@ -7,7 +7,9 @@ from topograv.core.arrays import FloatArray
 _EXACT = 1e-11  # degrees of noise that arithmetic in double precision can leave
 _DRIFT = 2e-5  # relative error of a step that was stored with five digits
 _COARSEST = 0.00501  # degrees: nobody rounds the labels of an odd grid to one decimal
-_MANY = 8  # labels, past which agreement with an even grid is no accident
+
+MANY_LABELS = 8
+"""From this many labels on, agreement with an even grid is no accident."""
 
 
 def even_spacing(labels: FloatArray) -> tuple[float, float] | None:
@@ -28,7 +30,7 @@ def even_spacing(labels: FloatArray) -> tuple[float, float] | None:
             return first, usual
         return float(seconds[0]), float(step)
 
-    many = labels.size >= _MANY
+    many = labels.size >= MANY_LABELS
     trials = [trial for trial in (usual, round(step), round(step, 1)) if trial]
     slack = min(max(rounding, 1e-3 * step), step * (0.35 if many else 0.07))
     for trial in trials:

@@ -37,11 +37,6 @@ class Sheet:
     start: int
     width: int
 
-    @property
-    def spaced(self) -> bool:
-        """Whether blank space divides the cells."""
-        return self.delimiter in (_SPACES, "\t")
-
     def cells(self) -> tuple[list[Sequence[str]], list[int]]:
         """The text of each column, and the line that each row is on."""
         rows, lines = [], []
@@ -71,7 +66,7 @@ class Sheet:
         return parse_columns(chosen, lines, commas_divide=self.delimiter == ",")
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        line, commented = self.start, []
+        line, previous, commented = self.start, self.start, []
 
         def uncommented(stream: Iterator[str]) -> Iterator[str]:
             nonlocal line
@@ -90,7 +85,9 @@ class Sheet:
                 rows = csv.reader(texts, delimiter=self.delimiter, skipinitialspace=True)
             try:
                 for row in rows:
-                    row = [cell.strip() for cell in row]
+                    if line > previous + 1:
+                        self._check_quotes(row, previous + 1)
+                    row, previous = [cell.strip() for cell in row], line
                     if "".join(row).strip("-=") and row != self.header:
                         yield line, row
             except csv.Error as error:
@@ -100,6 +97,12 @@ class Sheet:
                 f"{self.file.path}: line {commented[0]} was skipped as a comment; "
                 "if it is a station, put its name in double quotes"
             )
+
+    def _check_quotes(self, row: list[str], line: int) -> None:
+        """Refuse a quoted cell that has swallowed the rows below it."""
+        inner = (text for cell in row for text in cell.split("\n")[1:])
+        if any(_is_row(text, self.delimiter, self.width) for text in inner):
+            raise InputError(f"line {line} opens a double quote that it does not close")
 
     def _is_named_row(self, comment: str) -> bool:
         """Whether a comment could be a row whose name begins with the comment's mark."""

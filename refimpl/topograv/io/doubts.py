@@ -42,6 +42,8 @@ def naming(path: Path) -> Iterator[None]:
             raise InputError("this is a folder, not a file")
         if not path.exists():
             raise InputError("there is no such file")
+        if not path.is_file():
+            raise InputError("a pipe or device cannot be read; save its content to a file")
         yield
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -12,6 +12,7 @@ from topograv.core.arrays import FloatArray, as_floats
 from topograv.core.axes import Cells, cells_from_bounds, cells_from_centres
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError, warn
+from topograv.core.grid import Grid
 from topograv.core.raster import Raster
 from topograv.io.doubts import naming, option
 from topograv.io.formats import open_grid
@@ -28,16 +29,25 @@ if TYPE_CHECKING:
 _UNITS = {"height": "m", "density": "kg m-3", "other": None}
 
 
+class NamedRaster(Raster):
+    """A raster that knows the name and the unit of its values. The unit may be empty."""
+
+    name: str
+    units: str
+
+    def __init__(self, grid: Grid, values: ArrayLike, name: str, units: str) -> None:
+        super().__init__(grid, values)
+        self.name, self.units = name, units
+
+
 def read_grid(path: str | os.PathLike[str], **options: Any) -> "xr.DataArray":
     """Read a grid as a DataArray on ascending ``lat`` and ``lon``.
 
     The options are those of :func:`read_raster`.
     """
-    raster, name, units = _read(Path(path), **options)
-    array = raster.to_xarray(name, units or "")
-    if not units:
-        del array.attrs["units"]
-    return array
+    raster = read_raster(path, **options)
+    array = raster.to_xarray(raster.name, raster.units)
+    return array if raster.units else array.drop_attrs(deep=False)
 
 
 def read_raster(
@@ -51,7 +61,7 @@ def read_raster(
     crs: str | None = None,
     window: str | Sequence[float] | None = None,
     around: tuple[ArrayLike, ArrayLike, float] | None = None,
-) -> Raster:
+) -> NamedRaster:
     """Read netCDF, GeoTIFF, SRTM, ESRI ASCII, GRAVSOFT, ICGEM, GTX or xyz text.
 
     Args:
@@ -65,32 +75,7 @@ def read_raster(
         window: Read only the cells that overlap ``(west, east, south, north)``, or ``W/E/S/N``.
         around: Read little more than the caps ``(lon, lat, radius)``, all in degrees.
     """
-    return _read(
-        Path(path),
-        quantity=quantity,
-        variable=variable,
-        columns=columns,
-        units=units,
-        voids=voids,
-        crs=crs,
-        window=window,
-        around=around,
-    )[0]
-
-
-def _read(
-    path: Path,
-    *,
-    quantity: str = "height",
-    variable: str | None = None,
-    columns: str | Sequence[str] | None = None,
-    units: str | None = None,
-    voids: float | str | None = None,
-    crs: str | None = None,
-    window: str | Sequence[float] | None = None,
-    around: tuple[ArrayLike, ArrayLike, float] | None = None,
-) -> tuple[Raster, str, str | None]:
-    """The raster, the name of its values, and their unit."""
+    path = Path(path)
     require_choice(quantity, _UNITS, "quantity")
     with naming(path), open_grid(path, variable, columns) as stored:
         if crs is None:
@@ -118,7 +103,7 @@ def _read(
         if voids is not None:
             found = fill_voids(found, voids)
     name = stored.name if quantity == "other" else quantity
-    return Raster(cells.grid, found), name, _UNITS[quantity] or unit
+    return NamedRaster(cells.grid, found, name, _UNITS[quantity] or unit or "")
 
 
 def _cells(stored: StoredGrid) -> Cells:

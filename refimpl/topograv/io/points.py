@@ -1,7 +1,6 @@
 """Reading tables of points."""
 
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,16 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from topograv.core.arrays import FloatArray
-from topograv.core.errors import InputError, warn
-from topograv.io import columns as naming_columns
-from topograv.io.delimited import Sheet, open_sheet
+from topograv.core.errors import InputError
+from topograv.io.columns import apply_names, in_degrees, require_column
 from topograv.io.doubts import naming, option
-from topograv.io.formats import netcdf
 from topograv.io.headings import find_column, heading
-from topograv.io.numbers import looks_numeric, parse_columns
+from topograv.io.heights import above_geoid
+from topograv.io.listing import Listing, read_listing
 from topograv.io.projected import projected_error, to_geographic
 from topograv.io.table import Table
-from topograv.io.text import CODE_PAGE, first_bytes, text_file
 from topograv.io.units import required_factor
 
 if TYPE_CHECKING:
@@ -61,77 +58,22 @@ def read_table(
     path = Path(path)
     wanted = list(dict.fromkeys(["lon", "lat", *required]))
     with naming(path):
-        sheet, lines = None, None
-        header: list[str] | None
-        if netcdf.is_netcdf(first_bytes(path)):
-            header, cells = netcdf.read_columns(path)
+        listing = read_listing(path, encoding)
+        if columns is None:
+            names, assigned = listing.names(wanted[2:]), dict[str, int]()
         else:
-            sheet = open_sheet(text_file(path, encoding))
-            header, (cells, lines) = sheet.header, sheet.cells()
-            _warn_of_code_page(sheet, cells)
-        if columns is not None:
-            names, assigned = naming_columns.apply_names(header, len(cells), columns)
-        else:
-            assert header or (sheet and lines)
-            names, assigned = header or _infer_names(sheet, cells, lines, wanted), {}
+            names, assigned = apply_names(listing.header, len(listing.columns), columns)
         if "height" in wanted and "height" not in assigned:
             assigned |= _ellipsoidal_column(names, converting=ellipsoidal is not None)
-        indices = {name: naming_columns.require_column(names, assigned, name) for name in wanted}
-        numbers = _numbers({name: cells[index] for name, index in indices.items()}, sheet, lines)
+        indices = {name: require_column(names, assigned, name) for name in wanted}
+        numbers = listing.numbers(indices)
         declared = {name: heading(names[index]).unit for name, index in indices.items()}
         numbers |= _coordinates(numbers, declared, crs)
         if "height" in numbers:
-            numbers["height"] = numbers["height"] * required_factor(
-                units or declared["height"] or "m"
-            )
-        _check_values(numbers, lines)
-    table = _assembled(names, cells, indices, numbers)
-    if ellipsoidal is None:
-        return table
-    from topograv.io.heights import above_geoid
-
-    return above_geoid(table, ellipsoidal)
-
-
-def _numbers(
-    cells: dict[str, Any], sheet: Sheet | None, lines: list[int] | None
-) -> dict[str, FloatArray]:
-    if sheet and lines:
-        return parse_columns(cells, lines, commas_divide=sheet.delimiter == ",")
-    for name, values in cells.items():
-        if values.dtype.kind not in "fiu":
-            raise InputError(f"the {name} is not a column of numbers")
-    return {name: values.astype(float) for name, values in cells.items()}
-
-
-def _infer_names(sheet: Any, cells: list[Any], lines: Any, wanted: list[str]) -> list[str]:
-    """Name the columns of a table without a header: coordinates and values, or GRAVSOFT's."""
-    width, rest = len(cells), "".join(f",{name}" for name in wanted[2:])
-    if width < len(wanted):
-        raise InputError(f"the table has {width} columns, too few for {', '.join(wanted)}")
-
-    def coordinates(start: int) -> list[FloatArray]:
-        pair = {f"column {index + 1}": cells[index] for index in (start, start + 1)}
-        return list(_numbers(pair, sheet, lines).values())
-
-    if width == len(wanted) and all(map(looks_numeric, cells[0])):
-        first, second = coordinates(0)
-        return [*naming_columns.coordinate_order(first, second, rest), *wanted[2:]]
-    if any(re.fullmatch(r"[-+−]?\d*[.,]\d*", cell) for cell in cells[0]):
-        raise naming_columns.order_unknown(rest)
-    listed = ["id", "lat", "lon", "height", *(name for name in wanted[2:] if name != "height")]
-    example = option("columns", ",".join(listed[:width]))
-    lat, lon = (np.abs(column).max() for column in coordinates(1)) if width > 3 else (999, 999)
-    if not (sheet.spaced and lat <= 90 and lon <= 360 and len(listed) <= width):
-        raise InputError(f"the table has no header; name its columns in order, as in {example}")
-    could_be_degrees = all(re.fullmatch(r"-?(0|[1-3]?[1-9]?\d|[1-3]0\d)", c) for c in cells[0])
-    if lon <= 90 or could_be_degrees:
-        warn(
-            f"{sheet.file.path} has no header and was read as GRAVSOFT's id, latitude, "
-            f"longitude, height; confirm or correct that with {example}"
-        )
-    names = listed[:4] if width > len(listed) else listed
-    return names + naming_columns.unnamed(len(names), width)
+            numbers["height"] *= required_factor(units or declared["height"] or "m")
+        _check_values(numbers, listing)
+    table = _assembled(names, listing.columns, indices, numbers)
+    return table if ellipsoidal is None else above_geoid(table, ellipsoidal)
 
 
 def _ellipsoidal_column(names: list[str], *, converting: bool) -> dict[str, int]:
@@ -155,8 +97,8 @@ def _coordinates(
     x, y = numbers["lon"], numbers["lat"]
     if crs is not None:
         return dict(zip(("lon", "lat"), to_geographic(x, y, crs), strict=True))
-    lon = naming_columns.in_degrees(x, declared["lon"])
-    lat = naming_columns.in_degrees(y, declared["lat"])
+    lon = in_degrees(x, declared["lon"])
+    lat = in_degrees(y, declared["lat"])
     if lon is None or lat is None:
         raise projected_error(f"the coordinates are in {declared['lon' if lon is None else 'lat']}")
     if (np.abs(lon) > 720).all() or (np.abs(lat) > 720).all():
@@ -164,7 +106,7 @@ def _coordinates(
     return {"lon": lon, "lat": lat}
 
 
-def _check_values(numbers: dict[str, FloatArray], lines: list[int] | None) -> None:
+def _check_values(numbers: dict[str, FloatArray], listing: Listing) -> None:
     for name, values in numbers.items():
         limit = {"lon": 720, "lat": 90}.get(name, 1e30)
         bad = ~(np.abs(values) <= limit)
@@ -172,7 +114,7 @@ def _check_values(numbers: dict[str, FloatArray], lines: list[int] | None) -> No
             bad |= np.isin(values, (-32768, -99999))
         if bad.any():
             row, noun = int(np.argmax(bad)), _NOUNS.get(name, name)
-            place = f"line {lines[row]}" if lines else f"point {row + 1}"
+            place = listing.place(row)
             if np.isnan(values[row]):
                 raise InputError(f"{place} has no {noun}")
             fault = f"outside ±{limit}°" if name in _NOUNS else "which marks a void"
@@ -194,12 +136,3 @@ def _assembled(
             name += "_input"
         columns[name] = values if isinstance(values, np.ndarray) else np.array(values, object)
     return Table(columns, {name: unit for name, unit in _UNITS.items() if name in indices})
-
-
-def _warn_of_code_page(sheet: Sheet, cells: list[Any]) -> None:
-    texts = (cell for column in [sheet.header or [], *cells] for cell in column)
-    if sheet.file.guessed and (odd := next((t for t in texts if not t.isascii()), None)):
-        warn(
-            f"{sheet.file.path} is not Unicode and was read as {CODE_PAGE}, which gives {odd!r}; "
-            f"if that is wrong, name the code page, as in {option('encoding', 'cp1250')}"
-        )

@@ -1,5 +1,6 @@
 """Reading netCDF, as GMT, GEBCO, NOAA, GDAL and xarray write it."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,8 @@ from topograv.io.formats.stored import Axis, StoredGrid, choose_variable
 from topograv.io.headings import heading, length_unit
 from topograv.io.limits import MOST_POINTS, MOST_TEXT_BYTES, check_shape
 from topograv.io.text import open_bytes
+
+_PLACEHOLDER = re.compile(r"[xyz1-]|user_[xyz]_unit|unknown|none", re.IGNORECASE)
 
 
 def is_netcdf(start: bytes) -> bool:
@@ -196,6 +199,7 @@ def _flat_grid(dataset: Any) -> StoredGrid:
         Axis(float(dataset["y_range"][1]), -dy, rows, from_edge=cells),
         read,
         name="z",
+        units=length_unit(f"z ({_text(z, 'units')})"),
     )
 
 
@@ -212,4 +216,5 @@ def _role(variable: Any) -> str | None:
 
 
 def _text(variable: Any, attribute: str) -> str:
-    return str(getattr(variable, attribute, "")).strip()
+    text = str(getattr(variable, attribute, "")).strip()
+    return "" if _PLACEHOLDER.fullmatch(text) and attribute == "units" else text

@@ -7,7 +7,13 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.errors import InputError
-from topograv.io import columns as naming_columns
+from topograv.io.columns import (
+    apply_names,
+    coordinate_order,
+    in_degrees,
+    order_unknown,
+    require_column,
+)
 from topograv.io.delimited import open_sheet
 from topograv.io.formats.stored import StoredGrid, choose_variable, from_array
 from topograv.io.headings import find_column, heading
@@ -24,19 +30,17 @@ def read(file: TextFile, variable: str | None, columns: str | Sequence[str] | No
     if sheet.width < 3:
         raise InputError("a grid as text needs three columns: two coordinates and a value")
     if columns is not None:
-        names, assigned = naming_columns.apply_names(sheet.header, sheet.width, columns)
+        names, assigned = apply_names(sheet.header, sheet.width, columns)
     elif sheet.header is not None:
         names, assigned = sheet.header, {}
     elif sheet.width == 3:
         first, second, value = sheet.numbers({f"column {i + 1}": i for i in range(3)}).values()
-        order = naming_columns.coordinate_order(first, second, ",height")
+        order = coordinate_order(first, second, ",height")
         return gridded(**dict(zip(order, (first, second), strict=True)), value=value)
     else:
-        raise naming_columns.order_unknown(",height")
+        raise order_unknown(",height")
 
-    indices = {
-        role: naming_columns.require_column(names, assigned, role) for role in ("lon", "lat")
-    }
+    indices = {role: require_column(names, assigned, role) for role in ("lon", "lat")}
     others = [index for index in range(sheet.width) if index not in indices.values()]
     candidates = [names[index] for index in others]
     if variable is None and "height" in assigned:
@@ -49,7 +53,7 @@ def read(file: TextFile, variable: str | None, columns: str | Sequence[str] | No
     units = {role: heading(names[index]).unit for role, index in indices.items()}
     projection = None
     for role in ("lon", "lat"):
-        if (degrees := naming_columns.in_degrees(numbers[role], units[role])) is None:
+        if (degrees := in_degrees(numbers[role], units[role])) is None:
             projection = (f"its coordinates are in {units[role]}", None)
         else:
             numbers[role] = degrees

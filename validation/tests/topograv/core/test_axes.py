@@ -67,6 +67,8 @@ def test_synthetic_even_labels_are_taken_as_they_stand(step, first, count):
         [0, 1, 4, 9, 16],
         [0, 0.1, 0.5, 3, 3.2],
         [10, 10.5, 11.2],
+        [0, 1, 3.9],
+        [0, 1, 2, 3, 5, 7, 9],
         [0, 10, 20, 31, 40, 50, 60, 70],
     ],
 )

@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 
 import numpy as np
 import pytest
@@ -168,12 +169,20 @@ def test_projected_points_are_converted(read):
         ('lon,lat,height\n1.5,2.5,"1,234"\n', "ambiguous"),
         ("name lon lat height\nPikes Peak 1 2 3\n", "double quotes"),
         ("lon,lat,height\n", "no rows"),
+        ('lon,lat,height,note\n1,2,3,"5 inch\n4,5,6,x\n', "line 2 opens a double quote"),
         ("lon,lat,height (furlong)\n1,2,3\n", "units="),
     ],
 )
 def test_what_cannot_be_known_is_refused_with_its_cause(read, content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes")
+def test_a_pipe_is_refused_since_files_are_read_twice(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(InputError, match="save its content"):
+        read_table(tmp_path / "pipe")
 
 
 def test_a_dataframe_carries_the_units(tmp_path):
