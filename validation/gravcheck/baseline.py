@@ -40,11 +40,10 @@ class Comparison:
         return f"{len(self.regressed)} of {len(self.regressions)} cases regressed"
 
 
-def margin(check: Check) -> float:
-    """How far a check's error may grow, or its value move, before that counts as a change."""
+def _floor(check: Check) -> float:
+    """What rounding on another processor may do to a check."""
     rounding = min(_ROUNDING * max(abs(check.truth or 0), 1), check.tolerance / 2)
-    floor = max(SHARE_OF_TOLERANCE * check.tolerance, rounding, check.margin or 0)
-    return SHARE_OF_ERROR * abs(check.error) + floor
+    return max(SHARE_OF_TOLERANCE * check.tolerance, rounding, check.margin or 0)
 
 
 def compare(old: Results, new: Results, *, without_outside_data: bool = False) -> Comparison:
@@ -120,7 +119,8 @@ def _worse(before: CaseResult, after: CaseResult) -> Iterator[str]:
 
 
 def _moved(old: Check, new: Check) -> str:
-    allowed, unit = margin(old), f" {old.unit}" if old.unit else ""
+    allowed = SHARE_OF_ERROR * abs(old.error) + _floor(old)
+    unit = f" {old.unit}" if old.unit else ""
     if not old.error < float("inf"):  # there was no value, so none can be worse
         return ""
     if not new.error <= old.error + allowed:
@@ -131,10 +131,12 @@ def _moved(old: Check, new: Check) -> str:
     if not new.tolerance <= old.tolerance * 1.01:
         return f"the tolerance was widened from {old.tolerance:.3g} to {new.tolerance:.3g}{unit}"
     # Among many values, the one stored is the worst, which may now be that of another point.
-    same_place = old.rms is None or old.truth == new.truth
-    pairs = [("value", old.value, new.value)] * same_place + [("values' RMS", old.rms, new.rms)]
-    for what, then, now in pairs:
-        twins = 2 * old.error * (what == "value" and old.rms is not None)
-        if then is not None and now is not None and not abs(now - then) <= allowed + twins:
+    pairs = [("value", old.value, new.value, _floor(old))]
+    if old.rms is not None:
+        pairs = [("values' RMS", old.rms, new.rms, allowed)]
+        if old.truth == new.truth:  # the error may have changed sign, at a point with that truth
+            pairs.append(("value", old.value, new.value, allowed + 2 * old.error))
+    for what, then, now, allowed in pairs:
+        if then is not None and now is not None and not abs(now - then) <= allowed:
             return f"the {what} drifted from {then:.12g} to {now:.12g}{unit} (margin {allowed:.2g})"
     return ""

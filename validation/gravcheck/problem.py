@@ -7,9 +7,10 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from gravcheck.case import Case, Context, Tolerance
 from gravcheck.frozen import frozen
@@ -40,6 +41,12 @@ class Limits(Tolerance):
     potential: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     vector: float | None = Field(default=None, gt=0, allow_inf_nan=False)
     tensor: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+
+    @model_validator(mode="after")
+    def _explained(self) -> Self:
+        if self.model_fields_set and "reason" not in self.model_fields_set:
+            raise ValueError("a limit of its own needs a reason")
+        return self
 
     def of(self, field: str, accuracy: str) -> float:
         """The limit for one field, in its unit."""

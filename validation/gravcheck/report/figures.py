@@ -39,6 +39,8 @@ def save(drawing: Drawing) -> str:
             for ending, options in _FORMATS.items():
                 figure.savefig(f"{drawing.stem}.{ending}", **options)
                 figure.set_layout_engine(None)  # the first has settled the layout
-        except (ValueError, ArithmeticError) as error:
+        except OSError:
+            raise
+        except Exception as error:  # one odd figure must not cost the whole report
             return f"{type(error).__name__}: {error}"
     return ""

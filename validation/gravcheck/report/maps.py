@@ -113,5 +113,5 @@ def _shape(panel: Panel) -> float:
 
 
 def _degrees(value: float, signs: str) -> str:
-    value = round((value + 180) % 360 - 180, 6)
+    value = round((float(value) + 180) % 360 - 180, 6)
     return f"{abs(value):g}°" + (signs[value > 0] if 0 < abs(value) < 180 else "")

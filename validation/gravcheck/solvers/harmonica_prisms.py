@@ -68,17 +68,20 @@ def _seen_from(
     to_east = radius * cosine * np.sin(along)
     to_north = radius * (np.sin(across) + np.sin(own) * cosine * turn)
     drop = radius * (2 * np.sin(across / 2) ** 2 + np.cos(own) * cosine * turn)
-    # A cell that the point touches keeps its height, or a point on it would float above it.
-    drop[(west * east <= 1e-20) & (south * north <= 1e-20)] = 0
     wide, long = radius * cosine * (east - west) / 2, radius * (north - south) / 2
     sides = [to_east - wide, to_east + wide, to_north - long, to_north + long]
-    return np.column_stack([*sides, bottom - drop, top - drop]), density
+    prisms = np.column_stack([*sides, bottom - drop, top - drop])
+    # Cells that the point touches stay flat, or it would float above them or fall between them.
+    touched = (west * east <= 1e-20) & (south * north <= 1e-20)
+    flat = [radius * cosine * west, radius * cosine * east, radius * south, radius * north]
+    prisms[touched] = np.column_stack([*flat, bottom, top])[touched]
+    return prisms, density
 
 
 def _gravity(task: Task, places: Any, prisms: FloatArray, density: FloatArray) -> Values:
     with warnings.catch_warnings(action="ignore"):  # on an edge it warns, and gives NaN
         return {
-            name: sign * harmonica.prism_gravity(places, prisms, density, field)
+            name: sign * harmonica.prism_gravity(places, prisms, density, field, parallel=False)
             for name, (field, sign) in _FIELDS.items()
             if name in task.fields
         }

@@ -15,6 +15,7 @@ harmonica = import_extra("harmonica", "peers", "this solver")
 HARMONICA_G = 6.6743e-11
 _FIELDS = {"v": ("potential", 1), "v_u": ("g_z", -1)}
 _SHEET = 2.0**-7  # metres: the thickness of the slab that stands for a single layer
+_THINNEST = 4.0  # metres: Harmonica's distances come from cos ψ, which resolves a decimetre
 
 
 def solid_bodies(task: Task) -> FloatArray:
@@ -30,7 +31,7 @@ def solid_bodies(task: Task) -> FloatArray:
 
 
 class Tesseroids:
-    """``tesseroid_gravity`` with its defaults."""
+    """``tesseroid_gravity`` with its defaults, on one thread as every solver is."""
 
     fields = tuple(_FIELDS)
 
@@ -57,26 +58,30 @@ class BestTesseroids(Tesseroids):
     """
 
     def _field(self, name: str, places: Any, bodies: FloatArray) -> FloatArray:
-        limits = {"GLQ_DEGREES": (3, 3, 3), "DISTANCE_SIZE_RATII": {"potential": 4.0, "g_z": 4.0}}
-        with mock.patch.multiple(harmonica.tesseroid_gravity.__module__, **limits):  # type: ignore[call-overload]
+        limits: dict[str, Any] = {
+            "GLQ_DEGREES": (3, 3, 3),
+            "DISTANCE_SIZE_RATII": {"potential": 4.0, "g_z": 4.0},
+        }
+        with mock.patch.multiple(harmonica.tesseroid_gravity.__module__, **limits):
             return np.array([_at(name, place, bodies) for place in zip(*places, strict=True)])
 
 
 def _at(name: str, place: tuple[float, float, float], bodies: FloatArray) -> float:
     lon, lat, radius = place
     west, east, south, north, bottom, top, _ = bodies.T
-    reach = 1e-4  # degrees
     beside = np.abs((lon - (west + east) / 2 + 180) % 360 - 180) - (east - west) / 2
-    near = (
-        (beside * np.cos(np.radians(lat)) < reach) & (south - reach < lat) & (lat < north + reach)
-    )
-    near &= (bottom - 10 < radius) & (radius < top + 10)
-    steps = 0.25 * 2.0 ** np.arange(26)
+    degrees = np.maximum(beside * np.cos(np.radians(lat)), np.maximum(south - lat, lat - north))
+    gaps = [np.radians(degrees) * radius, bottom - radius, radius - top]
+    near = np.max(gaps, axis=0) < _THINNEST
+    steps = _THINNEST * 2.0 ** np.arange(24)
     cuts = radius + np.concatenate([-steps[::-1], [0], steps])
     slabs = np.repeat(bodies[near, None], cuts.size - 1, axis=1)
     slabs[..., 4] = np.maximum(slabs[..., 4], cuts[:-1])
     slabs[..., 5] = np.minimum(slabs[..., 5], cuts[1:])
-    parts = ((bodies[~near], True), (slabs[slabs[..., 5] > slabs[..., 4]], False))
+    slabs = slabs[slabs[..., 5] > slabs[..., 4]]
+    if (np.abs(slabs[:, 4:6].mean(axis=1) - radius) < _THINNEST / 4).any():
+        raise Unsupported("Harmonica cannot resolve a point this close to a thin body")
+    parts = ((bodies[~near], True), (slabs, False))
     return sum(
         float(
             _gravity(name, place, part, radial_adaptive_discretization=split, disable_checks=True)
@@ -88,7 +93,9 @@ def _at(name: str, place: tuple[float, float, float], bodies: FloatArray) -> flo
 
 def _gravity(name: str, places: Any, bodies: FloatArray, **options: bool) -> FloatArray:
     field, sign = _FIELDS[name]
-    return sign * harmonica.tesseroid_gravity(places, bodies[:, :6], bodies[:, 6], field, **options)
+    return sign * harmonica.tesseroid_gravity(
+        places, bodies[:, :6], bodies[:, 6], field, parallel=False, **options
+    )
 
 
 def _in_radii(bodies: FloatArray, task: Task) -> FloatArray:

@@ -12,7 +12,7 @@ from topograv.core.fields import EOTVOS, MGAL
 from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.raster import Raster
 
-_MOST_ROWS = 2880
+_MOST_ROWS = 1440
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,9 +72,11 @@ class Harmonics:
 
         def below(surface: FloatArray) -> FloatArray:
             """The masses between the sphere and a surface: a shell to its mean, and its relief."""
-            relief, mean = pyshtools.gravmag.CilmPlusRhoHDH(
-                radius + sampled(surface), self.powers, 1.0, density
-            )
+            relief, mean = 0.0, radius + surface.flat[0]
+            if np.ptp(surface):
+                relief, mean = pyshtools.gravmag.CilmPlusRhoHDH(
+                    radius + sampled(surface), self.powers, 1.0, density
+                )
             shell = radius**3 * np.expm1((degree + 3) * np.log(mean / radius)) / (degree + 3)
             return relief * (mean / radius) ** degree + lateral * shell
 
@@ -83,6 +85,7 @@ class Harmonics:
 
 @dataclass(frozen=True, kw_only=True)
 class BestHarmonics(Harmonics):
-    """With sixteen samples across each cell, so that the expansion sees the cells as blocks."""
+    """With eight samples across each cell, so that it is seen as a block, and five powers."""
 
-    oversampling: int = 16
+    oversampling: int = 8
+    powers: int = 5
