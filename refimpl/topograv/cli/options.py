@@ -50,6 +50,23 @@ Depth = Annotated[
 RockEquivalent = Annotated[
     bool, typer.Option("--rock-equivalent", help="Compress the sea into rock of the same mass.")
 ]
+StationMode = Annotated[
+    str,
+    _flag(
+        "--stations",
+        "cell|keep|move",
+        "For ground stations that miss their cell's top: set the cell to the station's height, "
+        "leave both alone, or move the station.",
+    ),
+]
+GroundTolerance = Annotated[
+    float,
+    _flag(
+        "--ground-tolerance",
+        "M",
+        "How far a ground station may lie outside the heights of the nine cells around it.",
+    ),
+]
 Threads = Annotated[int | None, _flag("--threads", "N", "The default is one a processor.")]
 ConstantValues = Annotated[
     list[str] | None,

@@ -13,12 +13,13 @@ from topograv.core.layers import Layer
 from topograv.core.method import Method
 from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
-from topograv.effects.places import Labelled, PointsLike, as_places
+from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
 from topograv.masses.columns import CellValues, Topography, as_topography
 from topograv.masses.model import Model
 from topograv.masses.nested import Nest, nest
 from topograv.masses.registry import as_model
+from topograv.masses.stations import GROUND_TOLERANCE, Stations, place_stations
 
 if TYPE_CHECKING:
     from topograv.effects.tiles import Tiles
@@ -37,6 +38,8 @@ def effect(
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
     rock_equivalent: bool = False,
+    stations: str = "keep",
+    ground_tolerance: float = GROUND_TOLERANCE,
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
     progress: bool = False,
@@ -59,6 +62,11 @@ def effect(
         density: The rock's density in kg/m³: a number or a grid.
         land: A grid that is not zero where a negative height is dry land.
         rock_equivalent: Compress the sea into rock of the same mass.
+        stations: For points on the ground that miss their cell's top. ``keep`` computes where
+            they are, ``cell`` sets each one's own cell to its height, and ``move`` puts it on
+            its cell. The last two add the columns ``misfit`` and ``on_ground``.
+        ground_tolerance: How many metres outside the heights of the nine cells around it a
+            point may lie, and still be on the ground.
         constants: G, the radius, and the default densities and depths.
         threads: The default is one for each processor. It never changes the result.
         progress: Show a progress bar on standard error.
@@ -75,8 +83,21 @@ def effect(
     masses = nest([as_topography(d, density, land, rock_equivalent, constants) for d in levels])
     at, label = as_places(points, masses.ground)
     warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
-    results = request.run(masses.layers(chosen), at)
-    return label(results, _describe_masses(masses, chosen) | request.describe())
+    settings = _describe_masses(masses, chosen) | request.describe()
+    if stations == "keep":
+        return label(request.run(masses.layers(chosen), at), settings)
+    ground = masses.parts[0] if len(masses.parts) == 1 else masses.merged()
+    placed = place_stations(ground, at, stations, ground_tolerance)
+    results = request.run(masses.layers(chosen), placed.points, placed)
+    return label(results | station_columns(placed), settings | placed.summary())
+
+
+def station_columns(placed: Stations) -> dict[str, Column]:
+    """How the stations met the DEM."""
+    return {
+        "misfit": Column(placed.misfit, "m", "height of the station above the DEM"),
+        "on_ground": Column(placed.on_ground.astype(int), "1", "1 for a ground station"),
+    }
 
 
 def _describe_masses(masses: Nest, model: Model) -> dict[str, str]:

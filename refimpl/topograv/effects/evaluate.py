@@ -54,5 +54,6 @@ def _warn_of_edges(values: Mapping[str, FloatArray], points: Points) -> None:
         anywhere = np.any(list(missing.values()), axis=0)
         warn(
             f"{', '.join(names)}: NaN at {points.describe(anywhere)}; the field is unbounded "
-            "there, on an edge of the masses or on one of a rule's point masses"
+            "there, on an edge of the masses or on one of a rule's point masses (for a region, "
+            "--registration cell may avoid the cells' corners)"
         )

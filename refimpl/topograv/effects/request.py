@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from topograv import __version__
+from topograv.core.arrays import FloatArray
 from topograv.core.constants import Constants
 from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings, available_threads
@@ -14,6 +16,7 @@ from topograv.effects.methods import as_method, method_name
 from topograv.effects.places import Column
 from topograv.effects.progress import watching
 from topograv.effects.quantities import Quantity, as_quantities
+from topograv.masses.stations import Stations
 
 if TYPE_CHECKING:
     from topograv.effects.tiles import Tiles
@@ -46,13 +49,17 @@ class Request:
         settings = Settings(constants=constants, accuracy=accuracy, cap=cap, threads=threads)
         return cls(as_quantities(fields), as_method(method), settings, progress, tiles)
 
-    def run(self, layers: Sequence[Layer], points: Points) -> dict[str, Column]:
-        """The results, one column a quantity."""
+    def run(
+        self, layers: Sequence[Layer], points: Points, stations: Stations | None = None
+    ) -> dict[str, Column]:
+        """The results, one column a quantity, with the rock that ``stations`` add under them."""
         method = self.method
         if self.tiles is not None:
             from topograv.effects.tiles import TiledMethod
 
             method = TiledMethod(method, self.tiles)
+        if stations is not None:
+            method = partial(_with_stations, method, stations)
         with watching(len(points) * passes(self.quantities), self.progress) as advance:
             settings = replace(self.settings, advance=advance)
             values = evaluate(layers, points, self.quantities, method, settings)
@@ -71,3 +78,9 @@ class Request:
             "cap": settings.cap,
         } | asdict(settings.constants)
         return {name: value for name, value in described.items() if value is not None}
+
+
+def _with_stations(
+    method: Method, stations: Stations, layers: Sequence[Layer], points: Points, settings: Settings
+) -> FloatArray:
+    return method(layers, points, settings) + stations.added(points, as_method("direct"), settings)

@@ -112,3 +112,14 @@ def test_no_points_and_no_masses_are_fine():
 def test_bad_arguments_are_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         topograv.effect(**{"dem": HILL, "points": (10, 45, 0)} | options)
+
+
+def test_a_buried_station_can_get_its_cell_lowered_or_be_moved():
+    def at(dem, height, **options):
+        return topograv.effect(dem, (10.14, 45.16, height), fields="v_u,v_uu", **options).iloc[0]
+
+    lowered = Raster(HILL.grid, np.where(HILL.values == 900, 870, HILL.values))
+    for mode, expected in (("cell", at(lowered, 870)), ("move", at(HILL, 900))):
+        result = at(HILL, 870, stations=mode)
+        assert (result.misfit, result.on_ground) == (-30, 1)
+        np.testing.assert_allclose(result[["v_u", "v_uu"]], expected[["v_u", "v_uu"]], atol=2e-3)
