@@ -1,5 +1,6 @@
 """What the cases about gravity reductions share: the true DTE, PITE and SITE, and their parts."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -41,7 +42,7 @@ class ReductionCase(Case):
         limit = dict(zip(UNITS, (_VECTOR, *potential), strict=True))[effect]
         return 2 * limit if part == "far" else limit
 
-    def compare(self, ours: Any, truth: Values, label: str) -> list[Check]:
+    def compare(self, ours: Any, truth: Mapping[str, Any], label: str) -> list[Check]:
         """One check for each true effect or part."""
         return [
             Check.against(
@@ -71,7 +72,7 @@ class ReductionCase(Case):
 
     def true_effects(self, bodies: list[Body], points: Points, cap: float | None = None) -> Values:
         """The effects of some bodies by brute force."""
-        physics = {"cap": cap, "G": self.physics.G, "radius": self.physics.radius}
+        physics: dict[str, Any] = {"cap": cap, "G": self.physics.G, "radius": self.physics.radius}
         places, which = np.unique([points.lon, points.lat], axis=1, return_inverse=True)
         beneath = newton.integrate(bodies, places[0], places[1], 0.0, **physics)[which.ravel()]
         there, raised = beneath.copy(), points[np.flatnonzero(points.height)]

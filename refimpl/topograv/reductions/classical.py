@@ -43,6 +43,7 @@ class Formula(NamedTuple):
         direct: Gives the DTE on the ground in m/s², if it has that.
         capped: Whether it needs a cap. The others take none.
         lateral: Whether the density may vary from cell to cell.
+        local: Whether it reads no cell but the one under the point.
     """
 
     summary: str
@@ -50,6 +51,7 @@ class Formula(NamedTuple):
     direct: Term | None = None
     capped: bool = False
     lateral: bool = False
+    local: bool = False
 
     @property
     def fields(self) -> list[str]:
@@ -64,7 +66,9 @@ def _flat(body: str, summary: str, capped: bool) -> Formula:
         own = around.own
         return sign * BODIES[body](own.height, around.cap, own.density, around.constants)[index]
 
-    return Formula(summary, partial(term, 0, 1), partial(term, 1, -1), capped, lateral=True)
+    return Formula(
+        summary, partial(term, 0, 1), partial(term, 1, -1), capped, lateral=True, local=True
+    )
 
 
 _W, _MV = "Wichiencharoen (1982), ", "Martinec and Vaníček (1994), "
@@ -78,6 +82,7 @@ FORMULAS: dict[str, Formula] = {
     "central-block": Formula(
         f"The block under the point as a plate: {_W}section 3.5",
         wichiencharoen.central_block,
+        local=True,
         lateral=True,
     ),
     "wichiencharoen": Formula(
@@ -94,6 +99,7 @@ FORMULAS: dict[str, Formula] = {
     "wichiencharoen-rapp": Formula(
         f"Rapp's first model less the plate's change: {_W}section 3.6",
         direct=wichiencharoen.postulated_direct_effect,
+        local=True,
         capped=True,
     ),
     "moritz": Formula(
@@ -110,6 +116,7 @@ FORMULAS: dict[str, Formula] = {
         f"rapp-{model}": Formula(
             f"C looked up from the height: {_W}Table 9, model {model}",
             direct=partial(wichiencharoen.postulated_effect, model=model),
+            local=True,
         )
         for model in CLASSES
     },
@@ -167,7 +174,10 @@ def approximate(
         raise InputError(f"the formula {formula} takes one density; {able} take a grid")
     places = as_places(points, masses.ground)
     at = places.points
-    warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+    if not chosen.local:
+        warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+    elif (off := surroundings.cell_under(masses.grid, masses.surface, at)[0] < 0).any():
+        warn(f"the terrain is taken as 0 m high off the DEM, under {at.describe(off)}")
     if (below := masses.bedrock < 0).any():
         where = masses.grid.describe_cells(below)
         warn(f"the formula {formula} takes negative heights as 0, in {where}")
@@ -188,5 +198,5 @@ def approximate(
             values["site"] = FREE_AIR_GRADIENT * values["pite"]
     results = {n: Column(values[n], QUANTITIES[n].unit, QUANTITIES[n].long_name) for n in wanted}
     described = {"source": f"topograv {__version__}", "model": "helmert2", "formula": formula}
-    described |= {k: v for k, v in ({"cap": cap} | asdict(constants)).items() if v is not None}
-    return places.label(results, described | describe_masses(masses))
+    numbers = {k: v for k, v in ({"cap": cap} | asdict(constants)).items() if v is not None}
+    return places.label(results, {**described, **describe_masses(masses), **numbers})

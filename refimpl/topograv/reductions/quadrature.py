@@ -103,9 +103,14 @@ def refined_nodes(patches: Patches, lat: float, cap: float) -> Nodes:
     for order, least in _ORDERS:
         parts.append(_gauss(patches.take((share > least) & (share <= above)), order, phi))
         above = least
-    chord, weight, cell = map(np.concatenate, zip(*parts, strict=True))
+    return joined_nodes(*parts)
+
+
+def joined_nodes(*parts: Nodes) -> Nodes:
+    """Several sets of nodes as one, without those that have no weight or lie on the point."""
+    chord, weight, cell = (np.concatenate([part[k] for part in parts]) for k in range(3))
     kept = (weight > 0) & (chord > 0)
-    return Nodes(chord[kept], weight[kept], cell[kept])
+    return Nodes(chord[kept], weight[kept], cell[kept].astype(np.int64))
 
 
 def _joined(parts: list[Patches]) -> Patches:

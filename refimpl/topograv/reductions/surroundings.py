@@ -14,8 +14,8 @@ from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.reductions.quadrature import (
     OUTSIDE,
-    Nodes,
     centre_nodes,
+    joined_nodes,
     patches_near,
     refined_nodes,
 )
@@ -93,11 +93,10 @@ class Surroundings:
                 differs = (there.height != own.height) | unlike
                 blocks = (patches.cell != OUTSIDE) & by_blocks
                 others = patches.take(differs & blocks & (patches.cell != home[index]))
-                parts = (
+                nodes = joined_nodes(
                     centre_nodes(others, lat[index], self.cap),
                     refined_nodes(patches.take(differs & ~blocks), lat[index], self.cap),
                 )
-                nodes = Nodes(*map(np.concatenate, zip(*parts, strict=True)))
                 there, level = self._columns(nodes.cell, own), self.points.height[index]
                 values = kernel(radius * nodes.chord, there, own, level)
                 totals[index] = np.sum(values * nodes.weight)

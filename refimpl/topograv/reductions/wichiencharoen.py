@@ -88,7 +88,7 @@ def _series(chord: FloatArray, there: Column, own: Column, _: float) -> FloatArr
 
 def _warn_of_divergence(around: Surroundings) -> None:
     def too_close(chord: FloatArray, there: Column, own: Column, _: float) -> FloatArray:
-        return 1.0 * (there.height >= chord)
+        return (there.height >= chord).astype(float)
 
     reach = np.degrees(max(around.terrain.height.max(), 1.0) / around.constants.radius)
     settings = replace(around.settings, cap=min(reach, around.cap), advance=ignore_progress)

@@ -49,7 +49,7 @@ class BouguerBodies(Case):
                 if (body, name) != ("infinite-plate", "v")
             ]
             on_top = [-self._ours(body, cap, [self.thickness])[0, 1] for cap in caps]
-            y = np.broadcast_to(on_top, len(self.caps))
+            y = np.broadcast_to(on_top, len(self.caps)).tolist()
             curves.append(Series(label=body, x=self.caps, y=y, style="line"))
         plot = Plot(
             name="by-cap",

@@ -120,8 +120,15 @@ class ModelVariants(ReductionCase):
                 Series(label=f"{n.upper()} ({u})", x=at, y=[rms(c[n]) for c in changes.values()])
                 for n, u in UNITS.items()
             ]
-            labels = {"x_label": self.axis, "y_label": "RMS difference", "title": self.title}
-            exhibits.append(Plot(name="by-parameter", y_log=True, series=series, **labels))
+            plot = Plot(
+                name="by-parameter",
+                title=self.title,
+                x_label=self.axis,
+                y_label="RMS difference",
+                y_log=True,
+                series=series,
+            )
+            exhibits.append(plot)
         if self.mapped:
             grid = surface.grid
             panels = [

@@ -69,11 +69,11 @@ class Plateau(ReductionCase):
             title="The indirect effect at the centre (m)",
             caption=f"The true value is {true:.7f} m.",
             columns=["Cap (°)", *curves],
-            rows=np.round([self.caps, *curves.values()], 4).T,
+            rows=np.round([self.caps, *curves.values()], 4).T.tolist(),
             digits=8,
         )
         errors = [
-            Series(label=name, x=self.caps, y=np.abs(np.subtract(values, true)).clip(1e-4))
+            Series(label=name, x=self.caps, y=np.abs(np.subtract(values, true)).clip(1e-4).tolist())
             for name, values in curves.items()
         ]
         plot = Plot(
@@ -112,8 +112,9 @@ class Plateau(ReductionCase):
         return change["potential"] / self.gamma
 
     def _printed(self, formula: str, cap: float) -> float:
-        shape = int(formula[-2:]), self.height, self.radius, cap
-        return axisymmetric.plateau_potential(*shape, **self._physics()) / self.gamma
+        equation, physics = int(formula[-2:]), self._physics()
+        change = axisymmetric.plateau_potential(equation, self.height, self.radius, cap, **physics)
+        return change / self.gamma
 
     def _check(self, name: str, value: float, truth: float) -> Check:
         limit = self.tolerance.relative * max(abs(truth), abs(self._exact(180)))

@@ -200,7 +200,7 @@ def _listed(block: Block, ours: FloatArray) -> list[list[Any]]:
             ", ".join(f"{key} {values[cell]:g}" for key, values in varied.items()),
             block.unit,
             str(text),
-            _like(ours[cell], text),
+            _like(float(ours[cell]), text),
         ]
         for cell, text in np.ndenumerate(block.cells)
     ]

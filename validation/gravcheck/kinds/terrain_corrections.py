@@ -34,7 +34,7 @@ class TerrainCorrections(ReductionCase):
         terrain = self.ground.terrain()
         points = points_of(self.sites, terrain)
         sample = np.unique(np.linspace(0, len(points) - 1, self.judged).astype(int))
-        checks, rows = [], []
+        checks, rows = [], list[list]()
         for cap in self.caps:
             ours = {
                 geometry: self._ours(terrain, points, cap, geometry) for geometry in _GEOMETRIES

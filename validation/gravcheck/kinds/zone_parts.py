@@ -25,10 +25,13 @@ class ZoneParts(ReductionCase):
     sites: list[Sites] = Field(min_length=1)
 
     def run(self, context: Context) -> Outcome:
-        near, far = self.ground.terrain(), self.far and self.far.terrain()
+        near, far = self.ground.terrain(), self.far.terrain() if self.far else None
         points, checks, rows = points_of(self.sites, near), [], []
         for model in self.models:
-            terrain, distant = replace(near, model=model), far and replace(far, model=model)
+            terrain, distant = (
+                replace(near, model=model),
+                replace(far, model=model) if far else None,
+            )
             ours = self.reduce(terrain, points, cap=self.cap, far_dem=far and far.dem)
             checks += self.compare(ours, self.true_parts(terrain, points, self.cap, distant), model)
             rows += [

@@ -12,7 +12,7 @@ import numpy as np
 from gravcheck.truth.bodies import Array, Blocks
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_PIECES = 64  # into which an edge is cut if it is near the point or crosses the cap's rim
+_PIECES = 24  # into which an edge is cut if it is near the point or crosses the cap's rim
 
 
 def pull(
@@ -67,7 +67,8 @@ def _around_cells(
         ]
         for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
             step = end - start
-            psi, turn = _seen(start[0] + along * step[0], start[1] + along * step[1], *step, phi)
+            on_edge = start[0] + along * step[0], start[1] + along * step[1]
+            psi, turn = _seen(*on_edge, step[0], step[1], phi)
             chord = 2 * radius * np.sin(np.minimum(psi, rim) / 2)
             faces = primitive(chord, top[chosen]) - primitive(chord, bottom[chosen])
             total += float(weights @ (faces * turn) @ density[chosen])

@@ -43,7 +43,7 @@ def test_3_29_and_3_30_have_a_stray_third(confirm):
     confirm(truth, CRUST - load / column, CRUST - load / (3 * column))
 
 
-def test_4_6_means_the_arctangent(confirm):
+def test_4_6_means_the_arctangent_and_has_the_wrong_sign(confirm):
     sides = ((1, 2), (3, 5), (-4, -2))
 
     def formula(function):
@@ -52,13 +52,14 @@ def test_4_6_means_the_arctangent(confirm):
             x, y, z = (-side[k] for side, k in zip(sides, corner, strict=True))
             span = np.sqrt(x**2 + y**2 + z**2)
             term = x * np.log(y + span) + y * np.log(x + span) - z * function(x * y / (z * span))
-            total += (-1) ** sum(corner) * term
-        return abs(total)
+            total += (-1) ** (3 - sum(corner)) * term
+        return total
 
     def column(x, y):
         return (x**2 + y**2 + 4) ** -0.5 - (x**2 + y**2 + 16) ** -0.5
 
-    confirm(mp.fp.quad(column, *sides[:2]), formula(np.arctan), formula(np.tan), within=1e-9)
+    truth = -mp.fp.quad(column, *sides[:2])
+    confirm(truth, -formula(np.arctan), formula(np.arctan), -formula(np.tan), within=1e-9)
 
 
 class TestMassLine:
