@@ -108,9 +108,11 @@ def refined_nodes(patches: Patches, lat: float, cap: float) -> Nodes:
 
 def joined_nodes(*parts: Nodes) -> Nodes:
     """Several sets of nodes as one, without those that have no weight or lie on the point."""
-    chord, weight, cell = (np.concatenate([part[k] for part in parts]) for k in range(3))
+    chord = np.concatenate([part.chord for part in parts])
+    weight = np.concatenate([part.weight for part in parts])
+    cell = np.concatenate([part.cell for part in parts])
     kept = (weight > 0) & (chord > 0)
-    return Nodes(chord[kept], weight[kept], cell[kept].astype(np.int64))
+    return Nodes(chord[kept], weight[kept], cell[kept])
 
 
 def _joined(parts: list[Patches]) -> Patches:

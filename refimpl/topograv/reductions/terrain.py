@@ -10,15 +10,18 @@ from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
-from topograv.core.fields import MGAL
+from topograv.core.fields import MGAL, V_U
 from topograv.core.layers import VolumeLayer
 from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
+from topograv.effects.api import station_columns
 from topograv.effects.evaluate import warn_of_short_cap
+from topograv.effects.methods import as_method
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
 from topograv.masses.columns import CellValues
+from topograv.masses.stations import GROUND_TOLERANCE, place_stations
 from topograv.reductions import surroundings
 from topograv.reductions.columns import Dems, describe_masses, masses_of
 from topograv.reductions.regular import plate_radius
@@ -33,6 +36,8 @@ def terrain_correction(
     level: str = "station",
     method: str | Method = "auto",
     accuracy: str = "standard",
+    stations: str = "cell",
+    ground_tolerance: float = GROUND_TOLERANCE,
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
     constants: Constants = DEFAULT_CONSTANTS,
@@ -53,6 +58,8 @@ def terrain_correction(
             the equal-area map about the point; ``method`` then has no part.
         level: The body, of the rock under the point, reaches from sea level to the height of
             the ``station``. For points in the air, ``ground`` ends it at the DEM's surface.
+        stations: By default a ground station's own cell is set to its height, since a step of
+            1 m under it would count as 0.1 mGal of terrain. ``keep`` leaves the DEM as it is.
     """
     require_choice(geometry, ("spherical", "planar"), "geometry")
     require_choice(level, ("station", "ground"), "level of the Bouguer body")
@@ -63,7 +70,8 @@ def terrain_correction(
     request = Request.make("gravity", method, accuracy, cap, constants, threads, progress, None)
     masses = masses_of(dem, density, land, False, constants)
     places = as_places(points, masses.ground)
-    at = places.points
+    placed = place_stations(masses, places.points, stations, ground_tolerance)
+    at = placed.points
     warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
 
     row, column = surroundings.cell_under(masses.grid, masses.surface, at)
@@ -72,14 +80,16 @@ def terrain_correction(
     settings = describe_masses(masses) | request.describe() | {"geometry": geometry, "level": level}
     if geometry == "spherical":
         body = cap_field(at.height, 0, top, cap, density=rock, constants=constants)
-        gravity = request.run(masses.layers, at)["gravity"].values
+        gravity = request.run(masses.layers, at, placed)["gravity"].values
     else:
         radius = plate_radius(cap, constants)
         body = plate_field(at.height, 0, top, radius, density=rock, constants=constants)
         with watching(len(at) * len(masses.layers), progress) as advance:
             watched = replace(request.settings, advance=advance)
             pulls = [_planar_pull(layer, at, watched) for layer in masses.layers]
-        gravity = sum(pulls, np.zeros(len(at))) / MGAL
+        # One cell is too small to show the curvature.
+        added = placed.added(at, as_method("direct"), request.settings)[:, V_U]
+        gravity = sum(pulls, -added) / MGAL
         del settings["method"], settings["accuracy"]
     slab = -body.v_u / MGAL + 0.0
     results = {
@@ -87,7 +97,9 @@ def terrain_correction(
         "terrain_correction": Column(slab - gravity, "mGal", f"{geometry} terrain correction"),
         "gravity": Column(gravity, "mGal", "downward attraction of the topography"),
     }
-    return places.label(results, settings)
+    if stations == "keep":
+        return places.label(results, settings)
+    return places.label(results | station_columns(placed), settings | placed.summary())
 
 
 def _planar_pull(layer: VolumeLayer, points: Points, settings: Settings) -> FloatArray:

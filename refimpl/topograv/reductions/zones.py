@@ -12,6 +12,7 @@ from topograv.core.errors import InputError, warn
 from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
+from topograv.effects.api import station_columns
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
@@ -19,6 +20,7 @@ from topograv.masses.columns import CellValues, Topography
 from topograv.masses.model import Model
 from topograv.masses.nested import nest
 from topograv.masses.registry import as_model
+from topograv.masses.stations import GROUND_TOLERANCE, Stations, place_stations
 from topograv.reductions.columns import (
     Dems,
     UniformColumns,
@@ -43,6 +45,8 @@ def reduce(
     parts: bool = True,
     method: str | Method = "auto",
     accuracy: str = "standard",
+    stations: str = "keep",
+    ground_tolerance: float = GROUND_TOLERANCE,
     depth: float | None = None,
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
@@ -80,7 +84,10 @@ def reduce(
     chosen = as_model(model, depth)
     masses = masses_of(dem, density, land, rock_equivalent, constants)
     places = as_places(points, masses.ground)
-    at = places.points
+    placed = None
+    if stations != "keep":
+        placed = place_stations(masses, places.points, stations, ground_tolerance)
+    at = (placed or places).points
     clearance = masses.grid.distance_to_border(at.lon, at.lat)
     if far_dem is None or cap is None:
         warn_of_short_cap(clearance, at, cap, "the DEM")
@@ -95,15 +102,17 @@ def reduce(
         layers = chosen.layers(masses) if enough else nest([masses, far]).layers(chosen)
         distant = chosen.layers(far)
 
-    def run(method: Method, layers: Sequence[Layer], cap: float | None) -> FloatArray:
+    def run(
+        method: Method, layers: Sequence[Layer], cap: float | None, under: Stations | None = None
+    ) -> FloatArray:
         job = replace(request, method=method, settings=replace(request.settings, cap=cap))
-        return np.array([column.values for column in job.run(layers, at).values()])
+        return np.array([column.values for column in job.run(layers, at, under).values()])
 
     if far_dem is None and far_degree is None:
-        total = run(request.method, layers, None)
-        within = run(request.method, layers, cap) if parts and cap is not None else total
+        total = run(request.method, layers, None, placed)
+        within = run(request.method, layers, cap, placed) if parts and cap is not None else total
     else:
-        within = run(request.method, layers, cap)
+        within = run(request.method, layers, cap, placed)
         total = within + run(_Beyond(request.method, far_degree), distant, cap)
 
     values = {"": total}
@@ -121,6 +130,8 @@ def reduce(
     settings = (
         {"model": describe(chosen, chosen.name)} | describe_masses(masses) | request.describe()
     )
+    if placed is not None:
+        results, settings = results | station_columns(placed), settings | placed.summary()
     return places.label(results, settings | ({"far_degree": far_degree} if far_degree else {}))
 
 

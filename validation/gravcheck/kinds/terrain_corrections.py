@@ -88,7 +88,7 @@ class TerrainCorrections(ReductionCase):
     def _ours(self, terrain: Terrain, points: Points, cap: float, geometry: str) -> Any:
         masses = {"density": terrain.density, "land": terrain.land, "constants": self.physics}
         return reductions.terrain_correction(
-            terrain.dem, points, cap=cap, geometry=geometry, **masses
+            terrain.dem, points, cap=cap, geometry=geometry, stations="keep", **masses
         )
 
     def _truth(

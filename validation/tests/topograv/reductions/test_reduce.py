@@ -82,9 +82,36 @@ def test_nesting_a_dem_in_itself_changes_nothing(geometry):
     part = DEM.window(slice(6, 10), slice(6, 10))
     fine = Raster(Grid.regular(*part.grid.bounds, (8, 8)), np.kron(part.values, np.ones((2, 2))))
     alone, nested = (
-        terrain_correction(d, POINTS, cap=1, geometry=geometry) for d in (DEM, [fine, DEM])
+        terrain_correction(d, POINTS, cap=1, geometry=geometry, stations="keep")
+        for d in (DEM, [fine, DEM])
     )
     np.testing.assert_allclose(nested, alone, atol=2e-3)
+
+
+@pytest.mark.parametrize("geometry", ["spherical", "planar"])
+def test_a_station_that_misses_its_cell_gets_the_cell_reset(geometry):
+    heights = DEM.values.copy()
+    heights[8, 8] = 1000
+    station, before = (10.1, 46.1, 1030.0), Raster(GRID, heights.copy())
+    heights[8, 8] = 1030
+    reset, true = (
+        terrain_correction(dem, station, cap=1, geometry=geometry)
+        for dem in (before, Raster(GRID, heights))
+    )
+    assert reset["misfit"].item() == 30
+    # On the plane the 30 m of rock keep their curvature: ψ/2 of 3.4 mGal, with ψ = 0.002.
+    assert reset["terrain_correction"].item() == pytest.approx(
+        true["terrain_correction"].item(), abs=5e-3
+    )
+
+
+def test_the_rock_under_a_station_goes_to_the_near_zone():
+    point = (10.1, 46.1, DEM.values[8, 8].clip(0) + 20)
+    kept, reset = (reduce(DEM, point, cap=1, stations=mode) for mode in ("keep", "cell"))
+    whole = topograv.effect(DEM, point, model="helmert2", fields="dte", stations="cell")
+    assert reset["dte"].item() == pytest.approx(whole["dte"].item(), abs=1e-9)
+    assert (reset["dte_near"] - kept["dte_near"]).item() == pytest.approx(-20 * 0.112, abs=0.01)
+    assert reset["dte_far"].item() == pytest.approx(kept["dte_far"].item(), abs=1e-9)
 
 
 def test_the_usual_plate():
