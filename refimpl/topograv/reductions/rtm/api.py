@@ -1,0 +1,156 @@
+"""The field of the residual terrain."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.choices import require_choice
+from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.errors import InputError
+from topograv.core.fields import V_NN
+from topograv.core.method import Method, Settings
+from topograv.core.raster import Raster, RasterLike, as_raster
+from topograv.effects.api import station_columns
+from topograv.effects.evaluate import _warn_of_edges, warn_of_short_cap
+from topograv.effects.places import Column, Labelled, PointsLike, as_places
+from topograv.effects.progress import watching
+from topograv.effects.request import Request
+from topograv.integrators.own_cells import own_cell_fields
+from topograv.masses.columns import CellValues
+from topograv.masses.stations import Stations, place_stations
+from topograv.reductions.rtm.continuation import BELOW_MEAN, harmonic_correction
+from topograv.reductions.rtm.parts import PARTS, four_parts
+from topograv.reductions.rtm.residual import Residual
+
+_FORMS = ("layer", "spherical", "planar")
+
+
+def rtm(
+    dem: RasterLike,
+    reference: RasterLike,
+    points: PointsLike,
+    *,
+    radius: float,
+    fields: str | Iterable[str] = ("gravity", "height_anomaly"),
+    below_mean: str = "harmonic",
+    form: str = "layer",
+    stations: str = "cell",
+    ground_tolerance: float | None = None,
+    interpolation: str = "linear",
+    method: str | Method = "auto",
+    accuracy: str = "standard",
+    density: "CellValues | None" = None,
+    land: "CellValues | None" = None,
+    constants: Constants = DEFAULT_CONSTANTS,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Labelled:
+    """The field of the masses between a DEM and its mean surface, to be added to a global model.
+
+    The arguments that are not listed here are those of :func:`topograv.effect`.
+
+    Args:
+        reference: The mean surface, on any grid; see :func:`filtered_surface` and
+            :func:`harmonic_surface`.
+        radius: Only masses within this many kilometres of a point count.
+        fields: The ten fields, ``gravity``, ``height_anomaly``, ``xi`` and ``eta``.
+        below_mean: What to give at a point d metres below the mean surface. ``newton`` is the
+            plain integral, which Kadlec (2011) calls "with harmonic correction". ``harmonic``
+            takes 4πGρd from gravity, 2πGρd² from ``v`` and 4πGρ from ``v_uu``, as his limited
+            plate "without harmonic correction" does. ``harmonic-shell`` is the same for his
+            cap, ``harmonic-slope`` for a tilted mean surface, and ``harmonic-gravity`` corrects
+            gravity alone (Forsberg 1984).
+        form: ``layer`` integrates the residual masses. ``spherical`` gets the same from
+            Kadlec's four parts, and reports them. ``planar`` takes plates and prisms.
+        stations: ``cell`` sets each ground station's own cell to its height, ``move`` sets its
+            height to the cell's, and ``keep`` leaves both alone.
+        ground_tolerance: A station is on the ground if it lies within this many metres of the
+            range of the nine cells around it. The default is a third of a cell, from 50 to 300 m.
+        interpolation: How the mean surface gets onto the DEM's cells: ``linear``, ``cubic``, or
+            ``nearest`` for flat-topped blocks.
+
+    Returns:
+        The points with a column for each field, and with ``mean_height``, ``misfit`` (the
+        station's height less the DEM's) and ``on_ground``. In a four-part form each field also
+        comes with the endings ``_bouguer``, ``_terrain``, ``_mean_bouguer``, ``_mean_terrain``
+        and ``_correction``; it is the first two, minus the next two, plus the last.
+    """
+    if not 0 < radius * 1000 <= math.pi * constants.radius:
+        limit = math.pi * constants.radius / 1000
+        raise InputError(f"the radius must lie between 0 and {limit:.0f} km, not {radius:g} km")
+    require_choice(below_mean, BELOW_MEAN, "value below the mean surface")
+    require_choice(form, _FORMS, "form")
+    if form == "planar" and method != "auto":
+        raise InputError("the planar form has one method only; leave it out")
+    cap = min(math.degrees(radius * 1000 / constants.radius), 180.0)
+    method = "flat-prism" if form == "planar" else method
+    request = Request.make(fields, method, accuracy, cap, constants, threads, progress, None)
+    if misplaced := [name for name, wanted in request.quantities.items() if wanted.on_geoid]:
+        raise InputError(f"{misplaced[0]} lies on the geoid; ask for height_anomaly instead")
+
+    surface = as_raster(reference, "the mean surface")
+    residual = Residual.of(dem, surface, interpolation, density, land, constants)
+    given, label = as_places(points, residual.topography.ground)
+    room = [grid.distance_to_border(given.lon, given.lat) for grid in (residual.grid, surface.grid)]
+    smaller = "the mean surface" if (room[1] < np.minimum(room[0], cap) - 1e-9).any() else "the DEM"
+    warn_of_short_cap(np.minimum(*room), given, cap, smaller)
+    placed = place_stations(residual.topography, given, stations, ground_tolerance)
+    at = placed.points
+
+    tensor = any(wanted.column >= V_NN for wanted in request.quantities.values())
+    with watching(len(at) * (1 if form == "layer" else 2), progress) as advance:
+        settings = replace(request.settings, tensor=tensor, advance=advance)
+        total, parts = _integrate(residual, placed, form, request.method, settings)
+    correction = harmonic_correction(residual, at, below_mean)
+    terms = {"": (total + correction, "residual terrain")}
+    if parts:
+        terms |= {f"_{name}": (parts[name], noun) for name, noun in PARTS.items()}
+        terms["_correction"] = correction, "harmonic correction"
+
+    results = {}
+    for name, (long_name, unit, column, factor, _) in request.quantities.items():
+        scale = factor(at, constants)
+        for ending, (values, noun) in terms.items():
+            results[name + ending] = Column(
+                values[:, column] * scale + 0.0, unit, f"{long_name}: {noun}"
+            )
+    _warn_of_edges({name: results[name].values for name in request.quantities}, at)
+    mean = Raster(residual.grid, residual.mean).highest(at.lon, at.lat)
+    results["mean_height"] = Column(mean, "m", "height of the mean surface")
+    results |= station_columns(placed)
+    own = {
+        "radius_km": radius,
+        "below_mean": below_mean,
+        "form": form,
+        "interpolation": interpolation,
+    }
+    return label(results, own | placed.summary() | _describe(residual) | request.describe())
+
+
+def _integrate(
+    residual: Residual, stations: Stations, form: str, method: Method, settings: Settings
+) -> tuple[FloatArray, dict[str, FloatArray]]:
+    """Newton's integral of the residual masses, and in a four-part form its parts."""
+    points = stations.points
+    if form == "planar":
+        added = stations.added(points, method, settings)
+    else:
+        added = own_cell_fields(stations, points, settings)
+    if form == "layer":
+        return method(residual.layers(), points, settings) + added, {}
+    parts = four_parts(residual, stations, form == "planar", method, settings)
+    parts["terrain"] += added
+    total = parts["bouguer"] + parts["terrain"] - parts["mean_bouguer"] - parts["mean_terrain"]
+    return total, parts
+
+
+def _describe(residual: Residual) -> dict[str, Any]:
+    low, high = np.min(residual.topography.density), np.max(residual.topography.density)
+    return {
+        "dem_extent": "/".join(f"{side:.10g}" for side in residual.grid.bounds),
+        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
+    }
