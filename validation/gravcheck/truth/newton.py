@@ -20,6 +20,7 @@ from gravcheck.truth.bodies import NEWTON, RADIUS, Array, Body, Sheet
 _ON_EDGE = 1e-12  # degrees within which a point lies on a meridian or a parallel
 _HOLE = 1e-9  # metres from the point to the hole's sides
 _NEAR_SHEET = 1000.0  # metres within which a single layer's tensor would drown in rounding
+_HARMONICS = 32
 _V_N, _V_E, _V_U, _DIAGONAL, _V_UU, _TENSOR = 1, 2, 3, slice(4, 7), 6, slice(4, 10)
 
 
@@ -98,10 +99,14 @@ class _Cells:
 
 @dataclass
 class _Hole:
-    """The density around the point: its harmonics 0, 1 and 2 in azimuth, above and below."""
+    """The density around the point: its harmonics in azimuth, above and below.
 
-    above: np.ndarray = field(default_factory=lambda: np.zeros(3, complex))
-    below: np.ndarray = field(default_factory=lambda: np.zeros(3, complex))
+    A face changes only the mean. A wall through the point adds odd harmonics, the same above
+    and below. Anything else is an edge.
+    """
+
+    above: np.ndarray = field(default_factory=lambda: np.zeros(_HARMONICS, complex))
+    below: np.ndarray = field(default_factory=lambda: np.zeros(_HARMONICS, complex))
     largest: float = 0.0
 
     def add(self, piece: Array, density: float, lat: float) -> None:
@@ -110,9 +115,10 @@ class _Hole:
         else:
             middle = math.atan2(np.sign(piece[0] + piece[1]), np.sign(piece[2] + piece[3]))
             start, end = middle - math.pi / 4, middle + math.pi / 4
-        turned = [(np.exp(1j * m * end) - np.exp(1j * m * start)) / (1j * m) for m in (1, 2)]
+        m = np.arange(1, _HARMONICS)
+        turned = (np.exp(1j * m * end) - np.exp(1j * m * start)) / (1j * m)
         half = self.below if piece[4] < 0 else self.above
-        half += density * np.array([end - start, *turned]) / (2 * math.pi)
+        half += density * np.append(end - start, turned) / (2 * math.pi)
         self.largest = max(self.largest, abs(density))
 
     def differs(self, *harmonics: complex) -> bool:
@@ -158,18 +164,18 @@ def _fill_volume(total: Array, hole: _Hole, *, at_pole: bool) -> None:
     shares = np.array([(1 - vertical) / 2, (1 - vertical) / 2, vertical])
     total[_DIAGONAL] -= 2 * math.pi * (hole.above[0] + hole.below[0]).real * shares
     total[_V_UU] -= 2 * math.pi * (hole.above[0] - hole.below[0]).real  # to the limit from above
-    if hole.differs(hole.above[1] - hole.below[1], hole.above[2], hole.below[2]):
+    if hole.differs(*(hole.above - hole.below)[1:], *hole.above[2::2]):
         total[_TENSOR] = np.nan
 
 
 def _fill_sheet(total: Array, hole: _Hole) -> None:
     """Add what a step in a single layer does at the point."""
-    mean, step, corner = hole.above
+    mean, step = hole.above[:2]
     total[_V_U] -= 2 * math.pi * mean.real
     for component, part in ((_V_N, step.real), (_V_E, step.imag)):
         if hole.differs(part):
             total[component] = np.nan
-    if hole.differs(step, corner):
+    if hole.differs(*hole.above[1:]):
         total[_TENSOR] = np.nan
 
 
