@@ -26,7 +26,7 @@ class MacMillan(SampledRule):
     """MacMillan's (1930) series for the tilted prisms of ``prism`` (Makhloof 2007, eq. 4.15).
 
     The series diverges close to a cell. It is used even for the cell that holds the point,
-    unless ``own_cell`` says otherwise. A cap takes whole cells, by their centres.
+    unless ``own_cell`` says otherwise.
     """
 
     name: ClassVar[str] = "macmillan"
@@ -40,7 +40,7 @@ class Taylor(SampledRule):
     """Tesseroids with the integrand expanded to second order (Heck and Seitz 2007).
 
     The series diverges close to a cell. It is used even for the cell that holds the point,
-    unless ``own_cell`` says otherwise. A cap takes whole cells, by their centres.
+    unless ``own_cell`` says otherwise.
     """
 
     name: ClassVar[str] = "taylor"

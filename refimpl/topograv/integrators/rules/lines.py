@@ -22,7 +22,6 @@ class MassLine(SampledRule):
 
     A condensed cell is a point mass (eqs. 4.91 to 4.108). A cell whose body holds or touches
     the point is a prism, as §4.1.2.2 asks; ``own_cell="same"`` keeps its line, as in §5.2.1.
-    A cap takes whole cells, by their centres.
     """
 
     name: ClassVar[str] = "mass-line"
@@ -38,7 +37,7 @@ class Radial(SampledRule):
 
     The paper leaves the quadrature open; here it is Gauss-Legendre's. A condensed cell is a
     point mass at each node. The cell that holds the point gets the same nodes, unless
-    ``own_cell`` says otherwise. A cap takes whole cells, by their centres.
+    ``own_cell`` says otherwise.
 
     Attributes:
         order: The number of nodes along each horizontal side.

@@ -20,7 +20,6 @@ class PointMass(SampledRule):
     """The mass ρ r² cos φ Δr Δφ Δλ at each cell's centre (Heck and Seitz 2007).
 
     The cell that holds the point is a point mass too, unless ``own_cell`` says otherwise.
-    A cap takes whole cells, by their centres.
     """
 
     name: ClassVar[str] = "point-mass"
@@ -34,7 +33,7 @@ class Gauss(SampledRule):
     """Gauss-Legendre quadrature of one fixed order in r, φ and λ (Wild-Pfeiffer 2008).
 
     No cell is split, however near. The cell that holds the point gets the same nodes, unless
-    ``own_cell`` says otherwise. A cap takes whole cells, by their centres.
+    ``own_cell`` says otherwise.
 
     Attributes:
         order: The number of nodes along each side.

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from topograv.bodies.lanes import larger
+from topograv.bodies.lanes import any_negative, larger
 from topograv.bodies.ten import Ten, Vector, rotate
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes
+from topograv.core.simd import Lanes, if_negative, magnitude
 
 
 class Bearing(NamedTuple):
@@ -67,6 +67,28 @@ def aside(pair: Pair) -> Lanes:
 def haversine(pair: Pair) -> Lanes:
     """sin²(ψ/2) of the spherical distance to the node."""
     return pair.row.haversine + pair.station.cos_lat * pair.cos_lat * pair.column.haversine
+
+
+@inlined
+def share_in_cap(pair: Pair, centre: Lanes, rim: float) -> Lanes:
+    """The part of a cell's area inside a cap, from the haversines of its centre and of the rim.
+
+    Across the cell the haversine is taken as linear, about its mean: a sum of two uniform
+    variables. A cap's area is linear in it too, so the shares add up to that area.
+    """
+    north, east, _ = _own_vertical(pair)
+    length, width = pair.row.width, pair.cos_lat * pair.column.width
+    mean = centre + (length * length + width * width) * (1.0 - 2.0 * centre) * (1 / 48)
+    a, b = 0.25 * magnitude(north) * length, 0.25 * magnitude(east) * width
+    wide = larger(a, b)
+    narrow, inward = a + b - wide, rim - mean
+    # The share that the rim cuts off on the side away from the centre: a corner, or a strip.
+    depth = wide + narrow - magnitude(inward)
+    if not any_negative(0.0 - depth):
+        return if_negative(inward, 0.0, 1.0)
+    corner, strip = depth * depth / (8.0 * wide * narrow), (depth - narrow) / (2.0 * wide)
+    cut = if_negative(0.0 - depth, if_negative(depth - 2.0 * narrow, corner, strip), 0.0)
+    return if_negative(inward, cut, 1.0 - cut)
 
 
 @inlined

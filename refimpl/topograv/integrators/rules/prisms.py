@@ -28,10 +28,11 @@ class Prism(CellRule):
     A prism has its cell's sides at mid-height, r Δφ, r cos φ Δλ and Δr, and so its mass to
     second order. A condensed cell is a rectangle (eqs. 4.26 to 4.35). The field is turned into
     the point's frame (eq. 4.19). The cells on the point's vertical are not tilted, so a point
-    on the ground lies on their top. A cap takes whole cells, by their centres.
+    on the ground lies on their top.
     """
 
     name: ClassVar[str] = "prism"
+    has_prisms: ClassVar[bool] = True
 
     def passes(self, layer: Layer, zone: Zone, sphere: float) -> list[Pass]:
         return [Pass(sum_prisms, zone)]
@@ -43,10 +44,11 @@ class FlatPrism(CellRule):
 
     The plane is the equal-area map about the point: R Δφ to the north, R cos φ Δλ to the east,
     with φ of the cell's row. That map is no use within some cells of a pole. The cell that
-    holds the point is a prism like the others. A cap takes whole cells, by their centres.
+    holds the point is a prism like the others.
     """
 
     name: ClassVar[str] = "flat-prism"
+    has_prisms: ClassVar[bool] = True
 
     def passes(self, layer: Layer, zone: Zone, sphere: float) -> list[Pass]:
         return [Pass(_sum_flat_prisms, zone)]

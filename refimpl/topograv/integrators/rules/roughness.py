@@ -36,9 +36,9 @@ class ShellRoughness:
     """A Bouguer shell in closed form, plus what differs from it (Makhloof 2007, eq. 4.44).
 
     In each layer, the shell has the bottom, top and density of the cell under the point. That
-    cell then has no roughness, which removes the singularity. With a cap the shell is cut to a
-    true circle, and the roughness takes whole cells by their centres. Nothing lies outside a
-    DEM, so a shell that would leave it ends at its border, and is integrated rigorously.
+    cell then has no roughness, which removes the singularity. A cap cuts the shell too. Nothing
+    lies outside a DEM, so a shell that would leave it ends at its border, and is integrated
+    rigorously.
 
     Attributes:
         rule: The rule for the roughness.

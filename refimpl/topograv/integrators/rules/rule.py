@@ -19,6 +19,7 @@ from topograv.integrators.cells import check_depths
 from topograv.integrators.edges import mark_unbounded
 from topograv.integrators.rules.sweep import Cells, Kernel, Node, Task, Zone, new_scratch
 
+_POLAR_CELLS = 3
 _PAIRS_PER_TASK = 2_000_000  # cells times points times passes
 
 
@@ -34,11 +35,12 @@ class Pass(NamedTuple):
 class CellRule(ABC):
     """A rule that puts a simpler body in the place of each cell, and never splits one.
 
-    With a cap, a cell counts in full if its centre lies in the cap, and otherwise not at all.
+    A cell on a cap's rim keeps its body, with the share of its mass that lies inside.
     On an edge of the masses the tensor is NaN, as it is in every method.
     """
 
     name: ClassVar[str]
+    has_prisms: ClassVar[bool] = False
 
     @abstractmethod
     def passes(self, layer: Layer, zone: Zone, sphere: float) -> list[Pass]:
@@ -47,6 +49,8 @@ class CellRule(ABC):
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         check_depths(layers, points, settings.constants.radius)
         warn_of_narrow_cap(self.name, layers, settings.cap)
+        if self.has_prisms:
+            _warn_near_poles(self.name, layers, points)
         results = self.total(layers, points, settings)
         mark_unbounded(results, layers, points)
         return results
@@ -74,6 +78,20 @@ class CellRule(ABC):
         return results * settings.constants.G
 
 
+def _warn_near_poles(name: str, layers: Sequence[Layer], points: Points) -> None:
+    near = np.zeros(len(points), bool)
+    for layer in layers:
+        # With cells so wide that this takes in the middle latitudes, the pole is not the trouble.
+        circle = 90 - min(_POLAR_CELLS * cell_size(layer), 10.0)
+        _, _, south, north = layer.grid.bounds
+        near |= (np.minimum(points.lat, north) > circle) | (np.maximum(points.lat, south) < -circle)
+    if near.any():
+        warn(
+            f"the prisms of the rule {name} overlap near a pole, and are far off at "
+            f"{points.describe(near)}; the methods direct and fast are right there"
+        )
+
+
 def _has_work(zone: Zone, cells: Cells, points: Points) -> bool:
     """False for a pass over the points' own cells if all points clear the layer.
 
@@ -98,10 +116,10 @@ def cell_size(layer: Layer) -> float:
 
 
 def warn_of_narrow_cap(name: str, layers: Sequence[Layer], cap: float | None) -> None:
-    """Whole cells make no circle of a cap that is narrower than they are."""
+    """Shares of whole cells make no circle of a cap that is narrower than they are."""
     widest = max(map(cell_size, layers), default=0.0)
     if cap is not None and cap < widest:
         warn(
-            f"the rule {name} takes whole cells, but the cap of {cap:g}° is narrower than cells "
-            f"of {widest:g}°; the methods direct and fast cut them"
+            f"the rule {name} cannot resolve a cap of {cap:g}°, which is narrower than cells "
+            f"of {widest:g}°; the methods direct and fast can"
         )

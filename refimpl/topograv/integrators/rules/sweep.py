@@ -14,7 +14,7 @@ from topograv.core.grid import ON_EDGE
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.simd import WIDTH, Lanes, if_negative, load, magnitude
-from topograv.integrators.rules.pair import Bearing, Pair, Station, aside
+from topograv.integrators.rules.pair import Bearing, Pair, Station, aside, share_in_cap
 
 # The lines of the tables of rows and of columns: a Bearing, the haversine of the offset to the
 # centre, and for rows only the sine and cosine of the node's latitude and the centre's cosine.
@@ -61,7 +61,7 @@ class Zone(NamedTuple):
     """Which cells to sum. A distance is the haversine of the angle to a cell's centre.
 
     Attributes:
-        cap: No cell beyond this distance counts.
+        cap: The distance of the cap's rim.
         near: The cells within this distance are near, and so are those under the point.
             If it is negative, none of them is.
         own: Whether a cell whose body holds or touches the point is near.
@@ -110,7 +110,6 @@ def sweep(body: Callable[[Pair], tuple[Lanes, Ten]], task: Task) -> None:
     ``body`` returns a size and a field, whose product is the cell's field at unit density.
     """
     cells, node, zone, rows, columns = task.cells, task.node, task.zone, task.rows, task.columns
-    limit = min(zone.cap, zone.near) if zone.inner else zone.cap
     count = columns.shape[1]
     _fill_latitudes(rows, cells.lat_edges, node.north)
     for point in range(task.points.shape[0]):
@@ -123,16 +122,19 @@ def sweep(body: Callable[[Pair], tuple[Lanes, Ten]], task: Task) -> None:
         for i in range(rows.shape[1]):
             row, nearest = _row(rows, i), rows[_CENTRE, i]
             crossed = row.start <= 0 <= row.end
-            if nearest > limit and not crossed:
+            beyond = math.sqrt(nearest) - row.width / 2 > math.sqrt(zone.cap)
+            if (beyond or (zone.inner and nearest > zone.near)) and not crossed:
                 continue
             sine, cosine = rows[_SIN_LAT, i], rows[_COS_LAT, i]
             narrowing = cos_lat * rows[_COS_CENTRE, i]
             for j in range(0, count, WIDTH):
                 distance = nearest + narrowing * load(columns, _CENTRE * count + j)
-                density = if_negative(zone.cap - distance, 0.0, load(cells.density, i * count + j))
+                density = load(cells.density, i * count + j)
                 bottom, top = load(cells.bottom, i * count + j), load(cells.top, i * count + j)
                 column = _columns(columns, j)
                 pair = Pair(station, row, column, sine, cosine, bottom, top, node.up, cells.single)
+                if zone.cap < math.inf:
+                    density *= share_in_cap(pair, distance, zone.cap)
                 if crossed or nearest <= zone.near:
                     density = _in_zone(density, pair, distance, zone)
                 counted = 0.0 - magnitude(density)

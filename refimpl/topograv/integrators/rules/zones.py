@@ -26,8 +26,8 @@ _NEAR_CELLS = 3
 class PrismTesseroid(CellRule):
     """The rule ``prism`` near the point and another beyond (Tsoulis et al. 2009; Kadlec 2011).
 
-    The cells on the point's vertical are always prisms. Both the near zone and a cap take whole
-    cells, by their centres.
+    The cells on the point's vertical are always prisms. The near zone takes whole cells, by
+    their centres.
 
     Attributes:
         radius: The near zone's radius in metres on the sphere. Kadlec gives none; the default
@@ -36,6 +36,7 @@ class PrismTesseroid(CellRule):
     """
 
     name: ClassVar[str] = "prism-tesseroid"
+    has_prisms: ClassVar[bool] = True
     radius: float | None = None
     far: str = "radial"
 

@@ -71,17 +71,25 @@ def test_longitude_threads_and_company_change_nothing(rule):
 
 
 @pytest.mark.parametrize("rule", sorted(set(RULES) - {"shell-roughness"}))
-def test_a_cap_takes_the_cells_whose_centres_it_holds(rule):
-    point, layers = Points(10.052, 50.043, 1700), hills()
-    lon, lat = np.radians(np.meshgrid(layers[0].grid.lon - 10.052, layers[0].grid.lat))
-    own = np.radians(50.043)
-    psi = np.arccos(np.sin(own) * np.sin(lat) + np.cos(own) * np.cos(lat) * np.cos(lon))
-    inside = [layer.scaled(np.degrees(psi) < 0.035) for layer in layers]
-    assert_close(solve(rule, layers, point, cap=0.035), solve(rule, inside, point), 1e-13)
+def test_a_cap_is_a_true_circle(rule):
+    # Twenty cells to the rim. Shares are right to second order, (1/20)²; whole cells to 1/20.
+    layer = VolumeLayer(Grid.regular(10, 10.8, 50, 50.5, (50, 50)), 0, 50, 2670)
+    points = Points([10.4, 10.407, 10.392], [50.25, 50.253, 50.245], 30e3)
+    expected = closed_forms.cap(points.height, 0, 50, 2670, 0.2)
+    found = solve(rule, [layer], points, cap=0.2)
+    flat = 5e-3 if rule == "flat-prism" else 0  # the point's height over the radius
+    np.testing.assert_allclose(found[:, 0], expected[:, 0], rtol=2.5e-3 / 12 + flat)
+    assert np.abs(found[:, 1:3]).max() < 2.5e-3 / 12 * np.abs(expected[:, 3]).max() + flat * 1e-6
+
+
+def test_prisms_warn_near_a_pole():
+    layer = VolumeLayer(Grid.regular(0, 360, 80, 90, (10, 36)), 0, 100, 2670)
+    with pytest.warns(TopogravWarning, match="overlap near a pole"):
+        solve("prism", [layer], Points(0, 89.5, 100))
 
 
 def test_a_cap_narrower_than_a_cell_draws_a_warning():
-    with pytest.warns(TopogravWarning, match="takes whole cells"):
+    with pytest.warns(TopogravWarning, match="cannot resolve a cap"):
         solve("taylor", hills(), Points(10.05, 50.05, 5000), cap=0.004)
 
 
@@ -112,8 +120,11 @@ def test_prisms_near_and_tesseroids_far_count_each_cell_once():
     layers, point = hills(), Points(10.052, 50.043, 800)
     everywhere = solve("prism-tesseroid:radius=1e5", layers, point)
     assert_close(everywhere, solve("prism", layers, point), 1e-13)
-    cap = np.degrees(2000 / RADIUS)
-    near = solve("prism", layers, point, cap=cap) - solve("taylor", layers, point, cap=cap)
+    lon, lat = np.radians(np.meshgrid(layers[0].grid.lon - 10.052, layers[0].grid.lat))
+    own = np.radians(50.043)
+    psi = np.arccos(np.sin(own) * np.sin(lat) + np.cos(own) * np.cos(lat) * np.cos(lon))
+    inside = [layer.scaled(psi < 2000 / RADIUS) for layer in layers]
+    near = solve("prism", inside, point) - solve("taylor", inside, point)
     found = solve("prism-tesseroid:radius=2000,far=taylor", layers, point)
     assert_close(found, near + solve("taylor", layers, point), 1e-11)
 
