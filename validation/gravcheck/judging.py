@@ -139,7 +139,7 @@ def _timed(solve: Callable[[Task], Any], task: Task, warm_up: bool) -> tuple[Val
     seconds = cpu_seconds() - start
     if not hasattr(given, "keys"):
         raise SolverFailed(f"solve returned {type(given).__name__}, not the fields by name")
-    answer = {}
+    answer: dict[str, FloatArray] = {}
     for name in (name for name in {*task.fields, "v_u", "gravity"} if name in given):
         answer[name] = np.ma.filled(np.ma.asarray(given[name], float), np.nan).ravel()
         if answer[name].size != count:

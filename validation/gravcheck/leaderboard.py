@@ -60,7 +60,7 @@ def summary(runs: Sequence[Results]) -> Table:
         timed=True,
         digits=2,
         columns=[*counts, "Median error of v_u (mGal)", "Largest (mGal)", "Median time ratio"],
-        rows=rows,  # type: ignore[arg-type]
+        rows=rows,
     )
 
 
@@ -100,7 +100,7 @@ def _cases(runs: Sequence[Results]) -> Table:
         timed=True,
         digits=2,
         columns=["Case", "Solver", "Error of v (m²/s²)", "Error of v_u (mGal)", "CPU s", "Outcome"],
-        rows=rows,  # type: ignore[arg-type]
+        rows=rows,
     )
 
 

@@ -6,7 +6,7 @@ A case draws nothing itself. The report renders these values, and ``results.json
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import (
@@ -26,7 +26,14 @@ def _plain(value: Any) -> Any:
     return np.asarray(value).tolist() if hasattr(value, "dtype") else value
 
 
-Numbers = Annotated[list[float], BeforeValidator(_plain)]
+if TYPE_CHECKING:  # arrays are accepted, and stored as lists
+    Numbers: TypeAlias = Any
+    Cells: TypeAlias = Any
+    Rows: TypeAlias = Any
+else:
+    Numbers = Annotated[list[float], BeforeValidator(_plain)]
+    Cells = Annotated[list[list[float]] | list[float], BeforeValidator(_plain)]
+    Rows = Annotated[list[list[str | int | float | None]], BeforeValidator(_plain)]
 
 
 class Record(BaseModel):
@@ -138,7 +145,7 @@ class Table(Exhibit):
     type: Literal["table"] = "table"
     digits: int = Field(default=4, ge=1, le=17)
     columns: list[str]
-    rows: Annotated[list[list[str | int | float | None]], BeforeValidator(_plain)]
+    rows: Rows
 
     @model_validator(mode="after")
     def _rectangular(self) -> Self:
@@ -186,7 +193,7 @@ class Panel(Record):
     unit: str
     lon: Numbers
     lat: Numbers
-    values: Annotated[list[list[float]] | list[float], BeforeValidator(_plain)]
+    values: Cells
     scale: Literal["diverging", "sequential"] = "diverging"
 
     @model_validator(mode="after")

@@ -90,7 +90,7 @@ def family_table(families: dict[str, list[CaseResult]]) -> Table:
         title="How the cases of each family ended",
         digits=2,
         columns=[*columns, "Largest error / tolerance"],
-        rows=rows,  # type: ignore[arg-type]
+        rows=rows,
     )
 
 
