@@ -8,21 +8,23 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from topograv import __version__
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError, warn
 from topograv.core.fields import MGAL
 from topograv.core.method import Settings, available_threads
 from topograv.core.normal import normal_gravity
+from topograv.core.points import Points
 from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.quantities import QUANTITIES, as_quantities
-from topograv.masses.columns import CellValues, topography
+from topograv.masses.columns import CellValues, Topography, topography
 from topograv.reductions import martinec, surroundings, wichiencharoen
 from topograv.reductions.columns import describe_masses
+from topograv.reductions.quadrature import OUTSIDE, patches_near
 from topograv.reductions.rapp import CLASSES
 from topograv.reductions.regular import BODIES
 
@@ -178,7 +180,7 @@ def approximate(
         warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
     elif (off := surroundings.cell_under(masses.grid, masses.surface, at)[0] < 0).any():
         warn(f"the terrain is taken as 0 m high off the DEM, under {at.describe(off)}")
-    if (below := masses.bedrock < 0).any():
+    if (below := _negative_in_reach(masses, at, 0.0 if chosen.local else cap)).any():
         where = masses.grid.describe_cells(below)
         warn(f"the formula {formula} takes negative heights as 0, in {where}")
 
@@ -200,3 +202,15 @@ def approximate(
     described = {"source": f"topograv {__version__}", "model": "helmert2", "formula": formula}
     numbers = {k: v for k, v in ({"cap": cap} | asdict(constants)).items() if v is not None}
     return places.label(results, {**described, **describe_masses(masses), **numbers})
+
+
+def _negative_in_reach(masses: Topography, points: Points, reach: float | None) -> BoolArray:
+    """The cells below sea level that may lie within ``reach`` degrees of a point."""
+    below = masses.bedrock < 0
+    if reach is None or not below.any():
+        return below
+    reached = np.zeros(below.size, bool)
+    for lon, lat in zip(points.lon, points.lat, strict=True):
+        cell = patches_near(masses.grid, lon, lat, reach).cell
+        reached[cell[cell != OUTSIDE]] = True
+    return below & reached.reshape(below.shape)

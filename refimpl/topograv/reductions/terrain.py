@@ -10,18 +10,17 @@ from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
-from topograv.core.fields import MGAL, V_U
+from topograv.core.fields import MGAL
 from topograv.core.layers import VolumeLayer
 from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
 from topograv.effects.api import station_columns
 from topograv.effects.evaluate import warn_of_short_cap
-from topograv.effects.methods import as_method
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
 from topograv.masses.columns import CellValues
-from topograv.masses.stations import GROUND_TOLERANCE, place_stations
+from topograv.masses.stations import place_stations
 from topograv.reductions import surroundings
 from topograv.reductions.columns import Dems, describe_masses, masses_of
 from topograv.reductions.regular import plate_radius
@@ -37,7 +36,7 @@ def terrain_correction(
     method: str | Method = "auto",
     accuracy: str = "standard",
     stations: str = "cell",
-    ground_tolerance: float = GROUND_TOLERANCE,
+    ground_tolerance: float | None = None,
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
     constants: Constants = DEFAULT_CONSTANTS,
@@ -87,9 +86,9 @@ def terrain_correction(
         with watching(len(at) * len(masses.layers), progress) as advance:
             watched = replace(request.settings, advance=advance)
             pulls = [_planar_pull(layer, at, watched) for layer in masses.layers]
-        # One cell is too small to show the curvature.
-        added = placed.added(at, as_method("direct"), request.settings)[:, V_U]
-        gravity = sum(pulls, -added) / MGAL
+        # The rock under a station stays spherical: one cell hardly shows the curvature.
+        added = request.run([], at, placed)["gravity"].values
+        gravity = added + np.sum(pulls, axis=0) / MGAL
         del settings["method"], settings["accuracy"]
     slab = -body.v_u / MGAL + 0.0
     results = {

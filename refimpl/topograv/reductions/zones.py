@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from topograv.masses.columns import CellValues, Topography
 from topograv.masses.model import Model
 from topograv.masses.nested import nest
 from topograv.masses.registry import as_model
-from topograv.masses.stations import GROUND_TOLERANCE, Stations, place_stations
+from topograv.masses.stations import Stations, place_stations
 from topograv.reductions.columns import (
     Dems,
     UniformColumns,
@@ -46,7 +47,7 @@ def reduce(
     method: str | Method = "auto",
     accuracy: str = "standard",
     stations: str = "keep",
-    ground_tolerance: float = GROUND_TOLERANCE,
+    ground_tolerance: float | None = None,
     depth: float | None = None,
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
@@ -88,6 +89,7 @@ def reduce(
     if stations != "keep":
         placed = place_stations(masses, places.points, stations, ground_tolerance)
     at = (placed or places).points
+    settings: dict[str, Any] = {"model": describe(chosen, chosen.name), **describe_masses(masses)}
     clearance = masses.grid.distance_to_border(at.lon, at.lat)
     if far_dem is None or cap is None:
         warn_of_short_cap(clearance, at, cap, "the DEM")
@@ -101,6 +103,7 @@ def reduce(
         enough = (clearance >= (cap + chosen.spread(constants)) * (1 - 1e-9)).all()
         layers = chosen.layers(masses) if enough else nest([masses, far]).layers(chosen)
         distant = chosen.layers(far)
+        settings["far_dem_extent"] = describe_masses(far)["dem_extent"]
 
     def run(
         method: Method, layers: Sequence[Layer], cap: float | None, under: Stations | None = None
@@ -127,12 +130,10 @@ def reduce(
         for index, (name, q) in enumerate(request.quantities.items())
         for part, rows in values.items()
     }
-    settings = (
-        {"model": describe(chosen, chosen.name)} | describe_masses(masses) | request.describe()
-    )
+    settings |= request.describe() | ({"far_degree": far_degree} if far_degree is not None else {})
     if placed is not None:
         results, settings = results | station_columns(placed), settings | placed.summary()
-    return places.label(results, settings | ({"far_degree": far_degree} if far_degree else {}))
+    return places.label(results, settings)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The Bouguer bodies against the size of the cap: above, inside and below."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import Field
 
@@ -50,7 +52,8 @@ class BouguerBodies(Case):
             ]
             on_top = [-self._ours(body, cap, [self.thickness])[0, 1] for cap in caps]
             y = np.broadcast_to(on_top, len(self.caps)).tolist()
-            curves.append(Series(label=body, x=self.caps, y=y, style="line"))
+            style: Any = "points" if body == "plate" else "line"  # the cap would hide a line
+            curves.append(Series(label=body, x=self.caps, y=y, style=style))
         plot = Plot(
             name="by-cap",
             title=f"Attraction on top of a Bouguer body {self.thickness:g} m thick",

@@ -48,7 +48,7 @@ def command(
     method: options.MethodName = "auto",
     accuracy: options.Accuracy = "standard",
     stations: options.StationMode = "keep",
-    ground_tolerance: options.GroundTolerance = 50.0,
+    ground_tolerance: options.GroundTolerance = None,
     depth: options.Depth = None,
     density: Density = None,
     land: Land = None,

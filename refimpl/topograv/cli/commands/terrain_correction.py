@@ -34,7 +34,7 @@ def command(
     method: options.MethodName = "auto",
     accuracy: options.Accuracy = "standard",
     stations: options.StationMode = "cell",
-    ground_tolerance: options.GroundTolerance = 50.0,
+    ground_tolerance: options.GroundTolerance = None,
     density: Density = None,
     land: Land = None,
     constant: options.ConstantValues = None,
