@@ -95,6 +95,10 @@ class DensityFile(GridFile):
         try:
             return float(self.name)
         except ValueError:
+            if not self.path.exists():
+                raise InputError(
+                    f"the density {self.name} is neither a number nor a file"
+                ) from None
             return super().load(quantity="density", **where)
 
 

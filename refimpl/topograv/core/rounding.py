@@ -26,7 +26,8 @@ def even_spacing(labels: FloatArray) -> tuple[float, float] | None:
         first = _half_steps(seconds[0], usual)
         missed = np.abs(seconds - first - usual * index)
         drifts = max(abs(step - usual), missed[0] - _EXACT * 3600) < _DRIFT * usual
-        if missed.max() < 0.1 * step and (drifts or missed.max() <= rounding <= 0.01 * step):
+        rounded = missed.max() <= rounding <= min(0.01 * step, _COARSEST * 3600)
+        if missed.max() < 0.1 * step and (drifts or rounded):
             return first, usual
         return float(seconds[0]), float(step)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError, warn
-from topograv.io.doubts import naming, option
+from topograv.io.doubts import naming
 from topograv.io.limits import HIGHEST_DEGREE
 from topograv.io.numbers import FORTRAN
 from topograv.io.text import TextFile, text_file
@@ -63,7 +63,7 @@ def read_file(path: Path, max_degree: int | None) -> CoefficientFile:
         if max_degree is None and highest > HIGHEST_DEGREE:
             raise InputError(
                 f"degree {highest} is above the limit of {HIGHEST_DEGREE}; "
-                f"read a part with {option('max_degree', str(HIGHEST_DEGREE))}"
+                "ask for a lower maximum degree"
             )
         blocks.append(block if max_degree is None else block[block[:, 0] <= max_degree])
     promised = header.get("max_degree", "")

@@ -19,7 +19,7 @@ from topograv.io.formats import open_grid
 from topograv.io.formats.stored import StoredGrid
 from topograv.io.limits import check_cells
 from topograv.io.projected import projected_error, resampled
-from topograv.io.units import required_factor
+from topograv.io.units import factor, required_factor
 from topograv.io.voids import fill_voids
 from topograv.io.window import as_window, cut, window_around
 
@@ -66,7 +66,8 @@ def read_raster(
 
     Args:
         quantity: A ``height`` comes back in metres and may have no voids, a ``density`` in
-            kg/m³, and any ``other`` as it is stored. Voids in those two are NaN.
+            kg/m³, and any ``other`` as it is stored, or in metres if it is a length. Voids
+            in those two are NaN.
         variable: Which variable, band or column to read, if the file has several.
         columns: The columns of an xyz text in order, such as ``lat,lon,height``.
         units: The unit of the values, if the file names none or a wrong one.
@@ -77,7 +78,8 @@ def read_raster(
     """
     path = Path(path)
     require_choice(quantity, _UNITS, "quantity")
-    with naming(path), open_grid(path, variable, columns) as stored:
+    opened = open_grid(path, variable, columns, heights=quantity == "height")
+    with naming(path), opened as stored:
         if crs is None:
             cells = _needed(_cells(stored), window, around)
             found = _values(stored, cells)
@@ -100,6 +102,8 @@ def read_raster(
             found *= required_factor(unit, quantity)
         elif quantity == "height":
             _warn_of_units(path, found)
+        elif unit and (metres := factor(unit)):
+            found, unit = found * metres, "m"
         if voids is not None:
             found = fill_voids(found, voids)
     name = stored.name if quantity == "other" else quantity

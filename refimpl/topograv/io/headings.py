@@ -92,6 +92,6 @@ def find_column(names: Sequence[str], wanted: str) -> int | None:
             raise InputError(f"two columns are named {first!r}")
         raise InputError(
             f"both {first!r} and {second!r} could be the {wanted}; "
-            f"choose with {option('columns', f'{wanted}={first}')}"
+            f"choose with {option('columns', f'{wanted}={first}')} or {wanted}={second}"
         )
     return best[0] if best else None

@@ -12,7 +12,7 @@ from topograv.core.choices import require_choice
 from topograv.core.errors import InputError, import_extra, warn
 from topograv.io import egm, gfc
 from topograv.io.datasets import dataset_path
-from topograv.io.doubts import naming, option
+from topograv.io.doubts import naming
 from topograv.io.formats.netcdf import open_dataset
 
 if TYPE_CHECKING:
@@ -75,7 +75,8 @@ def read_model(
             gm, radius = gm or _USUAL_GM, radius or _USUAL_RADIUS
             warn(
                 f"{path} does not give its GM and radius, so {gm:.10g} m³/s² and {radius} m were "
-                f"taken; confirm or correct with {option('gm', 'GM')} and {option('radius', 'R')}"
+                "taken; to confirm or correct them, begin the file with the lines "
+                "'earth_gravity_constant GM' and 'radius R'"
             )
         if not file.has_degree_zero:
             file.values[0, 0, 0] = 1

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from topograv import __version__
-from topograv.core.errors import InputError
+from topograv.core.errors import InputError, warn
 from topograv.io.atomic import atomic_path, check_target
 from topograv.io.formats import geotiff, gtx
 from topograv.io.formats.cf import write_netcdf
@@ -135,9 +135,9 @@ def _write_image(path: Path, data: Labelled, kind: str) -> None:
     if kind == "GeoTIFF":
         geotiff.write(path, *axes, bands, {k: plain(v) for k, v in data.settings.items()})
         return
-    if len(bands) > 1 and "geoid" not in bands:
-        raise InputError(f"GTX holds one grid, but the result has {', '.join(bands)}")
     name = "geoid" if "geoid" in bands else next(iter(bands))
+    if len(bands) > 1 and name != "geoid":
+        warn(f"GTX holds one grid, so of {', '.join(bands)} only {name} was written")
     data.settings["variable"] = name
     gtx.write(path, *axes, bands[name][0])
 

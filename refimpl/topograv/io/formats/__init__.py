@@ -11,12 +11,16 @@ from topograv.io.text import first_bytes, text_file
 
 @contextmanager
 def open_grid(
-    path: Path, variable: str | None, columns: str | Sequence[str] | None
+    path: Path, variable: str | None, columns: str | Sequence[str] | None, *, heights: bool
 ) -> Iterator[StoredGrid]:
-    """Open a grid. Only SRTM and GTX files, which have no signature, are known by their name."""
+    """Open a grid. Only SRTM and GTX files, which have no signature, are known by their name.
+
+    Args:
+        heights: Whether, among several grids, one that is named like a height is the one meant.
+    """
     start, endings = first_bytes(path), [ending.lower() for ending in path.suffixes]
     if netcdf.is_netcdf(start):
-        with netcdf.open_grid(path, variable) as stored:
+        with netcdf.open_grid(path, variable, heights=heights) as stored:
             yield stored
     elif geotiff.is_tiff(start):
         with geotiff.open_grid(path, variable) as stored:
@@ -35,4 +39,4 @@ def open_grid(
         elif columns is None and gravsoft.recognises(head):
             yield gravsoft.read(file)
         else:
-            yield xyz.read(file, variable, columns)
+            yield xyz.read(file, variable, columns, heights=heights)

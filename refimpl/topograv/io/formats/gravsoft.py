@@ -50,7 +50,7 @@ def _label(head: list[str]) -> tuple[Axis, Axis, int] | None:
     except ValueError:
         return None
     south, north, west, east, lat_step, lon_step = numbers
-    if not (np.isfinite(numbers).all() and min(lat_step, lon_step) > 1e-9):
+    if not (np.abs(numbers).max() < 1e9 and min(lat_step, lon_step) > 1e-9):
         return None
     lon = _axis(west, east + 360 * (east < west), lon_step)
     lat = _axis(south, north, lat_step)

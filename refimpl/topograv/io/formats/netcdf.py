@@ -48,11 +48,11 @@ def open_dataset(path: Path) -> Iterator[Any]:
 
 
 @contextmanager
-def open_grid(path: Path, variable: str | None) -> Iterator[StoredGrid]:
+def open_grid(path: Path, variable: str | None, *, heights: bool) -> Iterator[StoredGrid]:
     """Open one of a file's grids."""
     with open_dataset(path) as dataset:
         flat = {"x_range", "y_range", "spacing", "dimension", "z"} <= set(dataset.variables)
-        yield _flat_grid(dataset) if flat else _grid(dataset, variable)
+        yield _flat_grid(dataset) if flat else _grid(dataset, variable, heights)
 
 
 def read_columns(path: Path) -> tuple[list[str], list[Any]]:
@@ -84,7 +84,7 @@ def _check_length(dataset: Any, size: int) -> None:
             )
 
 
-def _grid(dataset: Any, wanted: str | None) -> StoredGrid:
+def _grid(dataset: Any, wanted: str | None, heights: bool) -> StoredGrid:
     axes: dict[str, dict[str, Any]] = {"lon": {}, "lat": {}}
     for variable in dataset.variables.values():
         if variable.ndim == 1 and (role := _role(variable)) in axes:
@@ -105,8 +105,9 @@ def _grid(dataset: Any, wanted: str | None) -> StoredGrid:
     names = [grid.name for grid in grids]
     # Where a height is attached to other grids as their coordinate, it is theirs, not the DEM.
     attached = " ".join(_text(grid, "coordinates") for grid in grids).split()
-    usual = [n for n in names if heading(n).role == "height" and n not in attached]
-    grid = grids[choose_variable(names, wanted, usual or [n for n in names if n not in attached])]
+    own = [name for name in names if name not in attached]
+    usual = [name for name in own if heights and heading(name).role == "height"]
+    grid = grids[choose_variable(names, wanted, usual or own)]
     x, y = (next(axes[role][d] for d in grid.dimensions if d in axes[role]) for role in axes)
     check_shape(y.size, x.size)
     x_at, y_at = (grid.dimensions.index(axis.dimensions[0]) for axis in (x, y))

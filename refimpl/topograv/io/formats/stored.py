@@ -68,7 +68,7 @@ class Axis:
 
     def centres(self) -> FloatArray:
         """The coordinates of the cells."""
-        if not (math.isfinite(self.origin) and 1e-9 < abs(self.step) < 1e9):
+        if not (abs(self.origin) < 1e9 and 1e-9 < abs(self.step) < 1e9):
             raise InputError(f"the header's origin {self.origin:g} or step {self.step:g} is wrong")
         step = header_step(abs(self.step))
         steps = np.arange(self.count) + self.from_edge / 2
@@ -86,14 +86,13 @@ def from_array(values: np.ndarray) -> Callable[[slice, slice], ArrayLike]:
 
 def choose_variable(names: Sequence[str], variable: str | None, usual: Sequence[str] = ()) -> int:
     """The index of the grid that was asked for, of the only one, or of the only usual one."""
+    listed = ", ".join(names[:8]) + ", …" * (len(names) > 8)
     if variable is not None:
         if variable not in names:
-            raise InputError(f"it has no grid named {variable!r}, only {', '.join(names)}")
+            raise InputError(f"it has no grid named {variable!r}, only {listed}")
         return names.index(variable)
     likely = [name for name in names if name in usual] if len(names) > 1 else names
     if len(likely) != 1:
-        raise InputError(
-            f"it holds the grids {', '.join(names)}; "
-            f"choose one, as in {option('variable', names[0])}"
-        )
+        example = option("variable", names[0])
+        raise InputError(f"it holds the grids {listed}; choose one, as in {example}")
     return names.index(likely[0])

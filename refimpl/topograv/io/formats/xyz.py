@@ -24,7 +24,9 @@ from topograv.io.text import TextFile
 _JITTERS = (1e-11, 2e-9, 2e-7, 2e-6, 2e-5, 1.1e-4)
 
 
-def read(file: TextFile, variable: str | None, columns: str | Sequence[str] | None) -> StoredGrid:
+def read(
+    file: TextFile, variable: str | None, columns: str | Sequence[str] | None, *, heights: bool
+) -> StoredGrid:
     """Read longitude, latitude and one value."""
     sheet = open_sheet(file)
     if sheet.width < 3:
@@ -43,10 +45,10 @@ def read(file: TextFile, variable: str | None, columns: str | Sequence[str] | No
     indices = {role: require_column(names, assigned, role) for role in ("lon", "lat")}
     others = [index for index in range(sheet.width) if index not in indices.values()]
     candidates = [names[index] for index in others]
-    if variable is None and "height" in assigned:
+    if heights and variable is None and "height" in assigned:
         indices["value"] = assigned["height"]
     else:
-        height = None if variable else find_column(candidates, "height")
+        height = find_column(candidates, "height") if heights and variable is None else None
         usual = ["value"] if height is None else [candidates[height]]
         indices["value"] = others[choose_variable(candidates, variable, usual)]
     numbers = sheet.numbers(indices)

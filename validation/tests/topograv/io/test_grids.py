@@ -297,7 +297,8 @@ def test_a_depth_of_9999_among_others_like_it_is_no_void(tmp_path):
 )
 def test_a_declared_unit_is_converted(tmp_path, attrs, metres):
     path = netcdf(tmp_path / "a.nc", [0, 1], [0, 1], np.full((2, 2), 1000.0), **attrs)
-    assert read_raster(path).values == pytest.approx(np.full((2, 2), metres))
+    for quantity in ("height", "other"):
+        assert read_raster(path, quantity=quantity).values[0, 0] == pytest.approx(metres)
 
 
 @pytest.mark.parametrize(("top", "unit", "metres"), [(14_000, "ft", 4267.2), (4.2, "km", 4200)])
@@ -339,6 +340,14 @@ def test_a_projected_grid_is_refused_or_resampled(tmp_path):
         assert raster.sample(3, raster.grid.lat[10:-10]) == pytest.approx(expected, abs=0.5)
 
 
+def test_heights_are_preferred_only_where_heights_are_wanted(tmp_path):
+    rows = [(*cell, 7) for cell in triples([0, 1], [0, 1], np.full((2, 2), 900))]
+    path = text(tmp_path / "a", "lon lat height anomaly\n" + lines(rows))
+    assert read_raster(path).values.max() == 900
+    with pytest.raises(InputError, match="height, anomaly"):
+        read_raster(path, quantity="other")
+
+
 def test_one_of_several_grids_must_be_chosen(tmp_path):
     grids = {name: (("lat", "lon"), np.full((2, 2), i)) for i, name in enumerate(["bed", "ice"])}
     xr.Dataset(grids, {"lon": [0, 1], "lat": [0, 1]}).to_netcdf(tmp_path / "a.nc")
@@ -361,6 +370,7 @@ def test_one_of_several_grids_must_be_chosen(tmp_path):
         ("ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n3\n", "there are more"),
         ("ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\n1 2\n", "cellsize"),
         ("ncols 99999\nnrows 99999\nxllcorner 0\nyllcorner 0\ncellsize 1e-4\n1\n", "limit"),
+        ("ncols 1\nnrows 1\nxllcorner 1e308\nyllcorner 0\ncellsize 1\n1\n", "origin"),
         ("0 1 0 1 1 1\n1 2\n3\n", "promises 4"),
         ("0 1 0 1 1 1\n1 2\n3 9999\n", "void"),
     ],

@@ -65,6 +65,7 @@ def test_a_degree_zero_of_zero_stays_zero(model):
 def test_constants_that_are_missing_are_not_assumed_silently(model):
     with pytest.warns(TopogravWarning, match="GM and radius"):
         assert model("2 0 -4.8e-4 0\n").r0 == 6378136.3
+    assert model("earth_gravity_constant 4e14\nradius 6.4e6\n2 0 -4.8e-4 0\n").r0 == 6.4e6
     assert model("2 0 -4.8e-4 0\n", gm=4e14, radius=6.4e6).gm == 4e14
 
 

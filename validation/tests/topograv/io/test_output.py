@@ -98,6 +98,13 @@ def test_uneven_cells_come_back_from_netcdf_and_do_not_fit_gtx(tmp_path):
         write(read_grid(tmp_path / "out.nc"), tmp_path / "out.gtx")
 
 
+def test_gtx_says_which_of_several_fields_it_took(tmp_path):
+    grids = {name: (("lat", "lon"), GEOID + shift) for shift, name in enumerate(["v", "v_u"])}
+    with pytest.warns(TopogravWarning, match="only v was written"):
+        write(xr.Dataset(grids, {"lon": LON, "lat": LAT}), tmp_path / "out.gtx")
+    np.testing.assert_array_equal(read_raster(tmp_path / "out.gtx").values, GEOID)
+
+
 def test_a_map_is_drawn_of_grids_and_of_points(tmp_path, result):
     from matplotlib.image import imread
 

@@ -185,6 +185,16 @@ def test_a_pipe_is_refused_since_files_are_read_twice(tmp_path):
         read_table(tmp_path / "pipe")
 
 
+def test_the_geoid_is_found_among_the_grids_of_a_file(read, tmp_path):
+    cells = "".join(f"{lon},{lat},7,{lon + 30}\n" for lon in (0, 2) for lat in (0, 2))
+    (tmp_path / "n.csv").write_text("lon,lat,zeta,geoid\n" + cells)
+    table = read("lon,lat,h_ell\n0.5,1,100\n", ellipsoidal=tmp_path / "n.csv")
+    assert table["height"] == pytest.approx([69.5])
+    (tmp_path / "n.csv").write_text(cells)
+    with pytest.raises(InputError, match="with a header"):
+        read("lon,lat,h_ell\n0.5,1,100\n", ellipsoidal=tmp_path / "n.csv")
+
+
 def test_a_dataframe_carries_the_units(tmp_path):
     (tmp_path / "p.csv").write_text("id,lon,lat,height\n007,1,2,3\n")
     frame = read_points(tmp_path / "p.csv")
