@@ -28,6 +28,8 @@ def run(app: typer.Typer, name: str) -> NoReturn:
         _fail(name, str(error))
     except OSError as error:
         _fail(name, f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError as error:
+        _fail(name, f"the job does not fit in memory; make it smaller. {error}")
     except typer.Abort:
         sys.exit(130)
     except Exception as error:

@@ -60,11 +60,12 @@ StationMode = Annotated[
     ),
 ]
 GroundTolerance = Annotated[
-    float,
+    float | None,
     _flag(
         "--ground-tolerance",
         "M",
-        "How far a ground station may lie outside the heights of the nine cells around it.",
+        "How far a ground station may lie outside the heights of the nine cells around it. "
+        "The default is a third of a cell, from 50 to 300 m.",
     ),
 ]
 Threads = Annotated[int | None, _flag("--threads", "N", "The default is one a processor.")]

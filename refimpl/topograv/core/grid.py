@@ -81,6 +81,11 @@ class Grid:
         return float(lon[0]), float(lon[-1]), float(lat[0]), float(lat[-1])
 
     @property
+    def largest_step(self) -> float:
+        """The longest side of any cell, in degrees of longitude or latitude."""
+        return float(max(np.diff(self.lon_edges).max(), np.diff(self.lat_edges).max()))
+
+    @property
     def wraps(self) -> bool:
         """Whether the rows close around the globe."""
         return bool(self.lon_edges[-1] - self.lon_edges[0] > 360 - _CLOSED)

@@ -19,7 +19,7 @@ from topograv.masses.columns import CellValues, Topography, as_topography
 from topograv.masses.model import Model
 from topograv.masses.nested import Nest, nest
 from topograv.masses.registry import as_model
-from topograv.masses.stations import GROUND_TOLERANCE, Stations, place_stations
+from topograv.masses.stations import Stations, place_stations
 
 if TYPE_CHECKING:
     from topograv.effects.tiles import Tiles
@@ -39,7 +39,7 @@ def effect(
     land: "CellValues | None" = None,
     rock_equivalent: bool = False,
     stations: str = "keep",
-    ground_tolerance: float = GROUND_TOLERANCE,
+    ground_tolerance: float | None = None,
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
     progress: bool = False,
@@ -66,7 +66,8 @@ def effect(
             they are, ``cell`` sets each one's own cell to its height, and ``move`` puts it on
             its cell. The last two add the columns ``misfit`` and ``on_ground``.
         ground_tolerance: How many metres outside the heights of the nine cells around it a
-            point may lie, and still be on the ground.
+            point may lie, and still be on the ground. The default is a third of a cell, from
+            50 to 300 m.
         constants: G, the radius, and the default densities and depths.
         threads: The default is one for each processor. It never changes the result.
         progress: Show a progress bar on standard error.

@@ -34,8 +34,9 @@ def evaluate(
         tensor = any(quantity.column >= V_NN for quantity in wanted.values())
         results = method(layers, places, replace(settings, tensor=tensor))
         for name, quantity in wanted.items():
-            values[name] = results[:, quantity.column] * quantity.factor(places, settings.constants)
-    _warn_of_edges(values, points)
+            factor = quantity.factor(places, settings.constants)
+            values[name] = 0.0 + results[:, quantity.column] * factor  # never −0
+    warn_of_edges(values, points)
     return {name: values[name] for name in quantities}
 
 
@@ -48,7 +49,8 @@ def warn_of_short_cap(clearance: FloatArray, points: Points, cap: float | None, 
         )
 
 
-def _warn_of_edges(values: Mapping[str, FloatArray], points: Points) -> None:
+def warn_of_edges(values: Mapping[str, FloatArray], points: Points) -> None:
+    """Say where a result is NaN."""
     missing = {name: np.isnan(column) for name, column in values.items()}
     if names := [name for name, where in missing.items() if where.any()]:
         anywhere = np.any(list(missing.values()), axis=0)

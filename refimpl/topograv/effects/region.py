@@ -9,8 +9,7 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
-
-MOST_POINTS = 100_000_000
+from topograv.io.limits import MOST_POINTS
 
 _PER_DEGREE = {"": 1, "d": 1, "°": 1, "m": 60, "'": 60, "′": 60, "s": 3600, '"': 3600, "″": 3600}
 
@@ -44,6 +43,11 @@ class Region:
             )
         if not abs(self.east - self.west) <= 360:
             raise InputError(f"the region spans more than 360°: {self.west:g}° to {self.east:g}°")
+        if self._east - self.west > 180 and self.east < self.west:
+            raise InputError(
+                f"the region's west, {self.west:g}°, lies east of its east, {self.east:g}°; to go "
+                f"the long way round, give the east as {self._east:g}"
+            )
         step = parse_angle(self.spacing)
         count = ((self._east - self.west) / step + 1) * ((self.north - self.south) / step + 1)
         if count > MOST_POINTS:

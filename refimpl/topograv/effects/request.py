@@ -16,6 +16,7 @@ from topograv.effects.methods import as_method, method_name
 from topograv.effects.places import Column
 from topograv.effects.progress import watching
 from topograv.effects.quantities import Quantity, as_quantities
+from topograv.integrators.own_cells import own_cell_fields
 from topograv.masses.stations import Stations
 
 if TYPE_CHECKING:
@@ -83,4 +84,4 @@ class Request:
 def _with_stations(
     method: Method, stations: Stations, layers: Sequence[Layer], points: Points, settings: Settings
 ) -> FloatArray:
-    return method(layers, points, settings) + stations.added(points, as_method("direct"), settings)
+    return method(layers, points, settings) + own_cell_fields(stations, points, settings)

@@ -39,14 +39,14 @@ def _add_directly(
 
     def work(part: slice) -> None:
         stations = make_stations(points[part], job)
-        _sum_cells(results[part], new_workspace(), cells, block, stations, job)
+        sum_cells(results[part], new_workspace(), cells, block, stations, job)
 
     chunk = int(np.clip(_PAIRS_PER_TASK // cells.density.size, 1, 256))
     in_threads(work, len(points), chunk, threads, advance)
 
 
 @inner_kernel
-def _sum_cells(
+def sum_cells(
     results: FloatArray,
     work: Workspace,
     cells: Cells,
@@ -54,6 +54,7 @@ def _sum_cells(
     stations: FloatArray,
     job: Job,
 ) -> None:
+    """Add the field of a block to each station's row of the results."""
     for point in range(len(stations)):
         station = station_at(stations, point)
         add_block(work, cells, block, station, job)

@@ -10,7 +10,7 @@ from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.blocks import new_workspace
 from topograv.integrators.cells import WIDEST_CELL, make_job, pack
-from topograv.integrators.direct import Direct, _sum_cells
+from topograv.integrators.direct import Direct, sum_cells
 from topograv.integrators.geometry import make_stations
 from topograv.masses.stations import Stations
 
@@ -44,5 +44,5 @@ def own_cell_fields(stations: Stations, points: Points, settings: Settings) -> F
             load=abs(density) * (top - bottom),
         )
         at, extent = slice(index, index + 1), block._replace(low=bottom, high=top)
-        _sum_cells(fields[at], work, cell, extent, places[at], make_job(settings, cell, 4))
+        sum_cells(fields[at], work, cell, extent, places[at], make_job(settings, cell, 4))
     return fields * settings.constants.G

@@ -44,7 +44,7 @@ class _Line(NamedTuple):
 
 def new_edge_tables() -> FloatArray:
     """Room for the offset and the haversine of a block's edges in longitude."""
-    return np.zeros((2, SMALL_BLOCK + 1))
+    return np.zeros((2, SMALL_BLOCK + 2))
 
 
 @inlined
@@ -123,9 +123,10 @@ def add_walls(
         tables[1, index] = haversine(tables[0, index])
     north = lat_offset(cells, block.first_row, station)
     north_hav = haversine(north)
+    least_lat = least_cos = 0.0
     for row in range(block.first_row, block.end_row + 1):
         south, south_hav, south_cos = north, north_hav, cells.cos_lat_edges[row]
-        least_lat = most_lat = least_cos = most_cos = 0.0
+        below_lat, below_cos, most_lat, most_cos = least_lat, least_cos, 0.0, 0.0
         if row < block.end_row:
             north, north_cos = lat_offset(cells, row + 1, station), cells.cos_lat_edges[row + 1]
             north_hav = haversine(north)
@@ -136,20 +137,23 @@ def add_walls(
         beside = _Column(0.0, 0.0, 0.0)
         for index in range(columns + 1):
             column, west, west_hav = block.first_column + index, tables[0, index], tables[1, index]
-            here = _column(cells, block, row, column, station)
+            east, east_hav = tables[0, index + 1], tables[1, index + 1]
+            least_lon = 0.0 if west < 0 < east else min(west_hav, east_hav)
+            here = below = _Column(0.0, 0.0, 0.0)  # as cells beyond the rim are
+            if least_lat + least_cos * least_lon < cap:
+                here = _column(cells, block, row, column, station)
+            if below_lat + below_cos * least_lon < cap:
+                below = _column(cells, block, row - 1, column, station)
             if row < block.end_row:
                 least, most = least_lat + least_cos * west_hav, most_lat + most_cos * west_hav
                 line = _Line(True, west, south, north, north - south, least, most)
                 _add_wall(panels, line, beside, here, cap, station, job)
             if index < columns and south_cos > 0:
-                east, east_hav = tables[0, index + 1], tables[1, index + 1]
-                least = 0.0 if west < 0 < east else min(west_hav, east_hav)
                 most = max(west_hav, east_hav)
                 if east < west:  # the wall crosses the meridian opposite the point
                     east, most = east + 2 * math.pi, 1.0
                 gain = station.cos_lat * south_cos
-                least, most = south_hav + gain * least, south_hav + gain * most
+                least, most = south_hav + gain * least_lon, south_hav + gain * most
                 line = _Line(False, south, west, east, (east - west) * south_cos, least, most)
-                below = _column(cells, block, row - 1, column, station)
                 _add_wall(panels, line, here, below, cap, station, job)
             beside = here

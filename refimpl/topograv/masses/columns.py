@@ -191,6 +191,8 @@ def _heights(dem: RasterLike, constants: Constants) -> tuple[Grid, FloatArray]:
 def _rock_density(density: "CellValues | None", grid: Grid, constants: Constants) -> FloatArray:
     if density is None:
         return grid.per_cell(constants.crust_density, "the density")
+    if isinstance(density, int | float) and not 0 < density < np.inf:
+        raise InputError(f"the density must be a positive number, not {density:g}")
     rock = on_cells(density, grid, "the density")
     if rock.max() < _LIGHTEST_ROCK and rock.min() > 0:
         raise InputError(f"a density of {rock.max():g} looks like g/cm³; give it in kg/m³")

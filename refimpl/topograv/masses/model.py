@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from topograv.core.constants import Constants
-from topograv.core.errors import InputError
+from topograv.core.errors import InputError, warn
 from topograv.core.layers import Layer
 from topograv.masses.columns import Topography
 
@@ -36,4 +36,6 @@ def checked_depth(depth: float | None, default: float, topography: Topography) -
     depth = default if depth is None else depth
     if not 0 <= depth < topography.constants.radius:
         raise InputError(f"the depth must lie between 0 and the Earth's radius, not {depth:g} m")
+    if 0 < depth < 1e-4 * topography.constants.radius:
+        warn(f"the depth is only {depth:g} m; depths are given in metres, not kilometres")
     return depth

@@ -43,7 +43,7 @@ def command(
     land: Land = None,
     rock_equivalent: options.RockEquivalent = False,
     stations: options.StationMode = "keep",
-    ground_tolerance: options.GroundTolerance = 50.0,
+    ground_tolerance: options.GroundTolerance = None,
     constant: options.ConstantValues = None,
     threads: options.Threads = None,
     progress: options.Progress = None,
@@ -70,7 +70,9 @@ def command(
     table = region_table(where, lambda lon, _: 0 * lon) if isinstance(where, Region) else where
     reach = cap + chosen.spread(constants) if cap is not None and 0 < cap < 180 else None
     rasters = [file.load(around=table.points, reach=reach) for file in dem]
-    rock, mask = density and density.load(), land and land.load()
+    # The DEM's window ends on whole cells, and the other grids must cover those.
+    wider = None if reach is None else reach + 4 * max(r.grid.largest_step for r in rasters)
+    rock, mask = (file and file.load(around=table.points, reach=wider) for file in (density, land))
     levels = [as_topography(r, rock, mask, rock_equivalent, constants) for r in rasters]
     if isinstance(where, Region) and where.level is None:
         table = region_table(where, nest(levels).ground)

@@ -15,7 +15,7 @@ from topograv.core.fields import V_NN
 from topograv.core.method import Method, Settings
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.effects.api import station_columns
-from topograv.effects.evaluate import _warn_of_edges, warn_of_short_cap
+from topograv.effects.evaluate import warn_of_edges, warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
@@ -23,10 +23,8 @@ from topograv.integrators.own_cells import own_cell_fields
 from topograv.masses.columns import CellValues
 from topograv.masses.stations import Stations, place_stations
 from topograv.reductions.rtm.continuation import BELOW_MEAN, harmonic_correction
-from topograv.reductions.rtm.parts import PARTS, four_parts
+from topograv.reductions.rtm.parts import BODIES, PARTS, four_parts
 from topograv.reductions.rtm.residual import Residual
-
-_FORMS = ("layer", "spherical", "planar")
 
 
 def rtm(
@@ -65,7 +63,8 @@ def rtm(
             cap, ``harmonic-slope`` for a tilted mean surface, and ``harmonic-gravity`` corrects
             gravity alone (Forsberg 1984).
         form: ``layer`` integrates the residual masses. ``spherical`` gets the same from
-            Kadlec's four parts, and reports them. ``planar`` takes plates and prisms.
+            Kadlec's four parts, and reports them. ``spherical-simplified`` takes his
+            approximate caps, which lose the curvature, and ``planar`` plates and prisms.
         stations: ``cell`` sets each ground station's own cell to its height, ``move`` sets its
             height to the cell's, and ``keep`` leaves both alone.
         ground_tolerance: A station is on the ground if it lies within this many metres of the
@@ -83,7 +82,7 @@ def rtm(
         limit = math.pi * constants.radius / 1000
         raise InputError(f"the radius must lie between 0 and {limit:.0f} km, not {radius:g} km")
     require_choice(below_mean, BELOW_MEAN, "value below the mean surface")
-    require_choice(form, _FORMS, "form")
+    require_choice(form, ("layer", *BODIES), "form")
     if form == "planar" and method != "auto":
         raise InputError("the planar form has one method only; leave it out")
     cap = min(math.degrees(radius * 1000 / constants.radius), 180.0)
@@ -118,7 +117,7 @@ def rtm(
             results[name + ending] = Column(
                 values[:, column] * scale + 0.0, unit, f"{long_name}: {noun}"
             )
-    _warn_of_edges({name: results[name].values for name in request.quantities}, at)
+    warn_of_edges({name: results[name].values for name in request.quantities}, at)
     mean = Raster(residual.grid, residual.mean).highest(at.lon, at.lat)
     results["mean_height"] = Column(mean, "m", "height of the mean surface")
     results |= station_columns(placed)
@@ -142,7 +141,7 @@ def _integrate(
         added = own_cell_fields(stations, points, settings)
     if form == "layer":
         return method(residual.layers(), points, settings) + added, {}
-    parts = four_parts(residual, stations, form == "planar", method, settings)
+    parts = four_parts(residual, stations, form, method, settings)
     parts["terrain"] += added
     total = parts["bouguer"] + parts["terrain"] - parts["mean_bouguer"] - parts["mean_terrain"]
     return total, parts

@@ -84,6 +84,7 @@ def test_a_warning_is_one_line(topograv_cli):
         ("--points points.csv --region 0/1/0/1", "either --points"),
         ("--region 0/1/0 --spacing 1m", "W/E/S/N"),
         ("--region 0/1/0/1", "needs --spacing"),
+        ("--region 87/86/0/1 --spacing 1", "the long way round"),
         ("--region 0/1/0/1 --spacing 7m", "whole number"),
         ("--region 0/1/0/1 --spacing 1km", "as an angle"),
         ("--region 0/1/0/1 --spacing 1m --height top", "surface, geoid or metres"),

@@ -197,9 +197,14 @@ def test_models_take_their_depths_from_the_constants_unless_given():
         (lambda: as_model("airy:depth=deep"), "must be a number"),
         (lambda: as_model("helmert2", depth=1000), "no one depth"),
         (lambda: as_model("helmert1", depth=-5).layers(column(1.0)), "depth must lie between"),
-        (lambda: as_model("pratt", depth=100).layers(column(-200.0)), "leaves no rock"),
+        (lambda: as_model("pratt", depth=1000).layers(column(-2000.0)), "leaves no rock"),
     ],
 )
 def test_bad_input_is_refused(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_a_depth_in_kilometres_draws_a_warning():
+    with pytest.warns(TopogravWarning, match="not kilometres"):
+        as_model("airy", depth=30).layers(column(1000.0))
