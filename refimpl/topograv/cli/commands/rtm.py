@@ -56,7 +56,11 @@ BelowMean = Annotated[
     ),
 ]
 Form = Annotated[
-    str, _flag("FORM", "layer, or Kadlec's four parts, which are reported: spherical or planar.")
+    str,
+    _flag(
+        "FORM",
+        "layer, or Kadlec's four parts, reported: spherical, spherical-simplified or planar.",
+    ),
 ]
 GlobalModel = Annotated[CoefficientFile | None, "Add the residual terrain to this global model."]
 GravityForm = Annotated[

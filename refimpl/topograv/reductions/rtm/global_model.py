@@ -72,18 +72,21 @@ class GlobalModel:
         )
 
     def height_anomaly(self, points: Points, ellipsoidal: bool) -> FloatArray:
-        """ζ = T/γ, with T at the point and γ on the telluroid (Kadlec 2011, eq. 4.1)."""
+        """ζ = T/γ (Kadlec 2011, eq. 4.1), made exact by taking γ halfway up from the telluroid."""
         at = self._geocentric(points)
         values = self._sum(self.disturbing, at, ("v",) if ellipsoidal else ("v", "v_u"))
-        potential, offset = values[:, V], self.zero_degree or 0.0
+        potential, slope = values[:, V], values[:, V_U]
         if self.zero_degree is not None:
-            mass = self.disturbing.series[0, 0].real * self.disturbing.radius
-            potential = potential - mass / (self.disturbing.radius + at.height)
-        gamma = normal.normal_gravity_at(points.lat, points.height, self.ellipsoid)
-        if not ellipsoidal:  # T was summed on the telluroid, ζ below the point
-            return (potential + offset * gamma) / (gamma - values[:, V_U])
-        telluroid = points.height - potential / gamma - offset
-        return potential / normal.normal_gravity_at(points.lat, telluroid, self.ellipsoid) + offset
+            r = self.disturbing.radius + at.height
+            central = self.disturbing.series[0, 0].real * self.disturbing.radius / r
+            potential, slope = potential - central, slope + central / r
+        zeta = np.zeros(len(points))
+        for _ in range(3):
+            halfway = points.height + (-zeta if ellipsoidal else zeta) / 2
+            gamma = normal.normal_gravity_at(points.lat, halfway, self.ellipsoid)
+            at_point = potential if ellipsoidal else potential + slope * zeta
+            zeta = at_point / gamma + (self.zero_degree or 0.0)
+        return zeta
 
     def fields(
         self, points: Points, names: Collection[str], ellipsoidal: bool, gravity_form: str

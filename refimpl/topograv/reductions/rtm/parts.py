@@ -6,12 +6,13 @@ distance as its terrain effect. All four are evaluated at the station.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from topograv.bodies.axial import AxialField, filled
-from topograv.bodies.cap import cap_field
+from topograv.bodies.cap import cap_field, simplified_cap_field
 from topograv.bodies.plate import plate_field
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import FIELDS, V_EE, V_NN, V_U, V_UU, V
@@ -29,9 +30,16 @@ PARTS = {
     "mean_terrain": "terrain effect of the mean surface",
 }
 
+BODIES: dict[str, Callable[..., AxialField]] = {
+    "spherical": cap_field,
+    "spherical-simplified": simplified_cap_field,
+    "planar": plate_field,
+}
+"""The Bouguer body of each four-part form."""
+
 
 def four_parts(
-    residual: Residual, stations: Stations, planar: bool, method: Method, settings: Settings
+    residual: Residual, stations: Stations, form: str, method: Method, settings: Settings
 ) -> dict[str, FloatArray]:
     """Each part's ten fields in SI units, without the rock added in the stations' own cells."""
     points, found = stations.points, {}
@@ -39,29 +47,26 @@ def four_parts(
         level = np.nan_to_num(Raster(residual.grid, surface).highest(points.lon, points.lat))
         if not prefix:
             level = np.where(stations.reset, points.height, level)
-        body = found[f"{prefix}bouguer"] = _bouguer_body(residual, points, level, planar, settings)
-        if planar:
+        found[f"{prefix}bouguer"] = _bouguer_body(residual, points, level, form, settings)
+        if form == "planar":
             terrain = _planar_terrain(residual, surface, points, level, method, settings)
         else:
-            terrain = method(residual.between(0.0, surface), points, settings) - body
+            terrain = method(residual.between(0.0, surface), points, settings)
+            terrain -= _bouguer_body(residual, points, level, "spherical", settings)
         found[f"{prefix}terrain"] = terrain
     return found
 
 
 def _bouguer_body(
-    residual: Residual, points: Points, level: FloatArray, planar: bool, settings: Settings
+    residual: Residual, points: Points, level: FloatArray, form: str, settings: Settings
 ) -> FloatArray:
     """The limited plate or cap of the material under each point. Below sea level it is missing."""
     constants, cap = settings.constants, settings.cap
     assert cap is not None
     cell = residual.grid.locate(points.lon, points.lat)
     density = residual.topography.density[cell] - np.where(level < 0, residual.water[cell], 0)
-    field: AxialField
-    if planar:
-        reach = math.radians(cap) * constants.radius
-        field = plate_field(points.height, 0, level, reach, density=density, constants=constants)
-    else:
-        field = cap_field(points.height, 0, level, cap, density=density, constants=constants)
+    size = math.radians(cap) * constants.radius if form == "planar" else cap
+    field = BODIES[form](points.height, 0, level, size, density=density, constants=constants)
     trace = -4 * np.pi * constants.G * density * filled(points.height, 0 * level, level)
     fields = np.zeros((len(points), len(FIELDS)))
     fields[:, [V, V_U, V_UU]] = np.transpose(field)
