@@ -95,7 +95,7 @@ def gravity_anomalies(
     if is_grid(gravity):
         raster = as_raster(gravity, "the gravity grid")
         height = bare.ground(*nodes_of(raster.grid))
-        points, label = as_places(labelled(raster.grid, height, "height", "m"))
+        points, label = as_places(labelled(raster.grid, height, "height", "m", gravity))
         free_air = raster.values.ravel()
     else:
         points, label = as_places(gravity)

@@ -19,8 +19,8 @@ from topograv.geoid.reduction import HelmertSpace
 from topograv.geoid.reference import GlobalField, disturbing_potential
 from topograv.geoid.residual import Boundary, faded_into_gaps, to_boundary
 from topograv.geoid.stokes import cap_potential
-from topograv.geoid.terrain import Terrain
-from topograv.masses import Topography, as_model, topography
+from topograv.geoid.terrain import Terrain, with_apron
+from topograv.masses import as_model, topography
 from topograv.masses.atmosphere import as_atmosphere
 from topograv.masses.columns import CellValues
 from topograv.spectral.expansion import coefficients
@@ -75,8 +75,10 @@ class Chain:
         )
         heights = as_raster(dem)
         self.layout = layout = lay_out(gravity, survey, heights.grid, region, recipe.cap)
-        ground = _in_air(heights, density, land, recipe, constants)
-        terrain = Terrain(ground, as_model(recipe.masses).layers(ground), settings)
+        ground = topography(heights, density=density, land=land, constants=constants)
+        air = None if recipe.atmosphere == "none" else as_atmosphere(recipe.atmosphere)
+        layers = as_model(recipe.masses).layers(with_apron(ground, self._degree, air))
+        terrain = Terrain(ground, layers, settings)
 
         report("placing the gravity on its grid")
         observed, self._height = observe(gravity, height, survey, layout.grid, terrain, reference)
@@ -93,6 +95,7 @@ class Chain:
 
         report(f"restoring the masses and the model at {layout.target.size:,} nodes")
         self._heights = space.height_terms(layout, self._ground[layout.window])
+        self._given = gravity
         self._model_name = str(getattr(model, "name", None) or "unnamed")
         self._solved: dict[tuple, tuple[dict[str, FloatArray], Boundary]] = {}
 
@@ -131,7 +134,9 @@ class Chain:
             heights[total] = np.sum([heights[name] for name in parts], axis=0)
         heights["separation"] = heights["geoid"] - heights["height_anomaly"]
         heights["ground_height"] = ground
-        result = terms.as_dataset(self.layout.target, heights, grid, gravity, self._height)
+        result = terms.as_dataset(
+            self.layout.target, heights, grid, gravity, self._height, self._given
+        )
         if boundary.history.size:
             meaning = {"units": "1", "long_name": "relative residual of the continuation"}
             result["continuation_residual"] = "iteration", boundary.history, meaning
@@ -215,22 +220,6 @@ def compute_geoid(
         terms of gravity in mGal on ``gravity_lat`` and ``gravity_lon``.
     """
     return Chain(gravity, dem, model, **options).solve()
-
-
-def _in_air(
-    dem: Raster,
-    density: "CellValues | None",
-    land: "CellValues | None",
-    recipe: Recipe,
-    constants: Constants,
-) -> Topography:
-    """The topography less the air that it displaces, which leaves a whole shell of air."""
-    ground = topography(dem, density=density, land=land, constants=constants)
-    if recipe.atmosphere == "none":
-        return ground
-    air = as_atmosphere(recipe.atmosphere).density(np.maximum(ground.surface, 0) / 2)
-    contrast = ground.density - np.where(ground.surface > 0, air, 0)
-    return topography(dem, density=contrast, land=land, constants=constants)
 
 
 def _without(values: dict[str, FloatArray], recipe: Recipe) -> dict[str, FloatArray]:

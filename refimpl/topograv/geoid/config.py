@@ -216,6 +216,7 @@ def read_config(path: str | os.PathLike[str]) -> Config:
             )
         if type(version) is not int or version < 1:
             raise InputError(f"the config must begin with: version = {VERSION}")
+        _refuse_booleans(data, "")
         try:
             return Config.model_validate(data, context=path.parent)
         except ValidationError as error:
@@ -230,6 +231,15 @@ def geoid_from_config(
 ) -> "xr.Dataset":
     """Run a config file. The result and the options are those of :func:`compute_geoid`."""
     return read_config(path).chain(threads=threads, report=report).solve()
+
+
+def _refuse_booleans(table: dict[str, Any], prefix: str) -> None:
+    """pydantic would take them for the numbers 0 and 1."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            _refuse_booleans(value, f"{prefix}{key}.")
+        elif isinstance(value, bool) and key != "airborne":
+            raise InputError(f"{prefix}{key} cannot be true or false")
 
 
 def _first_fault(error: ValidationError) -> str:

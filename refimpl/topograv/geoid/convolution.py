@@ -16,6 +16,8 @@ from topograv.spectral.levels import chebyshev_levels, lagrange_weight
 HIGHEST_LATITUDE = 85.0
 """Beyond it the cells of a grid are too narrow to integrate over."""
 
+_MOST_BYTES = 6e9
+
 
 def along_parallels(
     grid: Grid,
@@ -72,6 +74,11 @@ class Convolutions:
             fft.next_fast_len(count + 2 * side, real=True)
             for count, side in zip(grid.shape, self._reach, strict=True)
         )
+        if (needed := 8 * np.prod(self._size) * len(kernels) * centres.size) > _MOST_BYTES:
+            raise InputError(
+                f"continuation on {grid.size:,} nodes would need {needed / 1e9:.0f} GB; "
+                "use a coarser grid, or split the region"
+            )
         stencils = [Stencil(centre, steps, cap, self._reach) for centre in centres]
         self._spectra = [
             [fft.rfft2(stencil.weights(*kernel)[::-1], self._size) for stencil in stencils]

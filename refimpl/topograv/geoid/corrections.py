@@ -101,4 +101,6 @@ def condensation_corrections(
         "indirect": shift[window],
     }
     terms["total"] = np.sum(list(terms.values()), axis=0)
-    return xr.Dataset({name: labelled(target, value, name, "m") for name, value in terms.items()})
+    return xr.Dataset(
+        {name: labelled(target, value, name, "m", direct) for name, value in terms.items()}
+    )

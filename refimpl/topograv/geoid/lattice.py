@@ -44,9 +44,22 @@ def nodes_of(grid: Grid) -> tuple[FloatArray, FloatArray]:
     return lon, lat
 
 
-def labelled(grid: Grid, values: FloatArray, name: str, units: str) -> "xr.DataArray":
-    """Values on a grid's nodes, as users get them."""
-    return Raster(grid, values).to_xarray(name, units)
+def labelled(
+    grid: Grid, values: FloatArray, name: str, units: str, like: object = None
+) -> "xr.DataArray":
+    """Values on a grid's nodes, as users get them.
+
+    The labels are those of the user's grid ``like`` to the last bit, or xarray would drop
+    the nodes where they differ from any sum of the two.
+    """
+    array = Raster(grid, values).to_xarray(name, units)
+    for axis, step in zip(("lat", "lon"), np.degrees(steps_of(grid)), strict=True):
+        if axis in getattr(like, "dims", ()):
+            theirs, ours = np.sort(like[axis].values), array[axis]  # type: ignore[index]
+            nearest = theirs[np.minimum(np.searchsorted(theirs, ours - step / 4), theirs.size - 1)]
+            if np.abs(nearest - ours.values).max() < step / 4:
+                array[axis] = axis, nearest, ours.attrs
+    return array
 
 
 def on_nodes(values: "float | RasterLike", grid: Grid, name: str) -> FloatArray:

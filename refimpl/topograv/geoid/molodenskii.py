@@ -151,6 +151,8 @@ def molodenskii_series(
         potential = cap_potential(Raster(grid, layer), kernel, window) + local[window]
         term = potential * constants.radius * MGAL / gravity
         total += term
-        result[f"zeta_{n}"] = labelled(target, term, f"zeta_{n}", "m")
-        result[f"g_{n}"] = labelled(target, layer[window], f"g_{n}", "mGal")
-    return xr.Dataset({"height_anomaly": labelled(target, total, "height_anomaly", "m"), **result})
+        result[f"zeta_{n}"] = labelled(target, term, f"zeta_{n}", "m", anomaly)
+        result[f"g_{n}"] = labelled(target, layer[window], f"g_{n}", "mGal", anomaly)
+    return xr.Dataset(
+        {"height_anomaly": labelled(target, total, "height_anomaly", "m", anomaly), **result}
+    )

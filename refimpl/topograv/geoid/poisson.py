@@ -180,7 +180,7 @@ def continue_upward(
         constants: The sphere's radius.
     """
     upward, values, heights = _prepared(gravity, height, constants)
-    return labelled(upward.grid, upward(values, heights), "gravity", "mGal")
+    return labelled(upward.grid, upward(values, heights), "gravity", "mGal", gravity)
 
 
 def continue_downward(
@@ -204,8 +204,8 @@ def continue_downward(
     )
     upward, values, heights = _prepared(gravity, height, constants)
     solved = solver(upward, values, heights)
-    result = labelled(upward.grid, solved.gravity, "gravity", "mGal").to_dataset()
-    result["misfit"] = labelled(upward.grid, solved.misfit, "misfit", "mGal")
+    result = labelled(upward.grid, solved.gravity, "gravity", "mGal", gravity).to_dataset()
+    result["misfit"] = labelled(upward.grid, solved.misfit, "misfit", "mGal", gravity)
     result["residual"] = ("iteration", solved.history, {"units": "1"})
     return result
 

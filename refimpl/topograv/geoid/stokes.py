@@ -60,7 +60,7 @@ def cap_integral(
     raster = even_raster(gravity, "the gravity grid")
     window = target_window(raster.grid, kernel.cap, region)
     potential = cap_potential(raster, kernel, window, summation, rule) * constants.radius * MGAL
-    return _by_bruns(raster.grid.window(*window), potential, "cap_integral", constants)
+    return _by_bruns(raster.grid.window(*window), potential, "cap_integral", constants, gravity)
 
 
 def cap_potential(
@@ -114,8 +114,12 @@ def far_zone(
     grid = as_raster(like, "the grid").grid
     points = Points(*nodes_of(grid), 0.0)
     fields = gravity_fields(potential, points, ("v",), weights=weights, radius=constants.radius)
-    return _by_bruns(grid, fields[:, V].reshape(grid.shape), "far_zone", constants)
+    return _by_bruns(grid, fields[:, V].reshape(grid.shape), "far_zone", constants, like)
 
 
-def _by_bruns(grid: Grid, potential: FloatArray, name: str, constants: Constants) -> "xr.DataArray":
-    return labelled(grid, potential / normal_gravity(grid.lat, 0.0, constants)[:, None], name, "m")
+def _by_bruns(
+    grid: Grid, potential: FloatArray, name: str, constants: Constants, like: RasterLike
+) -> "xr.DataArray":
+    return labelled(
+        grid, potential / normal_gravity(grid.lat, 0.0, constants)[:, None], name, "m", like
+    )

@@ -80,17 +80,18 @@ def as_dataset(
     grid: Grid,
     gravity: Mapping[str, FloatArray],
     gravity_height: FloatArray,
+    like: object,
 ) -> "xr.Dataset":
     """Heights on ``lat`` and ``lon``; gravity on the wider ``gravity_lat`` and ``gravity_lon``."""
     import xarray as xr
 
     variables = {
-        name: labelled(target, heights[name], name, "m").assign_attrs(long_name=meaning)
+        name: labelled(target, heights[name], name, "m", like).assign_attrs(long_name=meaning)
         for name, meaning in HEIGHTS.items()
     }
     wide = {name: (gravity[name], "mGal", meaning) for name, meaning in GRAVITY.items()}
     wide["gravity_height"] = gravity_height, "m", "height of the gravity data above the geoid"
     for name, (values, units, meaning) in wide.items():
-        array = labelled(grid, values, name, units).assign_attrs(long_name=meaning)
+        array = labelled(grid, values, name, units, like).assign_attrs(long_name=meaning)
         variables[name] = array.rename(lat="gravity_lat", lon="gravity_lon")
     return xr.Dataset(variables)

@@ -9,14 +9,19 @@ import numpy as np
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.errors import InputError
 from topograv.core.fields import V_U, V
+from topograv.core.grid import Grid
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
+from topograv.core.raster import Raster
 from topograv.geoid.lattice import describe_bounds
 from topograv.integrators import Auto
-from topograv.masses import Topography
+from topograv.masses import Topography, topography
+from topograv.masses.atmosphere import Atmosphere
 
 _AT_CENTRE = 1e-4  # the share of a cell by which a point may miss its centre and be on it
+_APRON_CELLS = 24
+_WIDEST_APRON = 10.0  # degrees
 
 
 class Effect(NamedTuple):
@@ -84,6 +89,43 @@ class Terrain:
         (rows, up), (columns, across) = _pair(grid.lat, points.lat), _pair(grid.lon, lon)
         cells = rows[:, None] * grid.shape[1] + columns
         return cells.reshape(4, -1), (up[:, None] * across).reshape(4, -1)
+
+
+def with_apron(ground: Topography, degree: int, air: Atmosphere | None) -> Topography:
+    """The masses to remove and restore along with a global model of some degree.
+
+    A DEM that ends in a cliff has short waves that the Earth lacks, and outside the caps no
+    data corrects them. So it is given an apron, two of the model's shortest waves wide, over
+    which it sinks to 0. The rock is made lighter by the air that it displaces, which leaves a
+    whole shell of air to be treated on its own.
+    """
+    grid, width = ground.grid, min(720 / degree, _WIDEST_APRON)
+    west, east, south, north = grid.bounds
+    sideways = min(width / np.cos(np.radians(grid.lat)).min(), (360 - east + west) / 2)
+    lon, across, columns = _apron(grid.lon_edges, sideways, sideways)
+    lat, along, rows = _apron(grid.lat_edges, min(width, south + 90), min(width, 90 - north))
+
+    def widened(values: np.ndarray) -> np.ndarray:
+        return np.pad(values, (rows, columns), mode="edge")
+
+    height = widened(ground.bedrock) * np.outer(along, across)
+    density = widened(ground.density)
+    if air is not None:
+        density = density - np.where(height > 0, air.density(np.maximum(height, 0) / 2), 0)
+    dem, land = Raster(Grid(lon, lat), height), widened(~ground.sea)
+    return topography(dem, density=density, land=land, constants=ground.constants)
+
+
+def _apron(
+    edges: FloatArray, before: float, after: float
+) -> tuple[FloatArray, FloatArray, tuple[int, int]]:
+    """An axis widened by some degrees: its edges, each cell's factor, and the cells added."""
+    first, last = (_APRON_CELLS if width > 1e-3 else 0 for width in (before, after))
+    outward = np.arange(1, _APRON_CELLS + 1) / _APRON_CELLS
+    factor = np.cos(np.pi / 2 * (outward - 0.5 / _APRON_CELLS)) ** 2
+    low, high = edges[0] - before * outward[:first], edges[-1] + after * outward[:last]
+    factors = np.concatenate([factor[:first][::-1], np.ones(edges.size - 1), factor[:last]])
+    return np.concatenate([low[::-1], edges, high]), factors, (first, last)
 
 
 def _pair(centres: FloatArray, at: FloatArray) -> tuple[IntArray, FloatArray]:

@@ -104,7 +104,8 @@ class Atmosphere(ABC):
         """
         surface, radius = topography.surface, topography.constants.radius
         layers = []
-        for level in np.arange(np.floor(surface.min() / slab), np.ceil(surface.max() / slab)):
+        lowest, highest = surface.min(initial=0) / slab, surface.max(initial=0) / slab
+        for level in np.arange(np.floor(lowest), np.ceil(highest)):
             limits = level * slab, (level + 1) * slab
             start, end = np.clip(0.0, *limits), np.clip(surface, *limits)
             density = self.mean_density(start, end, radius)

@@ -27,7 +27,7 @@ def command(
 
     table = _load(points)
     comparison = compare_with_gnss(
-        geoid.load(quantity="other"),
+        _with_variable(geoid, table).load(quantity="other"),
         table.to_pandas(),
         fit=fit,
         interpolation=interpolation,
@@ -62,6 +62,24 @@ def _load(points: PointsFile) -> "Table":
     if "units" in points.options:
         raise InputError("--points-units does not apply here; give the heights in metres")
     return points.load(("lon", "lat", *names))
+
+
+def _with_variable(geoid: GridFile, table: "Table") -> GridFile:
+    """From a result of ``topograv geoid``, the surface that the points' column names."""
+    from topograv.io.formats import netcdf
+    from topograv.io.text import first_bytes
+
+    path = geoid.path
+    if "variable" in geoid.options or not (path.is_file() and netcdf.is_netcdf(first_bytes(path))):
+        return geoid
+    with netcdf.open_dataset(path) as dataset:
+        if not {"geoid", "height_anomaly"} <= set(dataset.variables):
+            return geoid
+    name, other = "geoid", "height_anomaly"
+    if {"height_anomaly", "zeta"} & set(table.columns):
+        name, other = other, name
+    typer.echo(f"Comparing with {name}; --geoid-variable {other} takes the other surface.\n")
+    return replace(geoid, options=geoid.options | {"variable": name})
 
 
 def _show(comparison: "Comparison", fit: str) -> None:
