@@ -34,6 +34,8 @@ def read_answer(path: Path, points: Points) -> dict[str, FloatArray]:
 
 
 def _read_columns(path: Path) -> dict[str, FloatArray]:
+    if path.suffix.lower() in (".nc", ".xlsx", ".mat", ".tif"):
+        raise InputError(f"{path}: a result must be CSV, with lon, lat, height and the fields")
     lines = [(n, line) for n, line in enumerate(read_text(path).splitlines(), 1) if line.strip()]
     # NumPy and MATLAB write the header as a comment.
     heads = [i for i, (_, line) in enumerate(lines) if {*_PLACE} <= {*_names(line.lstrip("#% "))}]

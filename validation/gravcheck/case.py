@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from gravcheck.outcome import Outcome, Skipped
 from topograv.core.choices import require_choice
 from topograv.core.constants import Constants
+from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -76,7 +77,13 @@ class Context:
         from topograv import io
 
         self.inputs[OWN_DEM] = self.dem
-        return io.read_grid(self.dem)
+        try:
+            return io.read_grid(self.dem)
+        except InputError as error:
+            if '="' not in str(error):
+                raise
+            advice = "gravcheck has no such option: convert the file with topograv.io first"
+            raise InputError(f"{error}; {advice}") from None
 
     def outside_data(self, relative: str, source: str) -> Path:
         """A file under ``$GRAVCHECK_DATA``; without it the case is skipped, naming the source."""

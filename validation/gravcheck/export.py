@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gravcheck import conventions
-from gravcheck.formats import VERSION, write_text
+from gravcheck.formats import VERSION, make_folder, write_text
 from gravcheck.task import BODY_COLUMNS, FIELD_UNITS, Task, Terrain
 from topograv.core.constants import DEFAULT_CONSTANTS
 from topograv.core.grid import Grid
@@ -18,13 +18,15 @@ from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.raster import Raster
 from topograv.masses import as_model
 
+FILES = ("task.json", "dem.nc", "dem.csv", "points.csv", "bodies.csv", "density.nc", "land.nc")
+
 
 def export(task: Task, folder: Path, about: dict[str, Any] | None = None) -> dict[str, Any]:
     """Write ``task.json``, ``dem.nc``, ``dem.csv``, ``points.csv`` and ``bodies.csv``.
 
     ``about`` is put at the top of ``task.json``, whose contents are returned.
     """
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     terrain = task.masses if isinstance(task.masses, Terrain) else None
     dem = terrain.dem if terrain else _top_of(task.layers[0])
     lon, lat = np.meshgrid(dem.grid.lon, dem.grid.lat)

@@ -13,7 +13,6 @@ from gravcheck.task import Task, Terrain, Values, order_of
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS
 from topograv.core.grid import Grid
-from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
 from topograv.core.points import Points
 from topograv.core.raster import Raster
 
@@ -93,7 +92,7 @@ def _half_cell_shift(task: Task) -> Values:
     def shifted(grid: Grid) -> Grid:
         return Grid(grid.lon_edges + np.diff(grid.lon_edges).mean() / 2, grid.lat_edges)
 
-    layers = [_changed(layer, grid=shifted(layer.grid)) for layer in task.layers]
+    layers = [replace(layer, grid=shifted(layer.grid)) for layer in task.layers]
     return replace(task, masses=layers).solve()
 
 
@@ -138,7 +137,7 @@ def _flat_earth(task: Task) -> Values:
     along = points.lon - lon - 360 * np.round((points.lon - lon) / 360)
     return replace(
         _with_constants(task, radius=task.constants.radius * stretch),
-        masses=[_changed(layer, grid=flat(layer.grid)) for layer in task.layers],
+        masses=[replace(layer, grid=flat(layer.grid)) for layer in task.layers],
         points=Points(along * east, (points.lat - lat) / stretch, points.height),
         cap=task.cap and task.cap / stretch,
     ).solve()
@@ -246,11 +245,6 @@ def _planar(task: Task, *models: str) -> Task:
     return _with_terrain(
         task, lambda t: replace(t, model=f"{t.model}:form=planar") if t.model in models else t
     )
-
-
-def _changed(layer: Layer, grid: Grid) -> Layer:
-    kind = VolumeLayer if isinstance(layer, VolumeLayer) else SurfaceLayer
-    return kind(**vars(layer) | {"grid": grid})
 
 
 def _weighted(task: Task, weights: Callable[[Grid], Any]) -> Task:

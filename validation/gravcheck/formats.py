@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -58,10 +59,34 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def write_text(path: Path, text: str) -> None:
     """Write UTF-8, replacing an existing file only once the new one is whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
+        path.write_text(text, encoding="utf-8", newline="")
+        return
+    path = path.resolve()
     draft = path.with_name(f".{path.name}.part")
     draft.write_text(text, encoding="utf-8", newline="")
     draft.replace(path)
+
+
+def make_folder(path: Path) -> None:
+    """Make the folder for a command's output."""
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file, but the output needs a folder")
+    path.mkdir(parents=True, exist_ok=True)
+
+
+def require_spare(targets: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
+    """Refuse to write over an input, or twice to one file."""
+    taken = [path for path in inputs if path]
+    for target in filter(None, targets):
+        for other in taken:
+            both = target.exists() and other.exists()
+            if target.samefile(other) if both else target.resolve() == other.resolve():
+                raise InputError(f"{target} would overwrite {other}; choose another name")
+        taken.append(target)
 
 
 def sha256(path: Path) -> str:

@@ -13,7 +13,8 @@ from gravcheck.answers import WrongRows, read_answer
 from gravcheck.case import Case, Context
 from gravcheck.catalogue import Entry
 from gravcheck.diagnosis import diagnose
-from gravcheck.export import export
+from gravcheck.export import FILES, export
+from gravcheck.formats import require_spare
 from gravcheck.outcome import Skipped
 from gravcheck.problem import Problem, Trial
 from gravcheck.results import CaseResult, verdict
@@ -28,6 +29,10 @@ _TWINS = {"v_u": "gravity", "gravity": "v_u"}
 
 def export_case(entry: Entry, folder: Path, *, dem: Path | None = None) -> dict[str, Any]:
     """Write a case's task as plain files, and return the contents of ``task.json``."""
+    files = [folder / name for name in FILES]
+    require_spare(files, [dem])
+    if not (folder / "task.json").exists() and (own := [path for path in files if path.exists()]):
+        raise InputError(f"{own[0]} is no earlier export and would be lost; choose another folder")
     case, task = _posed(entry, Context(entry.path, dem))
     about = {
         "case": entry.id,

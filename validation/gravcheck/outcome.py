@@ -206,7 +206,7 @@ class Panel(Record):
     @field_serializer("values")
     def _short(self, values: Any) -> list[list[float]] | list[float]:
         """Seven digits are more than a colour shows, and halve the size of ``results.json``."""
-        return np.float32(values).astype(str).astype(float).tolist()  # type: ignore[return-value]
+        return np.float32(values).astype(str).astype(float).tolist()
 
 
 class Maps(Exhibit):

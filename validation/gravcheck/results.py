@@ -116,7 +116,7 @@ class Results(Record):
     @classmethod
     def read(cls, path: Path) -> "Results":
         """Read a results file or a baseline, or the ``results.json`` in a folder."""
-        path = path / "results.json" if path.is_dir() else path
+        path = results_file(path)
         return validated(cls, read_json(path), path)
 
     def write(self, path: Path) -> None:
@@ -143,6 +143,11 @@ class Supplement(Record):
     def read(cls, path: Path) -> "Supplement":
         """Read a file, refusing a malformed one in one line."""
         return validated(cls, read_json(path), path)
+
+
+def results_file(path: Path) -> Path:
+    """A file, or the ``results.json`` in a folder."""
+    return path / "results.json" if path.is_dir() else path
 
 
 def verdict(checks: list[Check]) -> Status:

@@ -29,9 +29,10 @@ def compare(
 ) -> int:
     """Fail if an error grew, a value drifted, or a case vanished or became skipped."""
     from gravcheck import baseline, summaries
-    from gravcheck.formats import write_text
-    from gravcheck.results import Results
+    from gravcheck.formats import require_spare, write_text
+    from gravcheck.results import Results, results_file
 
+    require_spare([junit, markdown], [results_file(old), results_file(new)])
     before, after = Results.read(old), Results.read(new)
     if only:
         globs = [glob for name in only for glob in (name, f"{name.rstrip('/')}/*")]
@@ -64,8 +65,10 @@ def accept(
 ) -> None:
     """Make a run the baseline that later runs are compared with."""
     from gravcheck import baseline as baselines
-    from gravcheck.results import Results
+    from gravcheck.formats import require_spare
+    from gravcheck.results import Results, results_file
 
+    require_spare([baseline], [results_file(results)])
     run = Results.read(results)
     changes = baselines.compare(Results.read(baseline), run).regressed if baseline.exists() else {}
     baselines.accept(run, baseline, with_failures=with_failures)

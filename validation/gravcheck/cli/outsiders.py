@@ -83,7 +83,7 @@ def leaderboard(
     """
     from gravcheck import leaderboard as board
     from gravcheck.catalogue import select
-    from gravcheck.formats import write_text
+    from gravcheck.formats import make_folder, write_text
     from gravcheck.judging import run_solver
     from gravcheck.report.numbers import cells
     from gravcheck.runner import run_cases
@@ -102,7 +102,7 @@ def leaderboard(
             if solver or choice.is_command:
                 raise
             say(f"{choice.name} is left out: {fault}")
-    out.mkdir(parents=True, exist_ok=True)
+    make_folder(out)
     # Idle threads spin, which would count against the solver that has them.
     for library in ("NUMBA", "OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

@@ -59,7 +59,7 @@ def run(
     from gravcheck import summaries
     from gravcheck.case import OWN_DEM
     from gravcheck.catalogue import select
-    from gravcheck.formats import write_text
+    from gravcheck.formats import make_folder, write_text
     from gravcheck.judging import run_solver
     from gravcheck.runner import run_cases
     from gravcheck.solvers import Choice
@@ -76,7 +76,7 @@ def run(
         entries, timeout = shared.exportable(entries), timeout or SOLVER_TIMEOUT
     elif fields:
         raise InputError("--fields goes with --solver or --command")
-    out.mkdir(parents=True, exist_ok=True)
+    make_folder(out)
     jobs = jobs or available_threads()
     results = run_cases(
         entries, work, dem=dem, jobs=jobs, timeout=timeout, announce=shared.announce

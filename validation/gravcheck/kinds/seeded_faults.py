@@ -45,7 +45,7 @@ class SeededFaults(Case):
                 f"{self.foil} alone would miss {len(missed)} of the {len(FAULTS)} faults: "
                 f"{', '.join(missed)}."
             )
-        return Outcome(checks=checks, exhibits=_tables(shares, catchers), notes=notes)
+        return Outcome(checks=checks, exhibits=[*_tables(shares, catchers)], notes=notes)
 
 
 _SOUND = "no fault"

@@ -29,11 +29,14 @@ def save(drawing: Drawing) -> str:
 
     from gravcheck.report.maps import draw_maps
     from gravcheck.report.plots import draw_plot
-    from gravcheck.report.style import SETTINGS
+    from gravcheck.report.style import SETTINGS, font_family
 
     exhibit = drawing.exhibit
     drawing.stem.parent.mkdir(parents=True, exist_ok=True)
-    with style.context(["default", SETTINGS]), warnings.catch_warnings(action="ignore"):
+    with (
+        style.context(["default", SETTINGS, {"font.family": font_family()}]),
+        warnings.catch_warnings(action="ignore"),
+    ):
         try:
             figure = draw_plot(exhibit) if isinstance(exhibit, Plot) else draw_maps(exhibit)
             for ending, options in _FORMATS.items():

@@ -22,14 +22,14 @@ _COLOUR_MAPS = {"diverging": "RdBu_r", "sequential": "viridis"}
 
 
 def draw_maps(maps: Maps) -> Figure:
-    """One map is a column wide; more are a page wide, two or three to a row."""
+    """One map is a column wide; more are a page wide, two to four in a row."""
     panels = maps.panels
-    shape = min(max(max(map(_shape, panels), default=1), 0.3), 1.25)
-    columns = 1 if len(panels) < 2 else 2 if len(panels) in (2, 4) or shape < 0.55 else 3
+    shape = min(max(max(map(_shape, panels), default=1), 0.3), 1.6)
+    columns = _columns(len(panels), shape)
     width = COLUMN if columns == 1 else PAGE
     cell_width = width / columns
     map_width = cell_width - _LEFT - _RIGHT
-    map_height = min(map_width * shape, 2.4)
+    map_height = min(map_width * shape, 2.1)
     titles = [wrapped(panel.title, int(map_width * 19)) for panel in panels]
     above = 0.08 + _TITLE_LINE * max((len(title.splitlines()) for title in titles), default=0)
     cell_height = above + map_height + _TICKS + _BAR + _BELOW_BAR
@@ -50,9 +50,15 @@ def draw_maps(maps: Maps) -> Figure:
         bar_axes = place(left, top - own_height - _TICKS - _BAR, map_width, _BAR)
         bar = figure.colorbar(colours, bar_axes, orientation="horizontal", extend=extend)
         bar.set_label(printable(panel.unit), labelpad=1.5)
-        bar.locator = MaxNLocator(4, steps=[1, 2, 5, 10])
+        bar.locator = MaxNLocator(3 if columns > 3 else 4, steps=[1, 2, 5, 10])
         bar.formatter = FuncFormatter(lambda value, _: number(float(f"{value:.9g}"), 9))
     return figure
+
+
+def _columns(count: int, shape: float) -> int:
+    """Of the numbers of columns that suit the maps' shape, the one that leaves the fewest gaps."""
+    suited = (2,) if shape < 0.55 else (3, 2) if shape < 1.2 else (4, 3)
+    return max(count, 1) if count <= 2 else min(suited, key=lambda columns: -count % columns)
 
 
 def colour_range(values: FloatArray, scale: str) -> tuple[float, float, str]:
@@ -89,9 +95,11 @@ def _draw_panel(axes: Axes, panel: Panel) -> tuple[ScalarMappable, Any]:
     else:
         drawn = axes.pcolormesh(lon, lat, values, shading="nearest", rasterized=True, **colours)
         axes.set_facecolor("#d9d9d9")
+    narrow = axes.bbox.width < 1.3 * axes.figure.dpi
     for axis, signs in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
+        bins = 2 if axis is axes.xaxis and narrow else 4
         wide = np.ptp(axis.get_view_interval()) > 100
-        axis.set_major_locator(MaxNLocator(4, steps=[3, 6, 9] if wide else [1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(bins, steps=[3, 6, 9] if wide else [1, 2, 5, 10]))
         axis.set_major_formatter(
             FuncFormatter(lambda value, _, signs=signs: _degrees(value, signs))
         )

@@ -7,11 +7,11 @@ from pathlib import Path
 from gravcheck.escaping import for_latex
 from gravcheck.report.bibliography import Reference
 from gravcheck.report.numbers import counted, number
-from gravcheck.report.overview import truth_kind
+from gravcheck.report.overview import largest_errors, truth_kind
 from gravcheck.results import CaseResult, Results
 from topograv import io
 
-_ORDERS = {"m²/s²": "the potential", "mGal": "its first derivatives", "E": "its second derivatives"}
+_LIBRARIES = {"python": "Python", "numpy": "NumPy", "numba": "Numba"}
 
 
 def cited_by(case: CaseResult) -> list[str]:
@@ -45,9 +45,7 @@ def paragraph(results: Results, known: Mapping[str, Reference]) -> str:
     checks = [check for case in ran for check in case.checks]
     own = results.solver == "topograv"
     subject = f"topograv {versions.get('topograv', '')}" if own else f"The solver {results.solver}"
-    libraries = [
-        f"{name} {versions[name]}" for name in ("python", "numpy", "numba") if name in versions
-    ]
+    libraries = [f"{name} {versions[key]}" for key, name in _LIBRARIES.items() if key in versions]
     kinds = Counter(truth_kind(case) for case in ran)
     independent = [f"{kind.name} ({n})" for kind, n in kinds.most_common() if kind.independent]
     sentences = [
@@ -95,22 +93,14 @@ def latex_document(text: str, tables: Sequence[str]) -> str:
 
 
 def _largest_errors(ran: list[CaseResult]) -> list[str]:
-    """Over the checks that hold a solver to the field of given masses, and no others."""
-    judged = [case for case in ran if case.exportable and truth_kind(case).independent]
-    checks = [check for case in judged for check in case.checks if check.accuracy]
-    sentences = []
-    for accuracy in sorted({str(check.accuracy) for check in checks}, reverse=True):
-        largest = []
-        for unit, quantity in _ORDERS.items():
-            errors = [c.error for c in checks if c.unit == unit and c.accuracy == accuracy]
-            if errors:
-                worst = max(errors, key=lambda error: (error != error, error))
-                largest.append(f"{number(worst, 2)} {unit} in {quantity}")
-        sentences.append(
-            f"Where the field of given masses was asked for at the {accuracy} accuracy, the "
-            f"largest errors were {_listed(largest)}."
-        )
-    return sentences
+    found: dict[str, list[str]] = {}
+    for accuracy, quantity, unit, _, error, *_ in largest_errors(ran).rows:
+        found.setdefault(accuracy, []).append(f"{number(error, 2)} {unit} in the {quantity}")
+    return [
+        f"Where the field of given masses was asked for at the {accuracy} accuracy, the largest "
+        f"errors were {_listed(errors)}."
+        for accuracy, errors in found.items()
+    ]
 
 
 def _misc(key: str, fields: Mapping[str, str]) -> Reference:

@@ -60,6 +60,13 @@ def numeric_columns(table: Table) -> list[bool]:
     ]
 
 
+def is_narrow(table: Table) -> bool:
+    """Whether a table fits in half of a page's width."""
+    words = [max(heading.split(), key=len, default="") for heading in table.columns]
+    columns = zip(words, *cells(table), strict=True)
+    return sum(max(map(len, column)) + 3 for column in columns) <= 62
+
+
 def counted(count: int, noun: str) -> str:
     """``1 case`` or ``2 cases``."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

@@ -39,6 +39,8 @@ TRUTH_KINDS = {
     ),
 }
 
+_QUANTITIES = {"m²/s²": "potential", "mGal": "vector", "E": "tensor"}
+
 
 def truth_kind(case: CaseResult) -> TruthKind:
     """The kind of a case's truth."""
@@ -90,6 +92,33 @@ def family_table(families: dict[str, list[CaseResult]]) -> Table:
         title="How the cases of each family ended",
         digits=2,
         columns=[*columns, "Largest error / tolerance"],
+        rows=rows,
+    )
+
+
+def largest_errors(cases: Sequence[CaseResult]) -> Table:
+    """Over the checks that hold the field of given masses to an accuracy, against true values."""
+    judged = [case for case in cases if case.exportable and truth_kind(case).independent]
+    rows = []
+    for accuracy in ("standard", "reference"):
+        for unit, quantity in _QUANTITIES.items():
+            found = [
+                (check, case.id)
+                for case in judged
+                for check in case.checks
+                if (check.accuracy, check.unit) == (accuracy, unit)
+            ]
+            if found:
+                worst, place = max(found, key=lambda pair: pair[0].share)
+                count = len({case_id for _, case_id in found})
+                rows.append([accuracy, quantity, unit, worst.tolerance, worst.error, place, count])
+    return Table(
+        name="largest-errors",
+        title="The largest error in the field of given masses",
+        caption="Over every method and point, on, in and above the masses, in the cases that "
+        "hold the solver to one of the two accuracies against independent truth.",
+        digits=2,
+        columns=["Accuracy", "Field", "Unit", "Allowed", "Largest error", "Found in", "Cases"],
         rows=rows,
     )
 

@@ -22,7 +22,7 @@ def draw_plot(plot: Plot) -> Figure:
     """One column wide, with the legend under the axes so that it hides nothing."""
     labels = [wrapped(series.label, 52) for series in plot.series if series.label]
     longest = max(map(len, labels), default=0)
-    columns = 3 if longest <= 13 else 2 if longest <= 25 else 1
+    columns = 3 if longest <= 15 else 2 if longest <= 25 else 1
     lines = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
     figure = Figure((COLUMN, 2.25 + lines * _LINE), layout="constrained")
     axes = figure.add_subplot()

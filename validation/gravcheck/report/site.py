@@ -54,6 +54,7 @@ def write_report(
     families = overview.by_family(results.cases)
     pages = {case.id: _page(folder, case) for cases in families.values() for case in cases}
     discrepancies = overview.discrepancy_table(results.cases)
+    largest = overview.largest_errors(results.cases)
     context: dict[str, Any] = {
         "results": results,
         "pages": pages,
@@ -64,6 +65,7 @@ def write_report(
         "truth_counts": Counter(overview.truth_kind(case) for case in results.cases),
         "verdict": overview.verdict_text(results),
         "summary": folder.add(_OWN, overview.family_table(families)),
+        "largest": folder.add(_OWN, largest) if largest.rows else None,
         "margins": folder.add(_OWN, overview.margin_plot(families)),
         "discrepancies": folder.add(_OWN, discrepancies) if discrepancies.rows else None,
         "headlines": {name: _headlines(cases, pages) for name, cases in families.items()},
@@ -158,6 +160,7 @@ def _render(folder: Folder, context: dict[str, Any]) -> None:
         "resolved": numbers.resolved,
         "cells": numbers.cells,
         "numeric_columns": numbers.numeric_columns,
+        "is_narrow": numbers.is_narrow,
         "counted": numbers.counted,
         "truth_kind": overview.truth_kind,
         "cited": methods.cited_by,
@@ -173,6 +176,6 @@ def _render(folder: Folder, context: dict[str, Any]) -> None:
 
     for name in ("index", "coverage", "publication"):
         write(f"{name}.html", f"{name}.html")
-    pages = [None, *context["pages"].values(), None]
-    for before, page, after in zip(pages, pages[1:-1], pages[2:], strict=False):
+    pages = list(context["pages"].values())
+    for before, page, after in zip([None, *pages], pages, [*pages[1:], None], strict=False):
         write("case.html", page.url, page=page, before=before, after=after)

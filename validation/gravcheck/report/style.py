@@ -1,6 +1,11 @@
 """The look that all figures share: journal sizes, and colours that all readers can tell apart."""
 
+import atexit
+import shutil
+import tempfile
 import textwrap
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from gravcheck.escaping import printable
@@ -14,7 +19,6 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (4, 1, 1, 1)))
 
 SETTINGS: dict[Any, Any] = {
-    "font.family": "DejaVu Sans",
     "font.size": 7,
     "axes.titlesize": 7,
     "axes.titlelocation": "left",
@@ -38,6 +42,25 @@ SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "gravcheck",
 }
+
+
+@cache
+def font_family() -> str:
+    """DejaVu Sans without its layout tables, which take half of a figure's time to embed."""
+    from fontTools.ttLib import TTFont
+    from matplotlib import font_manager
+
+    folder = tempfile.mkdtemp(prefix="gravcheck-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    path, name = str(Path(folder) / "DejaVuSans.ttf"), "Plain DejaVu Sans"
+    with TTFont(str(font_manager.findfont("DejaVu Sans")), recalcTimestamp=False) as font:
+        for table in {"GSUB", "GPOS", "GDEF", "MATH"}.intersection(font.keys()):
+            del font[table]
+        font.save(path)
+    font_manager.fontManager.ttflist.append(
+        font_manager.FontEntry(fname=path, name=name, size="scalable")
+    )
+    return name
 
 
 def wrapped(text: str, characters: int) -> str:

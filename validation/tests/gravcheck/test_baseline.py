@@ -102,3 +102,11 @@ def test_an_unusable_baseline_is_bad_input(gravcheck_cli, tmp_path, text, messag
     run().write(tmp_path / "new.json")
     status, _, err = gravcheck_cli("compare", "old.json", "new.json")
     assert (status, err.count("\n"), message in err) == (2, 1, True)
+
+
+def test_no_input_is_overwritten(gravcheck_cli, tmp_path):
+    run().write(tmp_path / "results.json")
+    before = (tmp_path / "results.json").read_bytes()
+    assert gravcheck_cli("compare", ".", ".", "--junit", "results.json")[0] == 2
+    assert gravcheck_cli("accept", ".", "--baseline", "results.json")[0] == 2
+    assert (tmp_path / "results.json").read_bytes() == before

@@ -202,3 +202,10 @@ def test_an_unreadable_result_is_bad_input(scored, text, message):
     status, said = scored(text)
     assert (status, said.count("\n")) == (2, 1)
     assert message in said
+
+
+def test_an_export_replaces_an_earlier_one_but_not_the_users_files(gravcheck_cli, tmp_path):
+    (tmp_path / "points.csv").write_text("mine")
+    assert gravcheck_cli("export", "tesseroid/tall", "--out", ".")[0] == 2
+    assert (tmp_path / "points.csv").read_text() == "mine"
+    assert [gravcheck_cli("export", "tesseroid/tall", "--out", "task")[0] for _ in "12"] == [0, 0]
