@@ -4,6 +4,7 @@ The formulas are the textbooks' on a flat Earth, with Parker's series for the te
 kernel's spectrum, which its own case checks, comes from topograv.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
@@ -54,7 +55,7 @@ class Theory:
         if term in gravity:
             return -self._stokes(gravity[term]()) / self._gamma
         sea_level = standard_air(0.0, G=self.earth.G, radius=_RADIUS)
-        potential = {
+        potential: dict[str, Callable[[], Array | float]] = {
             "primary_topographic_effect": lambda: self._condensed(-1),
             "primary_atmospheric_effect": lambda: sea_level.potential,
             "zero_degree_term": lambda: GM * (self.mass - 1) / _RADIUS - (self.earth.w0 - U0),

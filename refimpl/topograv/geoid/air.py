@@ -12,7 +12,7 @@ from topograv.core.normal import normal_gravity
 from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.integrators import Auto
-from topograv.masses import topography
+from topograv.masses import Topography, topography
 from topograv.masses.atmosphere import TOP, Atmosphere, as_atmosphere
 
 
@@ -29,6 +29,13 @@ def condensed_shell(
     mass = air.moment(height, TOP, 2, constants.radius)
     inside = air.moment(height, TOP, 1, constants.radius)
     return factor * (inside - mass / radius), factor * mass / radius**2
+
+
+def condensed_terrain(air: Atmosphere, ground: Topography) -> list[Layer]:
+    """What a terrain changes in the air's δV (Novák 2000, eqs. 4.98, 4.108 and 4.109)."""
+    displaced, radius = air.displaced(ground), ground.constants.radius
+    mass = sum((layer.column_mass(radius) for layer in displaced), np.zeros(()))
+    return [*displaced, SurfaceLayer(ground.grid, 0, -mass / radius**2, "condensed air")]
 
 
 def atmospheric_effects(
@@ -60,12 +67,7 @@ def atmospheric_effects(
     on_geoid = np.full(len(places), condensed_shell(atmosphere, np.zeros(1), constants)[0][0])
     terrain = np.zeros(len(places))
     if ground is not None:
-        displaced = atmosphere.displaced(ground)
-        mass = sum((layer.column_mass(constants.radius) for layer in displaced), np.zeros(()))
-        layers: list[Layer] = [
-            *displaced,
-            SurfaceLayer(ground.grid, 0, -mass / constants.radius**2),
-        ]
+        layers = condensed_terrain(atmosphere, ground)
         settings = Settings(constants=constants, cap=cap, tensor=False)
         fields = Auto()(layers, places, settings)
         potential, terrain = potential + fields[:, V], fields[:, V_U]

@@ -72,7 +72,7 @@ class Collocation:
         nodes = unit_vectors(*(axis.ravel() for axis in nodes_of(grid)))
         distance, nearest = KDTree(position).query(nodes, min(_NEIGHBOURS, count.size))
         scale = _HALF_AT * radius / self.correlation_length
-        noise = self.noise**2 / max(np.var(values), self.noise**2) / count
+        noise = self.noise**2 / max(float(np.var(values)), self.noise**2) / count
         result = np.empty((2, grid.size))
         for start in range(0, grid.size, _CHUNK):
             part = slice(start, start + _CHUNK)

@@ -149,4 +149,4 @@ class HotineKernel(Kernel):
 
 
 def _legendre_sum(spectrum: FloatArray, psi: FloatArray) -> FloatArray:
-    return legval(np.cos(psi), (np.arange(spectrum.size) + 0.5) * spectrum)
+    return np.asarray(legval(np.cos(psi), (np.arange(spectrum.size) + 0.5) * spectrum), float)

@@ -1,6 +1,8 @@
 """Gravity data of any form, brought onto the nodes that a geoid computation needs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -116,8 +118,7 @@ def observe(
                 raise InputError("this gravity grid needs its heights, as a number or a grid")
             points = Points(*nodes_of(grid), 0.0)
             require_anomalies(values, points)
-            ground = [terrain.ground(*at) for at in sample_nodes(grid, survey, terrain)]
-            return values.reshape(grid.shape), np.mean(ground, axis=0)
+            return values.reshape(grid.shape), _mean_ground(grid, survey, terrain)
         heights = Raster(raster.grid, on_nodes(height, raster.grid, "the gravity's height"))
         points, values = _reduced(
             Points(*nodes_of(grid), heights.on(grid)), values, survey, reference
@@ -138,23 +139,24 @@ def observe(
 
 
 def sample_nodes(
-    grid: Grid, survey: Survey, terrain: Terrain
-) -> list[tuple[FloatArray, FloatArray]]:
-    """The places that each value stands for: its node, or for a mean as many as the DEM has."""
+    grid: Grid, survey: Survey, terrain: Terrain, most: int = 1000
+) -> Iterator[tuple[FloatArray, FloatArray]]:
+    """The places that each value stands for: its node or, for a mean, the DEM's cells in its own.
+
+    At most ``most`` are taken along each axis.
+    """
     lon, lat = nodes_of(grid)
     if survey.values == "point" or survey.airborne:
-        return [(lon, lat)]
+        yield lon, lat
+        return
     dem, offsets = terrain.topography.grid, []
     for step, fine in zip(steps_of(grid), steps_of(dem), strict=True):
-        count = max(1, round(step / fine))
+        count = min(max(1, round(step / fine)), most)
         offsets.append(np.degrees(step) * ((np.arange(count) + 0.5) / count - 0.5))
     west, east, south, north = np.add(dem.bounds, [1e-9, -1e-9, 1e-9, -1e-9])
     lon = west + (lon - west) % 360
-    return [
-        (np.clip(lon + across, west, east), np.clip(lat + up, south, north))
-        for up in offsets[0]
-        for across in offsets[1]
-    ]
+    for up, across in product(*offsets):
+        yield np.clip(lon + across, west, east), np.clip(lat + up, south, north)
 
 
 def check_gaps(values: FloatArray, layout: Layout, cap: float, survey: Survey) -> None:
@@ -169,6 +171,13 @@ def check_gaps(values: FloatArray, layout: Layout, cap: float, survey: Survey) -
             "global model and the DEM there"
         )
     warn(f"{place}; the global model and the DEM fill it")
+
+
+def _mean_ground(grid: Grid, survey: Survey, terrain: Terrain) -> FloatArray:
+    total, count = np.zeros(grid.shape), 0
+    for lon, lat in sample_nodes(grid, survey, terrain):
+        total, count = total + terrain.ground(lon, lat), count + 1
+    return total / count
 
 
 def _reduced(

@@ -19,6 +19,8 @@ from topograv.spectral.normal import normal_gravity_at, tide_correction
 from topograv.spectral.potential import Potential
 from topograv.spectral.synthesis import sum_series
 
+_SAMPLES = 6  # along each side of a cell, for the mean of what is smooth once the plate is gone
+
 
 @dataclass(frozen=True)
 class HelmertSpace:
@@ -86,7 +88,9 @@ class HelmertSpace:
     def _masses(self, layout: Layout, height: FloatArray, survey: Survey) -> Effect:
         if survey.airborne:
             return self.terrain.at(Points(*nodes_of(layout.grid), height))
-        lon, lat = np.swapaxes(sample_nodes(layout.grid, survey, self.terrain), 0, 1)
+        lon, lat = np.swapaxes(
+            list(sample_nodes(layout.grid, survey, self.terrain, _SAMPLES)), 0, 1
+        )
         effect = self.terrain.on_ground(Points(lon, lat, height))
         return Effect(*(values.reshape(len(lon), -1).mean(axis=0) for values in effect))
 

@@ -13,7 +13,9 @@ from topograv.core.method import available_threads
 from topograv.core.points import Points
 from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
+from topograv.geoid.air import condensed_terrain
 from topograv.masses import Model, as_model, topography
+from topograv.masses.atmosphere import Atmosphere, as_atmosphere
 from topograv.spectral.expansion import coefficients
 from topograv.spectral.normal import (
     disturbing_coefficients,
@@ -56,14 +58,19 @@ def helmert_reference(
     dem: RasterLike,
     *,
     model: str | Model = "helmert2",
+    air: str | Atmosphere | None = None,
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> Potential:
     """T − δV to the same degree: the reference field in Helmert's space (Novák 2000, ch. 5).
 
     δV is the exterior series of the DEM's masses and their condensation or compensation, so
-    the anomalies of the result are (n − 1)(Tₙ − δVₙ)/R.
+    the anomalies of the result are (n − 1)(Tₙ − δVₙ)/R. ``air``, such as ``ussa76``, condenses
+    the atmosphere too.
     """
-    layers = as_model(model).layers(topography(dem, constants=constants))
+    ground = topography(dem, constants=constants)
+    layers = as_model(model).layers(ground)
+    if air is not None:
+        layers += condensed_terrain(as_atmosphere(air), ground)
     masses = coefficients(layers, disturbing.degree, constants=constants)
     return disturbing + Potential(-masses.series, masses.radius)
 

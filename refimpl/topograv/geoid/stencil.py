@@ -60,7 +60,7 @@ class Stencil:
     ) -> None:
         self.lat, self.steps, self.cap, self.reach = lat, steps, cap, reach
         self._rows = lat + steps[0] * np.arange(-reach[0], reach[0] + 1)[:, None]
-        self._across = steps[1] * np.arange(reach[1] + 1)
+        self._across = steps[1] * np.arange(reach[1] + 1, dtype=np.float64)
         spread = np.clip(haversine(lat, self._rows, self._across), 0, 1)
         self._distance = 2 * np.arcsin(np.sqrt(spread))
         self._area = np.maximum(np.cos(self._rows), 0) * steps[0] * steps[1]

@@ -31,15 +31,15 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
 def _climb(
-    pressure: ArrayLike, temperature: ArrayLike, lapse: ArrayLike, rise: ArrayLike
+    pressure: FloatArray, temperature: FloatArray, lapse: FloatArray, rise: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Pressure and temperature higher up in one layer (Novák 2000, eqs. 4.82 to 4.84).
 
     The exponent of eq. 4.83 is gμ/(κτ).
     """
-    warming = np.multiply(lapse, rise) / temperature
+    warming = lapse * rise / temperature
     shrink = np.divide(np.log1p(warming), warming, out=np.ones_like(warming), where=warming != 0)
-    scale_height = np.multiply(temperature, _GAS_CONSTANT / (_GRAVITY * _MOLAR_MASS))
+    scale_height = temperature * _GAS_CONSTANT / (_GRAVITY * _MOLAR_MASS)
     return pressure * np.exp(-shrink * rise / scale_height), temperature * (1 + warming)
 
 

@@ -71,7 +71,6 @@ class AirEffects(ReductionCase):
             [name, *(row[key] for key in _UNITS)] for name, row in {"truth": truth, **ours}.items()
         ]
         columns = ["Air", *(f"{key.replace('_', ', ')} ({unit})" for key, unit in _UNITS.items())]
-        labels = {"x_label": "height (km)", "y_label": "error of the density (%)"}
         return Outcome(
             checks=checks,
             exhibits=[
@@ -83,7 +82,11 @@ class AirEffects(ReductionCase):
                     digits=5,
                 ),
                 Plot(
-                    name="density", title="The approximations of the air", series=curves, **labels
+                    name="density",
+                    title="The approximations of the air",
+                    series=curves,
+                    x_label="height (km)",
+                    y_label="error of the density (%)",
                 ),
             ],
         )
@@ -99,7 +102,9 @@ class AirEffects(ReductionCase):
         def sheet(level: float, density: float) -> Array:
             return closed_forms.single_layer_cap([top, 0], level, density, self.angle, **physics)
 
-        missing = sheet(0, sheets @ (1 + levels / radius) ** 2) - sum(map(sheet, levels, sheets))
+        missing = sheet(0, float(sheets @ (1 + levels / radius) ** 2)) - sum(
+            map(sheet, levels, sheets)
+        )
         shell = standard_air([top, 0], **physics)
         potential = shell.potential + missing[:, 0]
         return {

@@ -186,9 +186,17 @@ class GeoidLoop(Case):
         if "continuation_residual" in result:
             history = result["continuation_residual"].values
             curve = Series(label="GMRES", x=np.arange(1, history.size + 1), y=history)
-            labels = {"x_label": "iteration", "y_label": "relative residual", "y_log": True}
             title = "Convergence of the downward continuation"
-            exhibits.append(Plot(name="convergence", title=title, series=[curve], **labels))
+            exhibits.append(
+                Plot(
+                    name="convergence",
+                    title=title,
+                    series=[curve],
+                    x_label="iteration",
+                    y_label="relative residual",
+                    y_log=True,
+                )
+            )
         return Outcome(checks=checks, exhibits=exhibits)
 
     def _theory(self, result: Any, model: Any, gravity: Raster) -> Theory:

@@ -136,7 +136,7 @@ class GeoidStatistics(Case):
         tops, corrections = np.array(list(CLASSES[1].items())).T
         classes = np.searchsorted(tops[:-1], surface.values)
         direct = direct - np.diff(corrections, prepend=0)[classes]
-        terms = {}
+        terms: dict[str, Any] = {}
         for method in ("stokes", "harmonics"):
             corrections = geoid.condensation_corrections(
                 direct,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gravcheck.case import Case, Context, Section, Tolerance
-from gravcheck.outcome import Check, Maps, Outcome, Panel, Plot, Series, Skipped, Table
+from gravcheck.outcome import Check, Maps, Outcome, Panel, Plot, Series, Table
 from topograv import geoid, io
 from topograv.geoid.config import Config, read_config
 
@@ -103,8 +103,6 @@ class GnssLevelling(Case):
             context.outside_data(name, self.source)
         path = context.outside_data(self.points.file, self.source)
         points = io.read_points(path, columns=self.points.columns, required=["zeta"])
-        if not (context.path.parent / self.config).is_file():
-            raise Skipped(f"needs {self.config}, which only the source tree has")
         config = read_config(context.path.parent / self.config)
         if self.sweep is not None:
             return self.sweep.run(config, points, self.tolerance.std)
@@ -158,7 +156,6 @@ def _details(comparison: Any) -> list[Any]:
     _, fits, baselines = comparison
     lengths = ["std", "min", "max", "leave_one_out"]
     curve = Series(label="RMS", x=baselines["length"].to_numpy(), y=baselines["ppm"].to_numpy())
-    labels = {"x_label": "baseline (km)", "y_label": "relative error (ppm)"}
     table = comparison.points
     place = {"lon": table["lon"].round(2).to_numpy(), "lat": table["lat"].round(2).to_numpy()}
     residuals = Panel(unit="cm", values=(100 * table["residual"]).round(1).to_numpy(), **place)
@@ -179,7 +176,8 @@ def _details(comparison: Any) -> list[Any]:
             title="Relative error against distance",
             series=[curve],
             x_log=True,
-            **labels,
+            x_label="baseline (km)",
+            y_label="relative error (ppm)",
         ),
     ]
 

@@ -27,7 +27,7 @@ def command(
             print(f"topograv: {line}", file=sys.stderr)
 
     settings = read_config(config)
-    inputs = [config, *settings.inputs]
+    inputs = [str(config), *settings.inputs]
     out.check(*inputs)
     result = settings.chain(threads=threads, report=report).solve()
     if "continuation_residual" in result:

@@ -102,3 +102,8 @@ def test_gravity_in_si_units_is_refused_and_no_input_is_overwritten(topograv_cli
     table = pd.read_csv(tmp_path / "job" / GRAVITY)
     table.assign(anomaly=table.anomaly / 1e5).to_csv(tmp_path / "job" / GRAVITY, index=False)
     assert "gravity must be in mGal" in topograv_cli(f"geoid {path} --out geoid.nc").err
+
+
+def test_the_auvergne_case_runs_the_documented_config():
+    case = EXAMPLES.parents[1] / "cases" / "gnss" / "auvergne.config"
+    assert case.read_bytes() == (EXAMPLES / "auvergne.toml").read_bytes()

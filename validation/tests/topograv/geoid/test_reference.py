@@ -61,3 +61,6 @@ def test_helmerts_reference_field_is_novaks_series_in_the_squared_and_cubed_heig
         2 * np.pi * 6.6743e-11 * 2670 * n / (2 * n + 1) * (squares + (n + 3) * cubes / (3 * radius))
     )
     assert ours == pytest.approx(series, abs=1e-4 * np.abs(series).max())  # eq. 5.8
+    with_air = -helmert_reference(nothing, Raster(grid, height), air="ussa76").to_array(gm=radius)
+    share = np.sum((with_air - ours) * ours) / np.sum(ours**2)
+    assert -1.225 / 2670 < share < -0.82 / 2670  # eq. 5.29, with the air between 0 and 4 km
