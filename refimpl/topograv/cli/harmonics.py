@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import typer
 
-from topograv.cli.files import FileOption
+from topograv.cli.files import FileOption, OutputFile
 
 if TYPE_CHECKING:
     from topograv.spectral.potential import Potential
@@ -24,6 +24,7 @@ class CoefficientFile(FileOption):
 
 
 Coefficients = Annotated[CoefficientFile, "Potential coefficients: an ICGEM .gfc file, or a model."]
+TableOutput = Annotated[OutputFile, "The result: .csv or .nc."]
 MinDegree = Annotated[int, typer.Option(metavar="N", help="The lowest degree to use.")]
 MaxDegree = Annotated[
     int | None, typer.Option(metavar="N", help="The highest degree to use. The default is all.")

@@ -5,13 +5,16 @@ from typing import Any
 
 from topograv import __version__
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.errors import InputError
 from topograv.core.fields import FIELDS
 from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.quantities import as_quantities
 from topograv.masses import topography
-from topograv.spectral.potential import as_potential
+from topograv.spectral.potential import EARTH_GM, as_potential
 from topograv.spectral.synthesis import gravity_fields
+
+_OF_ANY_FIELD = (*FIELDS, "gravity")
 
 
 def synthesize(
@@ -42,6 +45,12 @@ def synthesize(
     """
     quantities = as_quantities(fields)
     potential = as_potential(model).band(min_degree, max_degree)
+    whole = potential.series[0, 0].real * potential.radius > EARTH_GM / 2 and not potential.interior
+    if whole and (disturbing := [name for name in quantities if name not in _OF_ANY_FIELD]):
+        raise InputError(
+            f"{disturbing[0]} belongs to a disturbing potential, but this series holds the whole "
+            "Earth; leave out its low degrees, or take the normal field away as topograv geoid does"
+        )
     places = as_places(points, None if dem is None else topography(dem, constants=constants).ground)
     columns = {}
     for on_geoid in {quantity.on_geoid for quantity in quantities.values()}:

@@ -90,4 +90,6 @@ def zoned_effect(
             results[f"{name}_near"] = Column(inside, unit, f"{long_name}, inside the cap")
             results[f"{name}_far"] = Column(far[name].values, unit, f"{long_name}, outside the cap")
     settings = {"model": describe(chosen, chosen.name), "far_degree": zone.degree}
+    for key, masses in (("dem_extent", fine), ("far_dem_extent", coarse)):
+        settings[key] = "/".join(f"{side:.10g}" for side in masses.grid.bounds)
     return places.label(results, settings | request.describe())

@@ -21,6 +21,7 @@ _NUDGES = np.array(3 * [10.0] + 3 * [0.01])  # m and m/s, for the partial deriva
 _PARTIALS_DEGREE = 4
 _LAST_STEP = 0.1  # of the residuals; the partials are good to 1e-4, so such a step is linear
 _MOST_STEPS = 8
+_LONGEST_ARC, _MOST_POSITIONS = 864_000.0, 1_000_000
 _LARGEST_SHARE = 0.1  # of the whole mass
 _EFFECTS = {
     "along_track": ("m", "orbit effect along the track"),
@@ -64,6 +65,11 @@ def arc_effects(
 
     if not 0 < 2 * step <= duration < math.inf:
         raise InputError(f"an arc needs at least two steps, but has {step:g} s in {duration:g} s")
+    if duration > _LONGEST_ARC or duration / step > _MOST_POSITIONS:
+        raise InputError(
+            f"an arc may last {_LONGEST_ARC:g} s in up to {_MOST_POSITIONS:,} steps, "
+            f"not {duration:g} s in steps of {step:g} s"
+        )
     times = step * np.arange(math.floor(duration / step + 1e-9) + 1)
     field, starts = as_potential(reference), [checked_state(state)]
     if separation is not None:

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial import chebyshev
-from scipy import fft, linalg, special
+from scipy import fft, special
 
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
@@ -12,11 +11,13 @@ from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.raster import RasterLike, as_raster
 from topograv.spectral.legendre import checked_degree
+from topograv.spectral.meridians import Across, block_weights, resampling_weights
 from topograv.spectral.rings import ComplexArray, as_cilm, from_rings, thread_count
 
 QUADRATURES = ("blocks", "simple", "gauss")
 
 _SAME = 1e-9  # degrees
+_CHUNK, _FEWEST_ROWS = 200_000, 64  # values at a time, so that they stay in the cache
 
 
 def analyse(
@@ -75,15 +76,18 @@ class Analysis:
         require_choice(quadrature, QUADRATURES, "quadrature")
         self._threads = threads
         self._along = _along_parallels(grid, checked_degree(degree), quadrature, threads)
-        self._across: tuple[FloatArray, FloatArray] | None = None
-        self._weights = grid.solid_angles()[:, 0] / np.radians(np.diff(grid.lon_edges[:2]))
-        self._lat = sample_latitudes(grid)
-        if quadrature == "blocks":
-            self._lat, self._across = _block_weights(grid.lat_edges, degree)
-        elif quadrature == "gauss" and _is_gauss(grid):
+        self._degree, self._lat = degree, sample_latitudes(grid)
+        self._weights = np.diff(np.sin(np.radians(grid.lat_edges)))
+        self._across: list[Across] = []
+        if quadrature == "gauss" and _is_gauss(grid):
             self._weights = _gauss_rule(grid.shape[0])[1]
-        elif quadrature == "gauss":
-            self._lat, self._across = _resampling_weights(grid, degree)
+        elif quadrature != "simple":
+            if quadrature == "blocks":
+                self._lat, matrices = block_weights(grid.lat_edges, degree)
+            else:
+                self._lat, matrices = resampling_weights(_even_latitudes(grid), degree)
+            mirrored = np.allclose(grid.lat_edges, -grid.lat_edges[::-1], rtol=0, atol=1e-12)
+            self._across = [Across(matrix, mirrored) for matrix in matrices]
         if quadrature != "blocks" and degree > (resolved := resolved_degree(grid)):
             raise InputError(
                 f"point samples on this grid resolve degree {resolved}, not {degree}; "
@@ -91,13 +95,19 @@ class Analysis:
             )
 
     def __call__(self, values: FloatArray) -> ComplexArray:
-        rows = self._along(values)
-        if self._across is None:
-            return from_rings(rows * self._weights[:, None], self._lat, self._threads)
-        rings = np.empty((self._lat.size, rows.shape[1]), complex)
-        for parity, matrix in enumerate(self._across):
-            orders = np.ascontiguousarray(rows[:, parity::2])
-            rings[:, parity::2] = (matrix @ orders.view(float)).view(complex)
+        size = self._degree + 1
+        parities = [slice(0, None, 2), slice(1, None, 2)] if self._across else [slice(None)]
+        rows = [np.empty((len(values), len(range(size)[part])), complex) for part in parities]
+        step = max(_CHUNK // values.shape[1], _FEWEST_ROWS)
+        for start in range(0, len(values), step):
+            chunk = self._along(values[start : start + step])
+            for orders, part in zip(rows, parities, strict=True):
+                orders[start : start + step] = chunk[:, part]
+        if not self._across:
+            return from_rings(rows[0] * self._weights[:, None], self._lat, self._threads)
+        rings = np.empty((self._lat.size, size), complex)
+        for across, orders, part in zip(self._across, rows, parities, strict=True):
+            across.apply(orders, rings[:, part])
         return from_rings(rings, self._lat, self._threads)
 
 
@@ -136,58 +146,12 @@ def _along_parallels(
     return transform
 
 
-def _block_weights(
-    lat_edges: FloatArray, degree: int
-) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
-    """Rings, and for even and odd orders the weights ``[ring, row]`` that integrate over rows.
-
-    In the colatitude θ, P̄ₙₘ is a cosine series for even m and a sine series for odd m. Its
-    values on evenly spaced rings fix that series, whose integral over a row is closed.
-    """
-    count = degree + 1
-    phase = count * np.radians(lat_edges[-1] - lat_edges[0]) / 2
-    if (enough := int(phase + 10 * phase ** (1 / 3) + 12)) < count / 2:
-        return _band_weights(lat_edges, enough)
-    middle = np.radians(90 - (lat_edges[:-1] + lat_edges[1:]) / 2)
-    width = np.radians(np.diff(lat_edges))
-    k = np.arange(-1, count + 2)[:, None]
-    envelope = width * np.sinc(k * width / (2 * np.pi))
-    sines, cosines = envelope * np.sin(k * middle), envelope * np.cos(k * middle)
-    even = fft.idct((sines[2:-1] - sines[:-3]), axis=0)  # from ∫ 2 cos kθ sin θ dθ
-    odd = fft.idst((cosines[1:-2] - cosines[3:]), axis=0)  # from ∫ 2 sin kθ sin θ dθ
-    return 90 - (np.arange(count) + 0.5) * (180 / count), (even, odd)
-
-
-def _band_weights(
-    lat_edges: FloatArray, count: int
-) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
-    """As :func:`_block_weights`, with fewer rings: Chebyshev's nodes across a narrow band."""
-    middle, half = (lat_edges[-1] + lat_edges[0]) / 2, (lat_edges[-1] - lat_edges[0]) / 2
-    lat = middle + half * np.cos(np.pi * (np.arange(count) + 0.5) / count)
-    primitives = chebyshev.chebvander((lat_edges - middle) / half, count)
-    integrals = np.diff(primitives, axis=0) @ chebyshev.chebint(np.eye(count))
-    weights = fft.idct(2 * integrals.T, axis=0) * np.radians(half)
-    weights *= np.cos(np.radians(lat))[:, None]
-    return lat, (weights, weights)
-
-
-def _resampling_weights(
-    grid: Grid, degree: int
-) -> tuple[FloatArray, tuple[FloatArray, FloatArray]]:
-    """Gauss's nodes, and his weights times the Fourier interpolation from even rows to them."""
+def _even_latitudes(grid: Grid) -> FloatArray:
     lat = sample_latitudes(grid)
     even = lat.size > 2 and np.ptp(np.diff(lat)) < 1e-6 and _even_parallels(grid)
-    if not (grid.is_global and even):
+    if not (grid.is_global and even and abs(lat[0] + lat[-1]) < 1e-6):
         raise InputError("gauss quadrature needs a global grid, evenly spaced or a Gauss grid")
-    nodes, weights = _gauss_rule((lat.size + degree) // 2 + 1)
-    matrices = []
-    for wave, lowest, used in ((np.cos, 0, np.abs(lat) <= 90), (np.sin, 1, np.abs(lat) < 90)):
-        k = lowest + np.arange(used.sum())[:, None]
-        at_rows, at_nodes = wave(k * np.radians(90 - lat[used])), wave(k * np.radians(90 - nodes))
-        matrix = np.zeros((nodes.size, lat.size))
-        matrix[:, used] = linalg.solve(at_rows, at_nodes * weights).T
-        matrices.append(matrix)
-    return nodes, (matrices[0], matrices[1])
+    return lat
 
 
 def _gauss_rule(count: int) -> tuple[FloatArray, FloatArray]:

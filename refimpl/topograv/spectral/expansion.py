@@ -146,7 +146,7 @@ class _Expansion:
             yield 1, layer.density, self._growth(layer.height)
             return
         cells = occupied(layer)
-        sides = [np.clip(side, *ends) for side in (layer.bottom, layer.top)]
+        sides = [layer.bottom, layer.top]
         ranges = [_range(side, cells) for side in sides]
         uneven = [height for low, high in ranges if low < high for height in (low, high)]
         uneven = uneven or [ends[1]]
@@ -159,13 +159,13 @@ class _Expansion:
             yield from self._separated(clipped(layer, -np.inf, centre))
             yield from self._separated(clipped(layer, centre, np.inf))
             return
-        density, slab = np.where(cells, layer.density, 0), np.zeros(self.degree + 1)
+        density, slab = layer.density, np.zeros(self.degree + 1)
         for index, (low, high) in enumerate(ranges):
             if low == high:
                 self._growth(low)
                 span = np.log1p((low - centre) / radius)
                 slab += (2 * index - 1) * radius * span * exprel((self.exponents + 1) * span)
-                sides[index] = np.full((1, 1), centre)
+                sides[index], density = np.full((1, 1), centre), np.where(cells, density, 0)
         if slab.any():
             yield 1, density, growth * slab
         if reach > 0:

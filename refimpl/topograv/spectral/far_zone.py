@@ -158,8 +158,7 @@ class FarZone:
             yield from self._condense(clipped(layer, -np.inf, centre), order, analysis)
             yield from self._condense(clipped(layer, centre, np.inf), order, analysis)
             return
-        bottom, top = np.clip(layer.bottom, *ends), np.clip(layer.top, *ends)
-        maps = islice(height_moments(bottom, top, layer.density, centre, half), count)
+        maps = islice(height_moments(layer.bottom, layer.top, layer.density, centre, half), count)
         moments = np.array([analysis(values) for values in maps])
         nodes = chebyshev_levels(-1, 1, count)
         densities = np.tensordot(np.linalg.inv(np.vander(nodes, increasing=True).T), moments, 1)

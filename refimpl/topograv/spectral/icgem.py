@@ -1,6 +1,7 @@
 """Potentials in ICGEM's ``.gfc`` files, with the radius of the sphere that encloses the masses."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,9 @@ from topograv.core.errors import InputError
 from topograv.io.atomic import atomic_path, check_target
 from topograv.spectral.potential import EARTH_GM, Potential, as_potential
 
+_KEYS = re.compile(
+    "modelname|product_type|gravity_constant|radius|max_degree|errors|tide_system|norm|format|_head"
+)
 _ENCLOSING = "enclosing_sphere"  # a header line of our own, which other readers take as a comment
 
 
@@ -48,9 +52,9 @@ def write_gfc(
     check_gfc_target(path, inputs)
     from pyshtools.shio import write_icgem_gfc
 
-    # Readers look for their keys anywhere in a line, so the comment spells none of them.
-    pairs = (f"{key.upper()}={str(value).upper()}" for key, value in (settings or {}).items())
-    comments = [f"comment {pair}" for pair in pairs]
+    # pyshtools takes any line that holds one of its keys for that key, even inside a word.
+    pairs = (f"{key}={' '.join(str(value).split())}" for key, value in (settings or {}).items())
+    comments = [f"comment {_KEYS.sub(lambda key: key[0].upper(), pair)}" for pair in pairs]
     if potential.limit is not None:
         comments.append(f"{_ENCLOSING} {potential.limit!r}")
     with atomic_path(path) as temporary:

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
+from topograv.io.limits import HIGHEST_DEGREE
 
 Kernel: TypeAlias = Callable[[FloatArray], FloatArray]
 """A function of spherical distances in radians. It may return several kernels, as rows."""
 
-_HIGHEST_DEGREE = 21_600  # that of a 30″ grid; one set of coefficients then takes 7 GB
 _PANEL_NODES = 32
 _PANEL_PHASE = 44.0  # radians of an oscillation that one panel integrates to rounding
 _WIDEST_PANEL = 0.5
@@ -25,9 +25,9 @@ def checked_degree(degree: int) -> int:
     """Refuse a degree that is not a whole number from 0 up."""
     if not isinstance(degree, int | np.integer) or degree < 0:
         raise InputError(f"the degree must be a whole number from 0 up, not {degree}")
-    if degree > _HIGHEST_DEGREE:
+    if degree > HIGHEST_DEGREE:
         raise InputError(
-            f"the degree {degree} is above {_HIGHEST_DEGREE}, the highest that is taken"
+            f"the degree {degree} is above {HIGHEST_DEGREE}, the highest that is taken"
         )
     return int(degree)
 

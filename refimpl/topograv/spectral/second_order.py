@@ -23,7 +23,7 @@ from topograv.masses import Airy, Helmert1, Helmert2, Model, as_model
 from topograv.masses.airy import root_for_mass
 from topograv.spectral.analysis import Analysis
 from topograv.spectral.far_zone import checked_cap
-from topograv.spectral.legendre import legendre_polynomials, zone_quadrature
+from topograv.spectral.legendre import checked_degree, legendre_polynomials, zone_quadrature
 from topograv.spectral.levels import chebyshev_levels, lagrange_weight
 from topograv.spectral.places import Places
 from topograv.spectral.rings import thread_count
@@ -65,6 +65,7 @@ def second_order_far_terrain(
     model: str | Model = "helmert2",
     ground: ArrayLike | None = None,
     degree: int = 360,
+    squares_degree: int | None = None,
     quadrature: str = "blocks",
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
@@ -81,6 +82,8 @@ def second_order_far_terrain(
         model: ``helmert2``, ``helmert1`` or ``airy``, with its depth.
         ground: The height of the ground under each point; the default is the point's own.
         degree: The highest degree of the heights and of their squares.
+        squares_degree: Gives Novák's form (eqs. 4.35 to 4.38), in which the height under the point
+            and its square partly come from the series, and the squares end at this degree.
         quadrature: As for :func:`analyse`.
         constants: G, the radius, the densities and the crust's thickness.
         threads: How many threads to use; the default is all.
@@ -97,29 +100,32 @@ def second_order_far_terrain(
     zone = _Zone(Analysis(raster.grid, degree, quadrature, threads), points, cap, degree, threads)
     everywhere = raster.grid.per_cell(raster.values, "the DEM")
     under = points.height if ground is None else points.at_height(ground).height
-    topography = _Surface(zone, everywhere, under)
+    topography = _Surface(zone, everywhere, under, squares_degree)
     bodies = [(topography, 0.0, density)]
     if isinstance(chosen, Airy):
         depth = constants.crust_thickness if chosen.depth is None else chosen.depth
         masses = (density * column_volume(0.0, h, radius) for h in (everywhere, under))
-        moho = _Surface(zone, *(-root_for_mass(mass, depth, constants) for mass in masses))
+        roots, own = (root_for_mass(mass, depth, constants) for mass in masses)
+        moho = _Surface(zone, -roots, -own, squares_degree)
         bodies.append((moho, -depth, constants.mantle_contrast))
 
-    def effect(height: FloatArray, attraction: bool) -> FloatArray:
+    geoid = np.zeros(len(points))
+
+    def effect(height: FloatArray | None, attraction: bool) -> FloatArray:
         total = sum(
             contrast * _volume(surface, base, height, radius, attraction)
             for surface, base, contrast in bodies
         )
         if not isinstance(chosen, Airy):
             depth = getattr(chosen, "depth", 0.0)
+            height = geoid if height is None else height
             total = total - density * _condensed(topography, depth, height, radius, attraction)
         return constants.G * np.asarray(total)
 
-    geoid = np.zeros(len(points))
     frame = pd.DataFrame({"lon": points.lon, "lat": points.lat, "height": points.height})
     frame["dte"] = effect(points.height, True) / MGAL
     frame["site"] = 2 * effect(points.height, False) / (radius + points.height) / MGAL
-    frame["pite"] = effect(geoid, False) / normal_gravity(points.lat, geoid, constants)
+    frame["pite"] = effect(None, False) / normal_gravity(points.lat, geoid, constants)
     frame.attrs["units"] = {"height": "m", "dte": "mGal", "site": "mGal", "pite": "m"}
     return frame
 
@@ -138,45 +144,63 @@ class _Zone:
 class _Surface:
     """A height f on the globe, and its value under each point."""
 
-    def __init__(self, zone: _Zone, everywhere: FloatArray, under: FloatArray) -> None:
+    def __init__(
+        self, zone: _Zone, everywhere: FloatArray, under: FloatArray, squares_degree: int | None
+    ) -> None:
         self.under, self._zone = under, zone
         self._series = {power: zone.analysis(everywhere**power) for power in (1, 2)}
+        self.own = {1: under, 2: under**2}
+        if squares_degree is not None:
+            self._series[2][:, checked_degree(squares_degree) + 1 :] = 0
+            self.own = {k: zone.places.values(series) for k, series in self._series.items()}
 
     def integral(
         self, power: int, kernel: Callable[[float, FloatArray], FloatArray], parameter: FloatArray
     ) -> FloatArray:
-        """∬ K (f(Q)ᵏ − f(P)ᵏ) dσ outside the cap, where K takes one parameter of each point."""
+        """∬ K f(Q)ᵏ dσ outside the cap, where K takes one parameter of each point."""
         zone, levels = self._zone, np.unique(parameter)
         if levels.size > _LEVELS:
             levels = chebyshev_levels(levels[0], levels[-1], _LEVELS)
         total = np.zeros(parameter.size)
         for index, level in enumerate(levels):
             spectrum = zone.table @ kernel(level, zone.psi)
-            values = zone.places.values(self._series[power] * spectrum)
-            values -= spectrum[0] * self.under**power
+            values = zone.places.values(self._series[power] * spectrum) if power else spectrum[0]
             total += lagrange_weight(levels, index, parameter) * values
         return total
 
+    def difference(
+        self, power: int, kernel: Callable[[float, FloatArray], FloatArray], parameter: FloatArray
+    ) -> FloatArray:
+        """∬ K (f(Q)ᵏ − f(P)ᵏ) dσ."""
+        whole = self.integral(0, kernel, parameter)
+        return self.integral(power, kernel, parameter) - self.own[power] * whole
+
 
 def _volume(
-    surface: _Surface, base: float, height: FloatArray, radius: float, attraction: bool
+    surface: _Surface, base: float, height: FloatArray | None, radius: float, attraction: bool
 ) -> FloatArray:
-    """Eq. A.10 or 4.208 integrated over the zone, regrouped by powers of f(Q) − f(P)."""
-    r = radius + height
-    zeta = (base + surface.under - height) / r
+    """Eq. A.10 or 4.208 integrated over the zone, at some heights or (None) on the geoid."""
+    level = 0.0 if height is None else height
+    r = radius + level
+    zeta = (base + surface.under - level) / r
     kernels, sign = (attraction_kernels, 1) if attraction else (potential_kernels, -1)
 
-    def linear(level: float, psi: FloatArray) -> FloatArray:
-        first, second, _ = kernels(1 + level, psi)
-        return first + 2 * level * second
+    def kernel(number: int) -> Callable[[float, FloatArray], FloatArray]:
+        return lambda value, psi: kernels(1 + value, psi)[number - 1]
 
-    def quadratic(level: float, psi: FloatArray) -> FloatArray:
-        _, second, third = kernels(1 + level, psi)
-        return second + sign * third
+    def squared(number: int) -> FloatArray:
+        """∬ K (f(Q) − f(P))² dσ."""
+        zeroth, first, second = (surface.integral(k, kernel(number), zeta) for k in range(3))
+        return second - 2 * surface.under * first + surface.own[2] * zeroth
 
-    squares = surface.integral(2, quadratic, zeta)
-    squares -= 2 * surface.under * surface.integral(1, quadratic, zeta)
-    return (surface.integral(1, linear, zeta) + squares / r) * (1 if attraction else r)
+    # Both forms of ζ(Q)² − ζ(P)² are one, unless f(P) and its square come from Novák's series.
+    linear = surface.difference(1, kernel(2), zeta)
+    if height is None:
+        middle = surface.difference(2, kernel(2), zeta) + 2 * base * linear
+    else:
+        middle = squared(2) + 2 * r * zeta * linear
+    total = surface.difference(1, kernel(1), zeta) + (middle + sign * squared(3)) / r
+    return total if attraction else total * r
 
 
 def _condensed(
@@ -190,5 +214,5 @@ def _condensed(
         distance = np.hypot(up, sheet * np.sin(psi))
         return up / distance**3 if attraction else 1 / distance
 
-    first, second = (surface.integral(power, kernel, height) for power in (1, 2))
+    first, second = (surface.difference(power, kernel, height) for power in (1, 2))
     return radius**2 * first + radius * second

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.polynomial.legendre import legval
 from numpy.typing import ArrayLike
-from scipy import interpolate, linalg
+from scipy import interpolate
 from scipy.spatial.distance import cdist
 
 from topograv.core.arrays import FloatArray, as_floats
@@ -20,18 +20,19 @@ from topograv.core.grid import Grid
 from topograv.core.normal import normal_gravity
 from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
-from topograv.spectral.analysis import analyse, resolved_degree, sample_latitudes
+from topograv.spectral.analysis import analyse
 from topograv.spectral.legendre import checked_degree
 from topograv.spectral.levels import chebyshev_levels, lagrange_weight
 from topograv.spectral.nodes import gauss_nodes, icosahedral_nodes, unit_vectors
+from topograv.spectral.places import evaluate
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_NODES = 6000  # the fit then takes about 4 GB
+_MOST_NODES = 12_000  # their equations take 1.2 GB
 _PAIRS = 2_000_000  # of points and nodes, at a time
 _MARGIN = 3  # half wavelengths by which the nodes go past a regional grid
-_PIECES_A_DEGREE = 64  # of the cubic that stands for a base function; it errs by 2e-8
+_PIECES_A_DEGREE = 128  # of the cubic that stands for a base function; it errs by 1e-9
 _FLATTEST = 1e-4  # the least variance of a degree, against the largest
 
 
@@ -64,48 +65,45 @@ def fit_spline(
     *,
     nodes: str | Points = "icosahedral",
     shape: ArrayLike | None = None,
-    damping: float = 1e-7,
+    damping: float = 1e-10,
+    quadrature: str = "blocks",
 ) -> Spline:
-    """Fit a spline to point samples on a regional or global grid, by least squares in area.
+    """The spline that takes, at its nodes, the values of a grid cut off at a degree.
+
+    A regional grid counts as 0 outside, as everywhere in topograv. Fitting to the region alone
+    would leave the spline free to grow beyond it, and any filter would carry that back in.
 
     Args:
-        values: Samples at :func:`sample_latitudes` and the cells' central longitudes.
+        values: The function on a regional or global grid.
         degree: The highest degree of the base functions.
         nodes: ``icosahedral`` or ``gauss``, dense enough for the degree and kept to the grid's
             surroundings; or any points.
         shape: The Cₙ for degrees 0 to ``degree``. The default is the values' degree variances.
-        damping: Tikhonov's, as a share of the design matrix's norm. There are more nodes than
+        damping: Added to the equations' diagonal, as a share of it. There are more nodes than
             harmonics, so it must be positive.
+        quadrature: As for :func:`analyse`. The default takes each cell as a flat-topped block.
     """
     raster = as_raster(values, "the grid")
-    grid, samples = raster.grid, raster.grid.per_cell(raster.values, "the grid").ravel()
-    if checked_degree(degree) >= resolved_degree(grid):
-        raise InputError(f"this grid resolves degrees below {resolved_degree(grid)}, not {degree}")
+    checked_degree(degree)
     if not 0 < damping < 1:
         raise InputError(f"the damping must lie between 0 and 1, not {damping:g}")
-    centres = _nodes_around(grid, degree, nodes) if isinstance(nodes, str) else nodes
+    centres = _nodes_around(raster.grid, degree, nodes) if isinstance(nodes, str) else nodes
     if not 0 < len(centres) <= _MOST_NODES:
         raise InputError(
             f"a spline takes 1 to {_MOST_NODES} nodes, not {len(centres)}; "
             "lower the degree, or take a smaller region"
         )
+    harmonics = analyse(raster, degree, quadrature=quadrature)
     if shape is None:
-        variances = np.sum(analyse(raster, degree) ** 2, axis=(0, 2))
+        variances = np.sum(harmonics**2, axis=(0, 2))
         shape = np.maximum(variances / (variances.max() or 1), _FLATTEST)
     factors = as_floats(shape, "the shape")
-    if factors.shape != (degree + 1,) or not (np.isfinite(factors).all() and factors.any()):
-        raise InputError(f"the shape needs {degree + 1} finite numbers, not all of them 0")
-    places = Points(grid.lon, sample_latitudes(grid)[:, None], 0.0)
-    roots = np.sqrt(grid.solid_angles().ravel())
-    # The samples in batches, then the damping, are folded into one triangle by QR: the
-    # normal equations would square a condition number that the degree variances make large.
-    triangle = np.zeros((0, len(centres) + 1))
-    for rows, base in _base_functions(places, centres, factors, max(_PAIRS, 3 * len(centres) ** 2)):
-        batch = np.column_stack([base, samples[rows]]) * roots[rows, None]
-        triangle = np.linalg.qr(np.vstack([triangle, batch]), "r")
-    ridge = damping * np.linalg.norm(triangle[:, :-1]) * np.eye(len(centres), len(centres) + 1)
-    triangle = np.linalg.qr(np.vstack([triangle, ridge]), "r")[: len(centres)]
-    return Spline(centres, linalg.solve_triangular(triangle[:, :-1], triangle[:, -1]), factors)
+    if factors.shape != (degree + 1,) or not (np.isfinite(factors) & (factors > 0)).all():
+        raise InputError(f"the shape needs {degree + 1} positive numbers")
+    matrix = np.vstack([base for _, base in _base_functions(centres, centres, factors)])
+    matrix[np.diag_indices(len(centres))] *= 1 + damping
+    wanted = evaluate(harmonics, centres.lon, centres.lat)
+    return Spline(centres, np.linalg.solve(matrix, wanted), factors)
 
 
 def spline_effects(
@@ -116,21 +114,22 @@ def spline_effects(
     min_degree: int = 0,
     depth: float = 0.0,
     nodes: str | Points = "icosahedral",
+    quadrature: str = "blocks",
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> "pd.DataFrame":
     """Band-limited ``dte`` (mGal) at the points and ``pite`` (m) beneath them (eqs. 4.269, 4.279).
 
     The first three powers of the heights are each fitted with :func:`fit_spline`. As in the paper
-    all masses count as below the points and above the geoid. With a regional grid, the result
-    holds for degrees whose waves are much shorter than the distance to the grid's border.
+    all masses count as below the points and above the geoid.
 
     Args:
-        heights: Point samples of rock or rock-equivalent heights, of the crust's density.
+        heights: Rock or rock-equivalent heights, of the crust's density.
         points: Where the direct effect is taken.
         degree: The highest degree.
         min_degree: The lowest degree.
         depth: The depth of Helmert's layer in metres; 0 is his second method.
         nodes: As for :func:`fit_spline`.
+        quadrature: As for :func:`analyse`.
         constants: G, the radius and the density.
     """
     import pandas as pd
@@ -151,7 +150,7 @@ def spline_effects(
     attraction, potential = np.zeros(len(points)), np.zeros(len(points))
     for power in range(3):
         values = Raster(raster.grid, (raster.values / radius) ** (power + 1))
-        spline = fit_spline(values, degree, nodes=nodes)
+        spline = fit_spline(values, degree, nodes=nodes, quadrature=quadrature)
         potential += spline(points.lon, points.lat, newton * beneath[power])
         for index, level in enumerate(levels):
             upward = -(n + 1) / radius * (radius / (radius + level)) ** (n + 2)
@@ -176,13 +175,13 @@ def _nodes_around(grid: Grid, degree: int, kind: str) -> Points:
 
 
 def _base_functions(
-    points: Points, nodes: Points, shape: FloatArray, pairs: int = _PAIRS
+    points: Points, nodes: Points, shape: FloatArray
 ) -> Iterator[tuple[slice, FloatArray]]:
     """Φ between the points and the nodes, for some rows of points at a time."""
     psi = np.linspace(0, np.pi, _PIECES_A_DEGREE * shape.size)
     base = interpolate.CubicSpline(psi, legval(np.cos(psi), shape), bc_type="clamped")
     here, there = unit_vectors(points.lon, points.lat), unit_vectors(nodes.lon, nodes.lat)
-    step = max(pairs // len(nodes), 1)
+    step = max(_PAIRS // len(nodes), 1)
     for start in range(0, len(points), step):
         rows = slice(start, start + step)
         yield rows, base(2 * np.arcsin(np.minimum(cdist(here[rows], there) / 2, 1)))

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from topograv.cli.files import Output, file_options
-from topograv.cli.harmonics import CoefficientFile
+from topograv.cli.files import file_options
+from topograv.cli.harmonics import CoefficientFile, TableOutput
 
 Masses = Annotated[CoefficientFile, "The masses to take out of the field: an ICGEM .gfc file."]
 Reference = Annotated[CoefficientFile | None, "The whole field. The default is egm96."]
@@ -23,7 +23,7 @@ Separation = Annotated[
 @file_options
 def command(
     coefficients: Masses,
-    out: Output,
+    out: TableOutput,
     reference: Reference = None,
     height: Height = 400_000.0,
     inclination: Inclination = 89.0,

@@ -67,8 +67,9 @@ def command(
     if variances is not None:
         check_output(variances, inputs=inputs, gridded=False)
     constants, chosen = options.constants_from(constant), as_model(model, depth)
+    raster = dem.load()
     potential = model_coefficients(
-        dem.load(),
+        raster,
         degree,
         model=chosen,
         density=density and density.load(),
@@ -83,6 +84,7 @@ def command(
     settings = {
         "source": f"topograv {__version__}",
         "dem": dem.path.name,
+        "dem_extent": "/".join(f"{side:.10g}" for side in raster.grid.bounds),
         "model": describe(chosen, chosen.name),
         "density": density and density.path.name,
         "land": land and land.path.name,

@@ -5,8 +5,8 @@ from typing import Annotated, ClassVar
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import FileOption, Output, file_options
-from topograv.cli.harmonics import Coefficients, MaxDegree, MinDegree
+from topograv.cli.files import FileOption, file_options
+from topograv.cli.harmonics import Coefficients, MaxDegree, MinDegree, TableOutput
 
 
 class OrbitFile(FileOption):
@@ -30,7 +30,7 @@ Frame = Annotated[
 def command(
     coefficients: Coefficients,
     orbit: Orbit,
-    out: Output,
+    out: TableOutput,
     fields: options.Fields = "v_nn,v_ee,v_uu,v_ne,v_nu,v_eu",
     frame: Frame = "local",
     min_degree: MinDegree = 0,

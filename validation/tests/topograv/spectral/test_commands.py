@@ -97,6 +97,8 @@ def test_the_global_dem_fills_in_where_the_cap_leaves_the_fine_one():
             "cap",
         ),
         ("orbit --coefficients egm96 --orbit orbit.csv --out o.csv", "--orbit-columns"),
+        ("synthesis --coefficients egm96 --points points.csv --fields dte --out g.csv", "whole"),
+        ("arcs --coefficients egm96 --duration 1e12 --out a.csv", "may last"),
         ("arcs --coefficients egm96 --out a.csv", "masses"),
         ("arcs --coefficients egm96 --height 400 --out a.csv", "metres"),
     ],
