@@ -1,6 +1,6 @@
 """Comparing a geoid or a quasigeoid with GNSS/levelling."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,21 +15,16 @@ from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.lattice import describe_bounds, padded, unit_vectors, without_gaps
 from topograv.geoid.tables import column
+from topograv.io.headings import heading
+from topograv.io.units import factor
 
 if TYPE_CHECKING:
     import pandas as pd
 
 INTERPOLATIONS = {"cubic": 3, "linear": 1}
 
-OBSERVED = (
-    ("geoid",),
-    ("height_anomaly",),
-    ("N",),
-    ("zeta",),
-    ("h", "H"),
-    ("ellipsoidal", "height"),
-)
-"""The columns that can give h − H: one that holds it, or the two heights."""
+GEOID_HEADINGS = ("geoid", "geoidheight", "undulation", "geoidundulation", "n")
+HEIGHT_ANOMALY_HEADINGS = ("heightanomaly", "quasigeoid", "zeta", "ζ")
 
 _RADIUS_KM = DEFAULT_CONSTANTS.radius / 1000
 _LARGEST_GEOID = 150.0  # metres
@@ -86,17 +81,27 @@ class _Fit(NamedTuple):
     leave_one_out: FloatArray
 
 
-def observed_columns(names: Collection[str]) -> tuple[str, ...]:
-    """Which of a table's columns give h − H."""
-    found = [group for group in OBSERVED if all(name in names for name in group)]
-    single = [group for group in found if len(group) == 1]
-    if len(single) > 1:
-        raise InputError(f"both {single[0][0]} and {single[1][0]} could be h − H; keep only one")
-    if not found:
-        options = ", ".join(" and ".join(group) for group in OBSERVED)
-        listed = ", ".join(map(str, names))
-        raise InputError(f"none of the columns {listed} gives h − H; name it one of {options}")
-    return found[0]
+def observed_columns(names: Sequence[str]) -> list[str]:
+    """The column that holds h − H, or else those of the two heights."""
+    known = GEOID_HEADINGS + HEIGHT_ANOMALY_HEADINGS
+    found = [name for name in names if heading(name).key in known]
+    if len(found) > 1:
+        raise InputError(f"both {found[0]} and {found[1]} could be h − H; keep only one")
+    if not found and {"h", "H"} <= set(names):
+        found = ["h", "H"]
+    elif not found:
+        roles = ("ellipsoidal", "height")
+        pair = [[n for n in names if role in (n, heading(n).role)] for role in roles]
+        if [len(columns) for columns in pair] != [1, 1]:
+            raise InputError(
+                f"none of the columns {', '.join(names)} gives h − H; name it geoid or "
+                "height_anomaly, or name the two heights h and H"
+            )
+        found = [columns[0] for columns in pair]
+    for name in found:
+        if (unit := heading(name).unit) and factor(unit) != 1:
+            raise InputError(f"h − H must be in metres, but the column {name} is not")
+    return found
 
 
 def compare_with_gnss(
@@ -112,7 +117,7 @@ def compare_with_gnss(
     Args:
         geoid: In metres: the geoid for orthometric heights, the height anomaly for normal ones.
         points: The columns lon and lat, and h − H as ``geoid``, ``height_anomaly``, ``N`` or
-            ``zeta``; or both heights, as ``h`` and ``H`` or as ``ellipsoidal`` and ``height``.
+            ``zeta``; or both heights, as ``h`` and ``H`` or under headings that say which is which.
         fit: What to remove from the points' residuals: ``bias``; with it a ``z-shift`` of the
             datum (Wichiencharoen 1982, section 4.4); a ``tilt``; or ``four-parameter``.
         interpolation: ``cubic`` or ``linear``.
@@ -181,7 +186,7 @@ def interpolate(geoid: Raster, points: Points, interpolation: str) -> FloatArray
 
 
 def _observed(table: "pd.DataFrame", places: Points) -> FloatArray:
-    first, *second = (column(table, name) for name in observed_columns(list(table)))
+    first, *second = (column(table, name) for name in observed_columns(list(map(str, table))))
     observed = first - second[0] if second else first
     if (wild := np.abs(observed) > _LARGEST_GEOID).any():
         raise InputError(

@@ -50,23 +50,26 @@ def command(
 
 def _load(points: PointsFile) -> "Table":
     from topograv.geoid.gnss import observed_columns
+    from topograv.io.doubts import naming
 
     if "ellipsoidal" in points.options:
         raise InputError("--ellipsoidal has no meaning here; give the heights as h and H")
-    try:
-        names = observed_columns(points.load(("lon", "lat")).columns)
-    except InputError as error:
-        if "h − H" in str(error):
-            raise InputError(f"{points.path}: {error}") from None
-        names = ("geoid",)  # without a header; the reader says how to name the columns
     if "units" in points.options:
         raise InputError("--points-units does not apply here; give the heights in metres")
+    try:
+        headings = list(points.load(("lon", "lat")).columns)
+    except InputError:
+        return points.load(("lon", "lat", "geoid"))  # without a header it is the third column
+    with naming(points.path):
+        names = observed_columns(headings)
     return points.load(("lon", "lat", *names))
 
 
 def _with_variable(geoid: GridFile, table: "Table") -> GridFile:
     """From a result of ``topograv geoid``, the surface that the points' column names."""
+    from topograv.geoid.gnss import HEIGHT_ANOMALY_HEADINGS
     from topograv.io.formats import netcdf
+    from topograv.io.headings import heading
     from topograv.io.text import first_bytes
 
     path = geoid.path
@@ -76,7 +79,7 @@ def _with_variable(geoid: GridFile, table: "Table") -> GridFile:
         if not {"geoid", "height_anomaly"} <= set(dataset.variables):
             return geoid
     name, other = "geoid", "height_anomaly"
-    if {"height_anomaly", "zeta"} & set(table.columns):
+    if any(heading(column).key in HEIGHT_ANOMALY_HEADINGS for column in table.columns):
         name, other = other, name
     typer.echo(f"Comparing with {name}; --geoid-variable {other} takes the other surface.\n")
     return replace(geoid, options=geoid.options | {"variable": name})

@@ -107,3 +107,22 @@ def test_gravity_in_si_units_is_refused_and_no_input_is_overwritten(topograv_cli
 def test_the_auvergne_case_runs_the_documented_config():
     case = EXAMPLES.parents[1] / "cases" / "gnss" / "auvergne.config"
     assert case.read_bytes() == (EXAMPLES / "auvergne.toml").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "flags"),
+    [
+        ("Longitude;Latitude;Geoid (m)\n", "40,25", ""),
+        ("lon;lat;Ellipsoidal height;Orthometric height\n", "140,25;100", ""),
+        ("lon;lat;H;h\n", "100;140,25", ""),
+        ("", "40,25", "--points-columns lon,lat,zeta"),
+    ],
+)
+def test_benchmarks_are_read_under_their_usual_headings(
+    topograv_cli, tmp_path, header, values, flags
+):
+    axis = [0.0, 1.0, 2.0, 3.0]
+    xr.DataArray(40.0, {"lat": axis, "lon": axis}, ("lat", "lon"), "N").to_netcdf(tmp_path / "n.nc")
+    (tmp_path / "marks.csv").write_text(f"{header}1,5;1,5;{values}\n2,5;0,5;{values}\n")
+    run = topograv_cli(f"gnss --geoid n.nc --points marks.csv {flags}")
+    assert "bias = 0.2500" in run.out, run.err

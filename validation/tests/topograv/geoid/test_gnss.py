@@ -94,6 +94,7 @@ def test_a_tilt_along_a_meridian_is_the_same_relative_error_on_every_baseline():
         (benchmarks().assign(zeta=1), "bias", "both geoid and zeta"),
         (benchmarks().rename(columns={"geoid": "x"}), "bias", "gives h − H"),
         (benchmarks().assign(geoid=4000), "bias", "check the columns and their unit"),
+        (benchmarks().rename(columns={"geoid": "N (cm)"}), "bias", "must be in metres"),
         (benchmarks(), "cubic", "unknown fit"),
     ],
 )
