@@ -171,7 +171,7 @@ class Problem(Case):
         curves: dict[str, FloatArray] = {}
         for method, accuracy in trial.answers:
             for name in trial.task.fields:
-                label = f"{method}, {accuracy}"
+                label = f"{method}, {accuracy}" if len(self.accuracies) > 1 else method
                 label = f"{_ORDERS[order_of(name)]}, {label}" if by_order else label
                 share = np.abs(trial.errors(method, accuracy, name))
                 share /= self.tolerance.of(name, accuracy)
@@ -196,5 +196,5 @@ class Problem(Case):
 
 def _unjudged(truth: Values) -> list[str]:
     counts = {name: int(np.isnan(values).sum()) for name, values in truth.items()}
-    listed = ", ".join(f"{name} at {count}" for name, count in counts.items() if count)
+    listed = ", ".join(f"{count} for {name}" for name, count in counts.items() if count)
     return [f"Points where the truth is undefined are not judged: {listed}."] if listed else []

@@ -135,6 +135,7 @@ class Supplement(Record):
     model_config = ConfigDict(extra="ignore")
 
     schema_version: int = VERSION
+    command: list[str] = []
     hardware: dict[str, Any] | str = ""
     versions: dict[str, str] = {}
     exhibits: list[AnyExhibit]

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -113,6 +114,7 @@ def leaderboard(
         runs[-1].solver = choice.name
         say(f"{choice.name}: {runs[-1].tally()}")
     made = board.leaderboard(runs)
+    made.command = ["gravcheck", *sys.argv[1:]]
     write_text(out / "leaderboard.json", made.model_dump_json() + "\n")
     summary = board.summary(runs)
     rows = [summary.columns, *cells(summary)]

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gravcheck.escaping import printable
 from gravcheck.outcome import Maps, Panel
-from gravcheck.report.numbers import number
+from gravcheck.report.numbers import number, power_of_ten
 from gravcheck.report.style import COLUMN, PAGE, wrapped
 from topograv.core.arrays import FloatArray
 
@@ -49,10 +50,17 @@ def draw_maps(maps: Maps) -> Figure:
         colours, extend = _draw_panel(axes, panel)
         bar_axes = place(left, top - own_height - _TICKS - _BAR, map_width, _BAR)
         bar = figure.colorbar(colours, bar_axes, orientation="horizontal", extend=extend)
-        bar.set_label(printable(panel.unit), labelpad=1.5)
+        _label_bar(bar, printable(panel.unit))
         bar.locator = MaxNLocator(3 if columns > 3 else 4, steps=[1, 2, 5, 10])
-        bar.formatter = FuncFormatter(lambda value, _: number(float(f"{value:.9g}"), 9))
     return figure
+
+
+def _label_bar(bar: Colorbar, unit: str) -> None:
+    """Very small and very large values get their power of ten in the unit, for short ticks."""
+    power = math.floor(math.log10(max(abs(bar.vmin), abs(bar.vmax))))
+    power = 0 if -2 <= power < 5 else power
+    bar.set_label(f"{power_of_ten(power)} {unit}" if power else unit, labelpad=1.5)
+    bar.formatter = FuncFormatter(lambda value, _: number(round(value / 10.0**power, 9), 9))
 
 
 def _columns(count: int, shape: float) -> int:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 
 from gravcheck.escaping import for_latex
@@ -80,8 +81,9 @@ def paragraph(results: Results, known: Mapping[str, Reference]) -> str:
 def latex_document(text: str, tables: Sequence[str]) -> str:
     """One document that sets the paragraph, every table and the bibliography."""
     inputs = [
-        f"\\input{{{stem}.tex}}\n" + "\\clearpage\n" * (index % 8 == 7)
-        for index, stem in enumerate(tables)
+        f"\\clearpage\n\\section*{{{for_latex(group)}}}\n"
+        + "".join(f"\\input{{{stem}.tex}}\n" for stem in stems)
+        for group, stems in groupby(tables, _home)
     ]
     return (
         "\\documentclass[a4paper]{article}\n\\usepackage[margin=15mm]{geometry}\n"
@@ -90,6 +92,11 @@ def latex_document(text: str, tables: Sequence[str]) -> str:
         "\\clearpage\n\\nocite{*}\n\\bibliographystyle{plain}\n\\bibliography{references}\n"
         "\\end{document}\n"
     )
+
+
+def _home(stem: str) -> str:
+    """The case that a table belongs to, or the part of the report."""
+    return " / ".join(part.strip("_") for part in stem.split("/")[1:-1] if part != "_checks")
 
 
 def _largest_errors(ran: list[CaseResult]) -> list[str]:

@@ -152,15 +152,18 @@ def margin_plot(families: dict[str, list[CaseResult]]) -> Plot:
 
 def check_table(case: CaseResult) -> Table:
     """A case's checks."""
+    rows = []
+    for check in case.checks:
+        error, verdict = float(f"{check.error:.3g}"), "pass" if check.passed else "fail"
+        rows.append(
+            [check.name, check.unit, check.value, check.truth, error, check.tolerance, verdict]
+        )
     return Table(
         name="checks",
         title=f"The checks of {case.id}",
         digits=7,
         columns=["Check", "Unit", "Computed", "Truth", "Error", "Tolerance", "Verdict"],
-        rows=[
-            [c.name, c.unit, c.value, c.truth, c.error, c.tolerance, "pass" if c.passed else "fail"]
-            for c in case.checks
-        ],
+        rows=rows,
     )
 
 

@@ -105,4 +105,7 @@ def _tick(value: float) -> str:
     value = float(f"{value:.3g}")
     if abs(value) >= 1e4 and math.log10(abs(value)).is_integer():
         return "−" * (value < 0) + power_of_ten(round(math.log10(abs(value))))
+    if abs(value) >= 1e5:
+        power = math.floor(math.log10(abs(value)))
+        return f"{number(value / 10**power)}×{power_of_ten(power)}"
     return number(value)

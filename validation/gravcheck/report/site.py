@@ -138,7 +138,6 @@ def _publication(folder: Folder, results: Results, known: dict[str, Reference]) 
         "paragraph": text,
         "sources": sources,
         "datasets": methods.datasets(results),
-        "command": shlex.join(results.command),
         "files": [
             name
             for name in ("results.json", "junit.xml", "summary.md")
@@ -165,6 +164,7 @@ def _render(folder: Folder, context: dict[str, Any]) -> None:
         "truth_kind": overview.truth_kind,
         "cited": methods.cited_by,
         "slug": slug,
+        "shell": shlex.join,
     }
     environment.globals["STATUSES"] = STATUSES
 
