@@ -4,15 +4,18 @@ import math
 
 import numpy as np
 
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.grid import Grid
 from topograv.core.raster import Raster
 
-_MOST_SAMPLES = 8  # along each side of a cell that is wide against the resolution
+_MOST_SAMPLES = 12  # along each side of a cell that is wide against the resolution
 
 
 def spread(load: Raster, distances: FloatArray, weights: FloatArray, resolution: float) -> Raster:
     """Convolve a load per steradian with an isotropic kernel.
+
+    Two cells exchange equal parts of an equal load, and each keeps what it does not give away.
+    So the total is conserved and a uniform load stays uniform, however coarse the cells are.
 
     Args:
         load: The load; none lies outside its grid.
@@ -27,54 +30,58 @@ def spread(load: Raster, distances: FloatArray, weights: FloatArray, resolution:
 
     reach = math.degrees(distances[-1])
     grid = _padded_grid(load.grid, reach, math.degrees(resolution))
-    amounts = _rebin(load, grid)
+    amounts, areas = _rebin(load, grid), grid.solid_angles()[:, :1]
     columns = grid.shape[1]
     length = columns if grid.wraps else fft.next_fast_len(columns, real=True)
-    step = math.radians(grid.lon_edges[1] - grid.lon_edges[0])
-    areas = grid.solid_angles()[:, :1]
+    kernel = _MeanKernel(grid, distances, weights, resolution)
     spectrum = np.zeros((grid.shape[0], length // 2 + 1), complex)
     for row in np.flatnonzero(amounts.any(axis=1)):
         lat = grid.lat[row]
-        near = np.flatnonzero(np.abs(grid.lat - lat) <= reach + np.diff(grid.lat_edges).max())
-        side = min(_half_width(reach, abs(lat)) / math.degrees(step) + 2, length)
-        offsets = np.arange(-int(min(side, (length - 1) // 2)), int(min(side, length // 2)) + 1)
-        kernel = _mean_kernel(grid, row, near, offsets, step, distances, weights, resolution)
+        near = np.flatnonzero(np.abs(grid.lat - lat) <= reach + kernel.lat_step)
+        side = _half_width(reach, abs(lat) + kernel.lat_step) / kernel.lon_step + 2
+        offsets = np.arange(int(min(side, length // 2)) + 1)
         shares = np.zeros((near.size, length))
-        shares[:, offsets] = kernel * areas[near]
-        spectrum[near] += fft.rfft(shares / shares.sum()) * fft.rfft(amounts[row], length)
+        shares[:, offsets] = shares[:, -offsets] = kernel(row, near, offsets) * areas[near]
+        shares[row - near[0], 0] += 1 - shares.sum()
+        spectrum[near] += fft.rfft(shares).real * fft.rfft(amounts[row], length)
     return Raster(grid, fft.irfft(spectrum, length)[:, :columns] / areas)
 
 
-def _mean_kernel(
-    grid: Grid,
-    row: int,
-    near: np.ndarray,
-    offsets: np.ndarray,
-    step: float,
-    distances: FloatArray,
-    weights: FloatArray,
-    resolution: float,
-) -> FloatArray:
-    """The kernel from one cell to those around it, averaged over both where they are wide.
+class _MeanKernel:
+    """A kernel of unit integral between two cells, averaged over both where they are wide."""
 
-    The offset between two random points of equal cells has a triangular distribution.
-    """
-    heights = np.radians(np.diff(grid.lat_edges))
-    source, target = math.radians(grid.lat[row]), np.radians(grid.lat[near])[:, None]
+    def __init__(
+        self, grid: Grid, distances: FloatArray, weights: FloatArray, resolution: float
+    ) -> None:
+        self.lon_step = float(grid.lon_edges[1] - grid.lon_edges[0])
+        self.lat_step = float(np.diff(grid.lat_edges).max())
+        self._lat = np.radians(grid.lat)
+        self._half_chords = np.sin(np.minimum(distances, np.pi) / 2)
+        # Simpson's rule over each straight piece; any error here would pile up in the own cell.
+        ends = np.trapezoid(weights * np.sin(distances), distances)
+        middles = (weights[1:] + weights[:-1]) / 2 * np.sin((distances[1:] + distances[:-1]) / 2)
+        self._weights = weights / (2 * np.pi * (ends + 2 * middles @ np.diff(distances)) / 3)
+        self._north = _separations(math.radians(self.lat_step), resolution)
+        self._east = _separations(math.radians(self.lon_step), resolution)
 
-    def triangle(width: float) -> list[tuple[float, float]]:
-        count = min(_MOST_SAMPLES, math.ceil(width / (3 * resolution)))
-        return [(k / count, (count - abs(k)) / count**2) for k in range(1 - count, count)]
+    def __call__(self, row: int, near: IntArray, offsets: IntArray) -> FloatArray:
+        """From a cell of one row to those of other rows, so many columns to its east."""
+        source, target = self._lat[row], self._lat[near, None, None]
+        east = offsets[:, None] * math.radians(self.lon_step) + self._east[0]
+        along = math.cos(source) * np.cos(target) * np.sin(east / 2) ** 2
+        mean = np.zeros((near.size, offsets.size))
+        for north, share in zip(*self._north, strict=True):
+            half_chord = np.sqrt(np.sin((target - source + north) / 2) ** 2 + along)
+            values = np.interp(half_chord, self._half_chords, self._weights, right=0)
+            mean += share * (values * self._east[1]).sum(axis=-1)
+        return mean
 
-    cosines = math.cos(source) * np.cos(target)
-    mean = np.zeros((near.size, offsets.size))
-    for north, north_weight in triangle(heights[row]):
-        across = np.sin((target - source + north * heights[row]) / 2) ** 2
-        for east, east_weight in triangle(step * math.cos(source)):
-            haversine = across + cosines * np.sin((offsets + east) * step / 2) ** 2
-            psi = 2 * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
-            mean += north_weight * east_weight * np.interp(psi, distances, weights, right=0)
-    return mean
+
+def _separations(step: float, resolution: float) -> tuple[FloatArray, FloatArray]:
+    """The triangular distribution of the offset between two random places in equal cells."""
+    count = min(_MOST_SAMPLES, math.ceil(step / (3 * resolution)))
+    places = np.arange(1 - count, count)
+    return places * step / count, (count - np.abs(places)) / count**2
 
 
 def _half_width(reach: float, lat: float) -> float:
@@ -100,7 +107,7 @@ def _padded_grid(grid: Grid, reach: float, resolution: float) -> Grid:
     lat_edges = np.unique(
         np.where(np.abs(lat_edges) > 90 - 1e-6, np.sign(lat_edges) * 90, lat_edges)
     )
-    polemost = min(90, max(-south, north) + lat_step)
+    polemost = min(90, max(-south, north) + 2 * lat_step)
     lon_edges = edges(west, east, lon_step, _half_width(reach, polemost))
     if lon_edges[-1] - lon_edges[0] >= 360:
         lon_edges = np.linspace(west, west + 360, max(1, round(360 / lon_step)) + 1)

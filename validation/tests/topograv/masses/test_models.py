@@ -98,13 +98,11 @@ def test_a_point_load_bends_the_plate_as_hertz_found(curve, tolerance):
     np.testing.assert_allclose(thickness, expected, atol=tolerance * expected.max())
 
 
-def test_a_uniform_load_on_the_globe_gets_airys_root():
-    masses = topography(Raster(Grid.regular(0, 360, -90, 90, (90, 180)), 2000.0))
-    (root,) = VeningMeinesz(regionality=400e3).compensation(masses)
-    away_from_poles = np.abs(root.grid.lat) < 50
-    np.testing.assert_allclose(
-        (root.top - root.bottom)[away_from_poles], Airy().root_thickness(masses)[0, 0], rtol=1e-3
-    )
+@pytest.mark.parametrize(("rows", "regionality"), [(18, 25e3), (90, 25e3), (60, 400e3)])
+def test_a_uniform_load_on_the_globe_gets_airys_root(rows, regionality):
+    masses = topography(Raster(Grid.regular(0, 360, -90, 90, (rows, 2 * rows)), 2000.0))
+    (root,) = VeningMeinesz(regionality=regionality).compensation(masses)
+    np.testing.assert_allclose(root.top - root.bottom, Airy().root_thickness(masses), rtol=1e-9)
 
 
 @pytest.mark.parametrize("height", [8000.0, -5000.0])
