@@ -113,10 +113,11 @@ class Sites(Section):
             heights = dem.values[np.ix_(rows, columns)] * (-1 if self.places == "summits" else 1)
             order = np.argsort(heights, axis=None, kind="stable")[: self.count]
             row, column = np.unravel_index(order, heights.shape)
+            east, north = east[: order.size], north[: order.size]
         if self.places == "walls":
             east[::2], north[1::2] = 0, 0
         elif self.places != "scattered":
-            east = north = 0.0 if self.places == "corners" else 0.5
+            east[:] = north[:] = 0.0 if self.places == "corners" else 0.5
         row, column = rows[row.astype(int)], columns[column.astype(int)]
         return (
             grid.lon_edges[column] + east * np.diff(grid.lon_edges)[column],

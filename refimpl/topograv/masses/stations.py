@@ -19,8 +19,6 @@ from topograv.masses.columns import Topography
 STATION_MODES = ("cell", "keep", "move")
 """Set the station's cell to its height, leave both alone, or move the station onto its cell."""
 
-GROUND_TOLERANCE: float | None = None
-
 _TOLERANCE_RANGE = (50.0, 300.0)  # metres
 
 _OFF_THE_WALL = 1e-10  # degrees, or 11 µm

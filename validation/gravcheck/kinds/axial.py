@@ -124,7 +124,8 @@ class Axial(Problem):
 
     def expect(self, context: Context, task: Task) -> Values:
         angle = self._angle(task.points)
-        return by_name(sum(self._closed_form(part, angle, task.points) for part in self._parts()))
+        parts = [self._closed_form(part, angle, task.points) for part in self._parts()]
+        return by_name(np.sum(parts, axis=0))
 
     def illustrate(self, trial: Trial) -> list[Table | Plot | Maps]:
         heights, first = np.unique(trial.task.points.height, return_index=True)

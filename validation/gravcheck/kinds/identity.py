@@ -13,9 +13,9 @@ from gravcheck.problem import Limits
 from gravcheck.scenes import Ground, Sites, points_of, spread_evenly, true_bodies
 from gravcheck.task import FIELD_UNITS, Task, Terrain
 from gravcheck.truth.bodies import FIELDS, Array, densities_at
-from topograv import Grid, Points, Raster, SurfaceLayer, VolumeLayer
+from topograv import Grid, Points, Raster
 from topograv.core.fields import EOTVOS, MGAL, TENSOR, VECTOR
-from topograv.core.layers import Layer
+from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
 
 _Comparison = tuple[str, str, Array, Array | float, float]
 """A label, the field that gives the unit, both sides, and the sum of the answers' weights."""
@@ -107,7 +107,7 @@ class Identity(Case):
         turn = np.einsum("pij,pbnkj->pbnik", frame, _frames(lon, lat).reshape(*shape, 3, 3))
         names = [[_second(i, j) for j in range(3)] for i in range(3)]
         vector = np.stack([answer[name] for name in VECTOR], -1).reshape(*shape, 3)
-        tensor = np.moveaxis([[answer[name] for name in row] for row in names], -1, 0)
+        tensor = np.array([[answer[name] for name in row] for row in names]).transpose(2, 0, 1)
         vector = np.einsum("pbnij,pbnj->pbni", turn, vector)
         tensor = turn @ tensor.reshape(*shape, 3, 3) @ turn.swapaxes(-1, -2)
         potential = answer["v"].reshape(shape)

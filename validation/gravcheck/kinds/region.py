@@ -70,7 +70,8 @@ class Region(Problem):
         terrain = trial.task.masses
         assert isinstance(terrain, Terrain)
         levels = self._levels(terrain)
-        task = replace(trial.task, points=_joined([level.points for level in levels]))
+        nodes = _joined([level.points for level in levels])
+        task = replace(trial.task, masses=trial.task.layers, points=nodes)
         answer = replace(task, fields=tuple(_MAPPED)).solve("fast")
         ends = np.cumsum([len(level.points) for level in levels])[:-1]
         maps = {name: np.split(values, ends) for name, values in answer.items()}
@@ -111,12 +112,13 @@ class Region(Problem):
 
     def _integration_alone(self, trial: Trial) -> list[Check]:
         """Hold the integrators to the contract on topograv's own root cells, at two points."""
-        task = replace(trial.task, points=trial.task.points[np.array([0, -1])])
+        ends = trial.task.points[np.array([0, -1])]
+        task = replace(trial.task, masses=trial.task.layers, points=ends)
         truth = brute_force(copy_of(task.layers), task)
         contract = self.model_copy(update={"tolerance": type(self.tolerance)()})
         return [
             check
-            for method in self.methods
+            for method in ("direct", "fast")
             for check in contract.judge(task, truth, task.solve(method), f"{method}, own roots")
         ]
 

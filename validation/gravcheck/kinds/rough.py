@@ -1,6 +1,7 @@
 """Real terrain against the brute-force integral of masses that the judge builds itself."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -71,12 +72,19 @@ class Rough(Problem):
             values=dem.values[::step, ::step],
             scale="sequential",
         )
-        errors = trial.errors(method, self.accuracies[0], name)
-        place = {"unit": unit, "lon": points.lon, "lat": points.lat}
+        accuracy = self.accuracies[0]
+        errors = 100 * trial.errors(method, accuracy, name) / self.tolerance.of(name, accuracy)
+        place: dict[str, Any] = {"lon": points.lon, "lat": points.lat}
         panels = [
             heights,
-            Panel(title=f"True {name}", values=trial.truth[name], scale="sequential", **place),
-            Panel(title=f"Error of {method}", values=errors, **place),
+            Panel(
+                title=f"True {name}",
+                unit=unit,
+                values=trial.truth[name],
+                scale="sequential",
+                **place,
+            ),
+            Panel(title=f"Error of {method}", unit="% of the tolerance", values=errors, **place),
         ]
         return Maps(name="sites", title="The terrain and the points", panels=panels)
 

@@ -138,7 +138,7 @@ def command(
     surface = _mean_surface(
         heights, reference, smoothing, reference_coefficients, reference_degree, constants
     )
-    rock, mask = density and density.load(), land and land.load()
+    rock, mask = density.load() if density else None, land.load() if land else None
     if isinstance(where, Region) and where.level is None:
         table = region_table(where, topography(heights, land=mask, constants=constants).ground)
     chosen: dict[str, Any] = {
