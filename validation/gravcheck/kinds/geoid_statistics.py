@@ -80,7 +80,11 @@ class GeoidStatistics(Case):
             lines.append([row.label, unit, *np.ravel([np.round(found, 3), row.printed], "F")])
             if row.mapped:
                 axes = {"lon": term.lon.values, "lat": term.lat.values}
-                panels.append(Panel(title=row.label, unit=unit, values=term.values, **axes))
+                panels.append(
+                    Panel(
+                        title=row.label, unit=unit, values=term.values, scale="sequential", **axes
+                    )
+                )
         columns = [
             "Term",
             "Unit",

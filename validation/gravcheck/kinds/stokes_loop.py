@@ -1,5 +1,7 @@
 """Stokes' integral on a synthetic field whose geoid is known (Novák 2000, section 6.4)."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import Field
 
@@ -71,12 +73,22 @@ class StokesLoop(Case):
                     self._solve(Raster(grid, gravity), potential, **options) - truth[inner]
                 )
                 rows.append([field.name, label, *_millimetres(errors[label])])
+            short = Raster(grid, gravity - long_waves[1])
+            restored = self._cap(short, "molodenskii").values + (long_waves[0] - truth)[inner]
+            rows.append([field.name, "EGM96 removed and restored", *_millimetres(restored)])
             rows.append([field.name, "printed", *(1e3 * np.array(field.printed))])
             best, thesis = errors["default"], errors["midpoint rule, far zone to degree 120"]
             ratio = np.std(thesis) / field.printed[3]
             checks += [
                 Check.against(
                     f"standard deviation, {field.name}", np.std(best), 0, self.tolerance.std, "m"
+                ),
+                Check.against(
+                    f"standard deviation by remove and restore, {field.name}",
+                    np.std(restored),
+                    0,
+                    self.tolerance.std,
+                    "m",
                 ),
                 Check.against(f"mean, {field.name}", np.mean(best), 0, self.tolerance.std, "m"),
                 Check(
@@ -92,7 +104,7 @@ class StokesLoop(Case):
             Check.against(name, np.abs(direct - best).max(), 0, self.tolerance.agreement, "m")
         )
         axes = {"lon": grid.lon[inner[1].ravel()], "lat": grid.lat[inner[0].ravel()]}
-        for title, error in (("Midpoint rule, as in the thesis", thesis), ("Default", best)):
+        for title, error in (("The thesis' method", thesis), ("Default", best)):
             panels.append(Panel(title=title, unit="mm", values=1e3 * error, **axes))
         columns = ["Field", "Method", "Min (mm)", "Max (mm)", "Mean (mm)", "Std (mm)"]
         title = "Error of Stokes' integration"
@@ -114,12 +126,19 @@ class StokesLoop(Case):
         far_degree: int | None = None,
         **options: str,
     ) -> Array:
-        kernel = geoid.StokesKernel(cap=self.cap, form=form, degree=self.kernel_degree)
-        near = geoid.cap_integral(
-            gravity, kernel, region=self.region, constants=self.physics, **options
+        near = self._cap(gravity, form, **options)
+        far = geoid.far_zone(
+            model, self._kernel(form), near, max_degree=far_degree, constants=self.physics
         )
-        far = geoid.far_zone(model, kernel, near, max_degree=far_degree, constants=self.physics)
         return near.values + far.values
+
+    def _kernel(self, form: str) -> Any:
+        return geoid.StokesKernel(cap=self.cap, form=form, degree=self.kernel_degree)
+
+    def _cap(self, gravity: Raster, form: str, **options: str) -> Any:
+        return geoid.cap_integral(
+            gravity, self._kernel(form), region=self.region, constants=self.physics, **options
+        )
 
 
 _VARIANTS: dict[str, dict] = {
