@@ -52,7 +52,8 @@ def add_graded(
     foot += 2 * math.pi * math.floor((0.5 * (wall.start + end) - foot) / (2 * math.pi) + 0.5)
     gap = vertical_gap(station, wall)
     stretch = 1.0 if wall.meridian else max(parallel_at(station, wall.offset).cos_lat, 1e-300)
-    shortest = _SHORTEST_IN_LAYER if job.single and base + gap == 0 else _SHORTEST
+    touches = base + gap == 0 and wall.start <= foot <= end
+    shortest = _SHORTEST_IN_LAYER if job.single and touches else _SHORTEST
     inside = math.inf
     if cap - base < gain:
         inside = 2.0 * math.asin(math.sqrt(max(cap - base, 0.0) / gain))

@@ -81,7 +81,7 @@ def clear_of_edges(layers, points):
     return clear
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", [*range(100), 1551])
 def test_both_integrators_keep_the_contract(seed):
     layers, points, cap = random_scene(seed)
     truth = newton.integrate(copy_of(layers), points.lon, points.lat, points.height, cap=cap)

@@ -158,3 +158,11 @@ def test_a_caps_rim_does_not_cut_deep_columns_into_cubes():
     # Cubes of a leaf's width would be 2000 deep along the whole rim.
     assert len(grow(cells, block, make_stations(points, job), job, 1).nodes) < 2000
     assert_within_contract([layer], points, cap)
+
+
+def test_on_the_line_of_a_single_layers_edge_just_past_its_corner():
+    layer = SurfaceLayer(Grid([10, 10.01], [45, 45.001]), 0, 8e6)
+    points = Points(10.01 + np.array([1e-8, 1e-7, 1e-6]), 45, 0)
+    truth = newton.integrate(bodies.copy_of([layer]), points.lon, points.lat, points.height)
+    result = Direct()([layer], points, Settings())
+    assert (np.abs(result - truth)[:, :4] <= limits("standard")[:4]).all()
