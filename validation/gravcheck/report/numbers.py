@@ -15,7 +15,7 @@ def number(value: float | None, digits: int = 3) -> str:
         return ""
     if math.isnan(value):
         return "NaN"
-    sign, size = "−" * (value < 0), abs(value)
+    sign, size = "−" if value < 0 else "", abs(value)
     if math.isinf(size):
         return f"{sign}∞"
     if size == 0 or isinstance(value, int):

@@ -79,8 +79,17 @@ def _at(name: str, place: tuple[float, float, float], bodies: FloatArray) -> flo
     slabs[..., 4] = np.maximum(slabs[..., 4], cuts[:-1])
     slabs[..., 5] = np.minimum(slabs[..., 5], cuts[1:])
     slabs = slabs[slabs[..., 5] > slabs[..., 4]]
-    if (np.abs(slabs[:, 4:6].mean(axis=1) - radius) < _THINNEST / 4).any():
-        raise Unsupported("Harmonica cannot resolve a point this close to a thin body")
+    offset = slabs[:, 4:6].mean(axis=1) - radius
+    close = np.abs(offset) < _THINNEST / 4
+    if (slabs[close, 5] - slabs[close, 4] <= _SHEET).any():
+        raise Unsupported("Harmonica cannot resolve a point this close to a single layer")
+    # A sliver next to the point becomes a thicker slab, less what was added to it.
+    above, below = close & (offset > 0), close & (offset < 0)
+    over, under = slabs[above], slabs[below]
+    over[:, 4], over[:, 5] = slabs[above, 5], radius + _THINNEST
+    under[:, 4], under[:, 5] = radius - _THINNEST, slabs[below, 4]
+    slabs[above, 5], slabs[below, 4] = radius + _THINNEST, radius - _THINNEST
+    slabs = np.concatenate([slabs, np.concatenate([over, under]) * [1, 1, 1, 1, 1, 1, -1]])
     parts = ((bodies[~near], True), (slabs, False))
     return sum(
         float(

@@ -204,6 +204,8 @@ def test_the_adapters_of_harmonica_agree_with_topograv():
     pytest.importorskip("harmonica")
     task = rough_task((179.95, 180.05, 40, 40.1), (8, 8), [0, 700], (), "helmert1")
     assert misfit("harmonica-best", task) < 1e-4 < misfit("harmonica", task) < 0.1
+    inside = replace(task, points=task.points.at_height(task.points.height - [0.5, 700.5]))
+    assert misfit("harmonica-best", inside) < 1e-4
     assert misfit("harmonica-prisms-best", task) < 0.01
     assert misfit("harmonica-prisms", task) < 0.01
 
