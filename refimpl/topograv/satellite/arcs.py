@@ -70,7 +70,7 @@ def arc_effects(
             f"an arc may last {_LONGEST_ARC:g} s in up to {_MOST_POSITIONS:,} steps, "
             f"not {duration:g} s in steps of {step:g} s"
         )
-    times = step * np.arange(math.floor(duration / step + 1e-9) + 1)
+    times = step * np.arange(math.floor(duration / step + 1e-9) + 1, dtype=np.float64)
     field, starts = as_potential(reference), [checked_state(state)]
     if separation is not None:
         starts.append(_follower(starts[0], separation))

@@ -63,7 +63,11 @@ def along_orbit(
     if not turned:
         return result
     cos, sin = np.cos(azimuth), np.sin(azimuth)
-    axes = {"n": {"n": cos, "e": sin}, "e": {"n": sin, "e": -cos}, "u": {"u": 1.0}}
+    axes: dict[str, dict[str, Any]] = {
+        "n": {"n": cos, "e": sin},
+        "e": {"n": sin, "e": -cos},
+        "u": {"u": 1.0},
+    }
     units = result.attrs["units"]
     for name in turned:
         new = "v_" + name[2:].translate(_TURNED)

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.raster import RasterLike, as_raster
+from topograv.spectral.fourier import rfft
 from topograv.spectral.legendre import checked_degree
 from topograv.spectral.meridians import Across, block_weights, resampling_weights
 from topograv.spectral.rings import ComplexArray, as_cilm, from_rings, thread_count
@@ -76,7 +77,7 @@ class Analysis:
         require_choice(quadrature, QUADRATURES, "quadrature")
         self._threads = threads
         self._along = _along_parallels(grid, checked_degree(degree), quadrature, threads)
-        self._degree, self._lat = degree, sample_latitudes(grid)
+        self._lat = sample_latitudes(grid)
         self._weights = np.diff(np.sin(np.radians(grid.lat_edges)))
         self._across: list[Across] = []
         if quadrature == "gauss" and _is_gauss(grid):
@@ -87,28 +88,29 @@ class Analysis:
             else:
                 self._lat, matrices = resampling_weights(_even_latitudes(grid), degree)
             mirrored = np.allclose(grid.lat_edges, -grid.lat_edges[::-1], rtol=0, atol=1e-12)
-            self._across = [Across(matrix, mirrored) for matrix in matrices]
+            self._across = [Across(matrix, self._lat, degree, mirrored) for matrix in matrices]
         if quadrature != "blocks" and degree > (resolved := resolved_degree(grid)):
             raise InputError(
                 f"point samples on this grid resolve degree {resolved}, not {degree}; "
                 "lower the degree, or take them as blocks"
             )
+        # Kept between calls, because on a large grid fresh memory costs as much as the arithmetic.
+        self._parts = [slice(0, None, 2), slice(1, None, 2)] if self._across else [slice(None)]
+        sizes = [(grid.shape[0], len(range(degree + 1)[part])) for part in self._parts]
+        self._rows = [np.empty(size, complex) for size in sizes]
+        self._rings = np.empty((self._lat.size, degree + 1), complex)
 
     def __call__(self, values: FloatArray) -> ComplexArray:
-        size = self._degree + 1
-        parities = [slice(0, None, 2), slice(1, None, 2)] if self._across else [slice(None)]
-        rows = [np.empty((len(values), len(range(size)[part])), complex) for part in parities]
         step = max(_CHUNK // values.shape[1], _FEWEST_ROWS)
         for start in range(0, len(values), step):
             chunk = self._along(values[start : start + step])
-            for orders, part in zip(rows, parities, strict=True):
-                orders[start : start + step] = chunk[:, part]
+            for rows, part in zip(self._rows, self._parts, strict=True):
+                rows[start : start + step] = chunk[:, part]
         if not self._across:
-            return from_rings(rows[0] * self._weights[:, None], self._lat, self._threads)
-        rings = np.empty((self._lat.size, size), complex)
-        for across, orders, part in zip(self._across, rows, parities, strict=True):
-            across.apply(orders, rings[:, part])
-        return from_rings(rings, self._lat, self._threads)
+            np.multiply(self._rows[0], self._weights[:, None], out=self._rings)
+        for across, rows, part in zip(self._across, self._rows, self._parts, strict=False):
+            across.apply(rows, self._rings[:, part])
+        return from_rings(self._rings, self._lat, self._threads)
 
 
 def resolved_degree(grid: Grid) -> int:
@@ -137,7 +139,9 @@ def _along_parallels(
     mirrored = folded > count // 2
 
     def transform(values: FloatArray) -> ComplexArray:
-        spectrum = fft.rfft(values, workers=threads)
+        spectrum = rfft(values, threads)
+        if degree <= count // 2:
+            return spectrum[:, : degree + 1] * first
         rows = np.take(spectrum, np.where(mirrored, count - folded, folded), axis=1)
         rows.imag[:, mirrored] *= -1
         rows *= first

@@ -4,20 +4,27 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import fft
 
 from topograv.core.arrays import FloatArray
+from topograv.spectral.fourier import idct, idst
 from topograv.spectral.rings import ComplexArray
 
 Weights: TypeAlias = tuple[FloatArray, tuple[FloatArray, FloatArray]]
 """The rings' latitudes, and a matrix ``[ring, row]`` each for the even and the odd orders."""
 
+_ORDERS = 192  # at a time, so that temporary arrays stay small
+
 
 class Across:
-    """A matrix from rows to rings. If the equator mirrors it, half of it does the work."""
+    """A matrix from rows to rings, for every other order.
 
-    def __init__(self, matrix: FloatArray, mirrored: bool) -> None:
+    If the equator mirrors it, half of it does the work, and rings too near a pole for an order's
+    Legendre functions to reach them are left at 0.
+    """
+
+    def __init__(self, matrix: FloatArray, lat: FloatArray, degree: int, mirrored: bool) -> None:
         self._matrices = [matrix]
+        self._highest_order = degree * np.cos(np.radians(lat)) + 40 + 12 * degree ** (1 / 3)
         if mirrored:
             rings, rows = ((side + 1) // 2 for side in matrix.shape)
             near, far = matrix[:rings, :rows], matrix[:rings, ::-1][:, :rows]
@@ -31,11 +38,15 @@ class Across:
             rings[:] = (self._matrices[0] @ rows.view(float)).view(complex)
             return
         count, half = self._matrices[0].shape
-        near, far = rows[:half].view(float), rows[::-1][:half].view(float)
-        even = (self._matrices[0] @ (near + far)).view(complex)
-        odd = (self._matrices[1] @ (near - far)).view(complex)
-        np.add(even, odd, out=rings[:count])
-        np.subtract(even, odd, out=rings[::-1][:count])
+        for start in range(0, rows.shape[1], _ORDERS):
+            orders = slice(start, start + _ORDERS)
+            near, far = rows[:half, orders], rows[::-1][:half, orders]
+            polar = int(np.searchsorted(self._highest_order[:count], 2 * start))
+            rings[:polar, orders] = rings[::-1][:polar, orders] = 0
+            even = (self._matrices[0][polar:] @ (near + far).view(float)).view(complex)
+            odd = (self._matrices[1][polar:] @ (near - far).view(float)).view(complex)
+            np.add(even, odd, out=rings[polar:count, orders])
+            np.subtract(even, odd, out=rings[::-1][polar:count, orders])
 
 
 def block_weights(lat_edges: FloatArray, degree: int) -> Weights:
@@ -60,7 +71,7 @@ def _on_even_rings(of_cosines: FloatArray, of_sines: FloatArray) -> Weights:
     """Weights from each row's integrals of 2 cos kθ (k from 0) and 2 sin kθ (from 1) over area."""
     count = len(of_cosines)
     lat = 90 - (np.arange(count) + 0.5) * (180 / count)
-    return lat, (fft.idct(of_cosines, axis=0), fft.idst(of_sines, axis=0))
+    return lat, (idct(of_cosines, axis=0), idst(of_sines, axis=0))
 
 
 def _band_weights(lat_edges: FloatArray, count: int) -> Weights:
@@ -69,7 +80,7 @@ def _band_weights(lat_edges: FloatArray, count: int) -> Weights:
     lat = middle + half * np.cos(np.pi * (np.arange(count) + 0.5) / count)
     primitives = chebyshev.chebvander((lat_edges - middle) / half, count)
     integrals = np.diff(primitives, axis=0) @ chebyshev.chebint(np.eye(count))
-    weights = fft.idct(2 * integrals.T, axis=0) * np.radians(half)
+    weights = idct(2 * integrals.T, axis=0) * np.radians(half)
     weights *= np.cos(np.radians(lat))[:, None]
     return lat, (weights, weights)
 
@@ -81,14 +92,15 @@ def resampling_weights(lat: FloatArray, degree: int) -> Weights:
     """
     rows, k, j = lat.size, np.arange(degree + 1)[:, None], np.arange(lat.size)
     p = np.arange(degree + rows + 2.0)
-    moments = np.zeros(p.size)  # 2 ∫ cos pθ sin θ dθ
+    moments: FloatArray = np.zeros(p.size)  # 2 ∫ cos pθ sin θ dθ
     moments[::2] = 4 / (1 - p[::2] ** 2)
-    cosines = moments[np.abs(k - j)] + moments[k + j]
-    sines = moments[np.abs(k - j)] - moments[k + j + 2]
+    shared = moments[np.abs(k - j)]
+    cosines: np.ndarray = shared + moments[k + j]
+    sines: np.ndarray = shared - moments[k + j + 2]
     if lat[-1] < 90:
-        cosines, sines = fft.idct(cosines), fft.idst(sines)
+        cosines, sines = idct(cosines, 1), idst(sines, 1)
     else:
-        cosines = fft.idct(cosines, type=1)
+        cosines = idct(cosines, 1, kind=1)
         cosines[:, [0, -1]] /= 2
-        sines = np.pad(fft.idst(sines[:, :-2], type=1), [(0, 0), (1, 1)])
+        sines = np.pad(idst(sines[:, :-2], 1, kind=1), [(0, 0), (1, 1)])
     return _on_even_rings(cosines[:, ::-1], sines[:, ::-1])

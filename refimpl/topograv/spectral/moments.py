@@ -6,9 +6,8 @@ from itertools import count
 import numpy as np
 
 from topograv.core.arrays import BoolArray, FloatArray
+from topograv.core.jit import inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
-
-_CHUNK = 16_000  # cells at a time, so that they stay in the cache
 
 
 def occupied(layer: Layer) -> BoolArray:
@@ -43,17 +42,33 @@ def height_moments(
     Columns with mass must lie within |x| ≤ 1. Each result is overwritten by the next, because
     on a large grid fresh memory costs more than the arithmetic.
     """
-    bottom, top, density = np.broadcast_arrays(bottom, top, density)
-    moment, tail = np.empty(density.shape), np.empty(density.shape)
-    step = max(_CHUNK // density.shape[1], 1)
-    # Dₖ = ρ (highᵏ − lowᵏ) obeys Dₖ₊₁ = high Dₖ + lowᵏ D₁, which cancels nothing in thin columns.
+    shape = np.broadcast_shapes(bottom.shape, top.shape, density.shape)
+    columns = [np.broadcast_to(values, shape) for values in (bottom, top, density)]
+    moment, tail = np.empty(shape), np.empty(shape)
     for power in count():
-        for start in range(0, len(density), step):
-            rows = slice(start, start + step)
-            low, high = (np.clip((side[rows] - centre) / scale, -1, 1) for side in (bottom, top))
-            if power == 0:
-                moment[rows] = tail[rows] = (high - low) * scale * density[rows]
-            else:
-                tail[rows] *= low
-                moment[rows] = (moment[rows] * high * power + tail[rows]) / (power + 1)
+        _next_moment(columns[0], columns[1], columns[2], centre, scale, power, moment, tail)
         yield moment
+
+
+@inner_kernel
+def _next_moment(
+    bottom: FloatArray,
+    top: FloatArray,
+    density: FloatArray,
+    centre: float,
+    scale: float,
+    power: int,
+    moment: FloatArray,
+    tail: FloatArray,
+) -> None:
+    """Dₖ = ρ (highᵏ − lowᵏ) obeys Dₖ₊₁ = high Dₖ + lowᵏ D₁, where thin columns lose no digits."""
+    per_metre, share = 1 / scale, 1 / (power + 1)
+    for i in range(moment.shape[0]):
+        for j in range(moment.shape[1]):
+            low = min(max((bottom[i, j] - centre) * per_metre, -1.0), 1.0)
+            high = min(max((top[i, j] - centre) * per_metre, -1.0), 1.0)
+            if power == 0:
+                moment[i, j] = tail[i, j] = (high - low) * scale * density[i, j]
+            else:
+                tail[i, j] *= low
+                moment[i, j] = (moment[i, j] * high * power + tail[i, j]) * share

@@ -95,7 +95,7 @@ class Places:
         derived[:size, : size - 1] += series[:, 1:] * (e * (n + 1))[:, :-1]
         return self._rings(derived)[:, :size] / self._cos
 
-    def _sample(self, rings: ComplexArray, derivatives: int) -> FloatArray:
+    def _sample(self, rings: np.ndarray, derivatives: int) -> FloatArray:
         # Past a pole lies the opposite meridian, where north and east are reversed.
         rings[self._past_pole] *= (-1.0) ** (self._orders + derivatives)
         root = np.sqrt(_COLUMN_SHAPE**2 - (np.pi * _COLUMNS * self._orders / self._length) ** 2)

@@ -7,6 +7,7 @@ so that f = Re Σ series[m, n] P̄ₙₘ(sin φ) exp(i m λ), with 4π-normalise
 import importlib.util
 import os
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,7 +24,12 @@ _ORDERS_A_TASK = 32
 
 def uses_ducc() -> bool:
     """Whether ducc0 does the transforms: it is installed, and TOPOGRAV_NO_DUCC is not set."""
-    return not os.environ.get("TOPOGRAV_NO_DUCC") and importlib.util.find_spec("ducc0") is not None
+    return not os.environ.get("TOPOGRAV_NO_DUCC") and _ducc_installed()
+
+
+@cache
+def _ducc_installed() -> bool:
+    return importlib.util.find_spec("ducc0") is not None
 
 
 def thread_count(threads: int | None) -> int:
@@ -80,14 +86,14 @@ def to_rings(series: ComplexArray, lat: FloatArray, threads: int) -> ComplexArra
 
 
 def from_rings(rings: ComplexArray, lat: FloatArray, threads: int) -> ComplexArray:
-    """The transpose of :func:`to_rings`: Σ ``rings[ring, m]`` P̄ₙₘ(sin φ) over the rings."""
+    """The transpose of :func:`to_rings`: Σ ``rings[ring, m]`` P̄ₙₘ(sin φ). It spoils ``rings``."""
     size = rings.shape[1]
     series = np.zeros((size, size), complex)
     if uses_ducc():
         from ducc0.sht import leg2alm
 
-        scaled = (rings * _ducc_norm(size))[None]
-        leg2alm(leg=scaled, alm=series.reshape(1, -1), **_ducc_layout(size, lat, threads))
+        rings *= _ducc_norm(size)
+        leg2alm(leg=rings[None], alm=series.reshape(1, -1), **_ducc_layout(size, lat, threads))
         return series
     from topograv.spectral.recurrence import sum_rings
 

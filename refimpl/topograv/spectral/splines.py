@@ -103,7 +103,7 @@ def fit_spline(
     matrix = np.vstack([base for _, base in _base_functions(centres, centres, factors)])
     matrix[np.diag_indices(len(centres))] *= 1 + damping
     wanted = evaluate(harmonics, centres.lon, centres.lat)
-    return Spline(centres, np.linalg.solve(matrix, wanted), factors)
+    return Spline(centres, np.asarray(np.linalg.solve(matrix, wanted), float), factors)
 
 
 def spline_effects(

@@ -103,15 +103,15 @@ def sum_series(
 
 def _radial_factors(potential: Potential, r: float, part: str) -> FloatArray:
     p = potential.radial_exponents()
-    factor = {
+    factors: dict[str, FloatArray | float] = {
         "v": 1.0,
         "v_u": p / r,
         "v_uu": p * (p - 1) / r**2,
         "slope": 1 / r,
         "slope_u": (p - 1) / r**2,
         "curvature": 1 / r**2,
-    }[part]
-    return factor * (r / potential.radius) ** p
+    }
+    return factors[part] * (r / potential.radius) ** p
 
 
 def _effort(

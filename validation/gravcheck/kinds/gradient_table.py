@@ -48,7 +48,8 @@ class GradientTable(Case):
 
     def run(self, context: Context) -> Outcome:
         series = model_series(self.earth.masses(self.physics), self.rows, self.degree)
-        checks, lines = [], []
+        checks = []
+        lines: list[list[str | float]] = []
         for row in self.rows:
             grid = self._grid(series[row.label], "v_uu", self.window, self.step)
             found = statistics(grid.values)

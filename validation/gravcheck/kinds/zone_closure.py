@@ -108,7 +108,8 @@ class ZoneClosure(Case):
         return Outcome(checks=checks, exhibits=[plot, table])
 
     def _integrals(self, dem: Raster, points: topograv.Points) -> Values:
-        constants, edges, truth = self.physics, (dem.grid.lon_edges, dem.grid.lat_edges), {}
+        constants, edges = self.physics, (dem.grid.lon_edges, dem.grid.lat_edges)
+        truth: dict[str, np.ndarray] = {}
         place = {"lon": points.lon, "lat": points.lat, "G": constants.G, "radius": constants.radius}
         for model in self.models:
             bodies = models.bodies_of(

@@ -49,7 +49,8 @@ def relief_series(
         return shtools.SHExpandGLQ(values, weights, nodes, lmax_calc=degree)
 
     def between(sphere: float, u: Array, beneath: bool) -> Array:
-        exponent, total, binomial = 2 - n if beneath else n + 3, 0.0, np.ones_like(n)
+        exponent, binomial = 2 - n if beneath else n + 3, np.ones_like(n)
+        total = np.zeros((2, degree + 1, degree + 1))
         for k in range(1, powers + 1):
             total = total + binomial * expand(u**k)
             binomial = binomial * (exponent - k) / (k + 1)

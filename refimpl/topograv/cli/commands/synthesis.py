@@ -44,7 +44,7 @@ def command(
         where,
         fields,
         min_degree=min_degree,
-        dem=dem and dem.load(),
+        dem=dem.load() if dem else None,
         constants=constants,
         threads=threads,
     )

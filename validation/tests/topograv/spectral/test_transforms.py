@@ -107,3 +107,9 @@ def test_the_method_does_not_import_pyshtools():
 def test_a_narrow_band_of_blocks_at_a_high_degree():
     raster = Raster(Grid([5, 6, 9], [60, 61, 61.5, 70]), [[1, -2], [3, 0.5], [2, 1]])
     assert_allclose(analyse(raster, 120), block_coefficients(raster, 120), rtol=0, atol=1e-15)
+
+
+def test_a_high_degree_on_an_even_grid_where_polar_rings_are_skipped(random_cilm):
+    cilm, grid = random_cilm(500), Grid.regular(0, 360, -90, 90, (503, 1008))
+    samples = Raster(grid, evaluate(cilm, grid.lon, grid.lat[:, None]))
+    assert_allclose(analyse(samples, 500, quadrature="gauss"), cilm, rtol=0, atol=1e-12)
