@@ -14,6 +14,7 @@ from topograv.core.errors import InputError
 SHARE_OF_ERROR = 0.1
 SHARE_OF_TOLERANCE = 1e-3
 _ROUNDING = 2e-14  # of the value compared, or of 1: a hundred last bits
+_SUMMED_ROUNDING = 1e-7  # sums over a globe of cells differ by 1e-8 m²/s² between processors
 
 _KEPT = {"id", "status", "cause", "suite", "inputs"}
 
@@ -43,7 +44,8 @@ class Comparison:
 def _floor(check: Check) -> float:
     """What rounding on another processor may do to a check."""
     rounding = min(_ROUNDING * max(abs(check.truth or 0), 1), check.tolerance / 2)
-    return max(SHARE_OF_TOLERANCE * check.tolerance, rounding, check.margin or 0)
+    summed = min(_SUMMED_ROUNDING, check.tolerance / 5)
+    return max(SHARE_OF_TOLERANCE * check.tolerance, rounding, summed, check.margin or 0)
 
 
 def compare(old: Results, new: Results, *, without_outside_data: bool = False) -> Comparison:
