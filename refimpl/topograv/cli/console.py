@@ -1,5 +1,7 @@
 """What the commands print: errors and warnings as single lines, and progress."""
 
+import atexit
+import gc
 import sys
 import warnings
 from typing import Any, NoReturn
@@ -13,6 +15,10 @@ BAD_INPUT = 2
 
 def run(app: typer.Typer, name: str) -> NoReturn:
     """Run an application. Bad input ends it with one line and exit status 2."""
+    # Collecting the libraries' objects as they are imported, and again at the end, would take
+    # a fifth of a small job's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     show_other = warnings.showwarning
 
     def show_warning(message: Warning | str, category: type[Warning], *rest: Any) -> None:

@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -77,15 +79,30 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
+class _QuickCache(FunctionCache):
+    """Loads a kernel without first importing the whole compiler, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+_QUICK_CACHE_VERSIONS = {(0, 68)}  # it relies on numba's internals, so only where it was tried
+
+
 def _compile(function: Any, **options: Any) -> Any:
     # numba checks only the kernel's own file before it trusts its cache. Naming the cache
     # after the files that the kernel draws on makes a change in any of them recompile it.
     function.__qualname__ += f"_{_digest(function):08x}"
     options = {"nogil": True, "error_model": "numpy", "_nrt": True} | options
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder can be written to
         return numba.njit(**options)(function)
+    if numba.version_info.short in _QUICK_CACHE_VERSIONS:
+        compiled._cache = _QuickCache(function)
+    return compiled
 
 
 def _digest(function: Any) -> int:
