@@ -10,6 +10,7 @@ from gravcheck.results import CaseResult, Results, Supplement
 FIELDS = ("v", "v_u")
 """What every solver is asked for, so that all do the same work."""
 
+_OUTCOMES = {"pass": "within tolerance", "fail": "outside tolerance"}
 _FAIRNESS = (
     "Every solver is asked for v and v_u only, on one core. Times are CPU time after one untimed "
     "point, so without imports and compilation, but with the adapter's own work."
@@ -56,7 +57,8 @@ def summary(runs: Sequence[Results]) -> Table:
         title=f"Error and time of each solver on {len(runs[0].cases)} cases",
         caption=f"{_FAIRNESS} A row covers only the cases that its solver answered, so compare "
         f"rows with care; each time is divided by that of {first} on the same case. The "
-        "tolerances are topograv's, which the other programs never promised.",
+        "tolerances are topograv's, which the other programs never promised, and the cells are "
+        "blocks, which a spectral solver takes for samples of a smooth surface.",
         timed=True,
         digits=2,
         columns=[*counts, "Median error of v_u (mGal)", "Largest (mGal)", "Median time ratio"],
@@ -77,7 +79,8 @@ def _plot(answered: Mapping[str, Mapping[str, CaseResult]]) -> Plot:
     return Plot(
         name="error-and-time",
         title="Error against time",
-        caption="One point for each case that a solver answered. Lower left is better.",
+        caption="One point for each case that a solver answered. Lower left is better. "
+        "Errors below 10⁻¹⁰ mGal are drawn there.",
         timed=True,
         x_label="CPU time (s)",
         y_label="Largest error of v_u (mGal)",
@@ -93,7 +96,15 @@ def _cases(runs: Sequence[Results]) -> Table:
         for run, case in zip(runs, cases, strict=True):
             errors = [check.error if (check := _check(case, name)) else None for name in FIELDS]
             seconds = float(f"{case.seconds:.2g}") if case.checks else None
-            rows.append([case.id, run.solver, *errors, seconds, case.message or case.label])
+            rows.append(
+                [
+                    case.id,
+                    run.solver,
+                    *errors,
+                    seconds,
+                    case.message or _OUTCOMES.get(case.label, case.label),
+                ]
+            )
     return Table(
         name="by-case",
         title="Every solver on every case",

@@ -12,6 +12,9 @@ from gravcheck.outcome import AnyExhibit, Check, Record
 Status = Literal["pass", "fail", "skipped", "known-discrepancy"]
 STATUSES: tuple[Status, ...] = ("pass", "known-discrepancy", "skipped", "fail")
 
+MISS = "A miss:"
+"""How a note begins if it tells of a missed target."""
+
 Cause = Literal["error", "bad-input", "crashed", "timed-out", "missing-field", "unsupported"]
 
 
@@ -72,6 +75,11 @@ class CaseResult(Record):
         """In one line, why the case ended as it did."""
         failed = [str(check) for check in self.checks if not check.passed]
         return "; ".join(filter(None, [self.message, *failed])) or str(self.worst or "")
+
+    @property
+    def misses(self) -> list[str]:
+        """The notes on targets that were missed, and that no check holds the case to."""
+        return [note.removeprefix(MISS).strip() for note in self.notes if note.startswith(MISS)]
 
     @property
     def worst(self) -> Check | None:

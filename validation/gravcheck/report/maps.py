@@ -31,7 +31,9 @@ def draw_maps(maps: Maps) -> Figure:
     cell_width = width / columns
     map_width = cell_width - _LEFT - _RIGHT
     map_height = min(map_width * shape, 2.1)
-    titles = [wrapped(panel.title, int(map_width * 19)) for panel in panels]
+    titles = [
+        wrapped(panel.title, int(min(map_width, map_height / shape + 0.3) * 19)) for panel in panels
+    ]
     above = 0.08 + _TITLE_LINE * max((len(title.splitlines()) for title in titles), default=0)
     cell_height = above + map_height + _TICKS + _BAR + _BELOW_BAR
     height = cell_height * max(math.ceil(len(panels) / columns), 1)
@@ -43,12 +45,12 @@ def draw_maps(maps: Maps) -> Figure:
     for index, (panel, title) in enumerate(zip(panels, titles, strict=True)):
         own_height = min(map_height, map_width * max(_shape(panel), 0.15))
         own_width = min(map_width, own_height / min(max(_shape(panel), 0.15), 4))
-        left = index % columns * cell_width + _LEFT
+        left = index % columns * cell_width + _LEFT + (map_width - own_width) / 2
         top = height - index // columns * cell_height - above
-        axes = place(left + (map_width - own_width) / 2, top - own_height, own_width, own_height)
+        axes = place(left, top - own_height, own_width, own_height)
         figure.text(left / width, (top + 0.04) / height, title, va="bottom")
         colours, extend = _draw_panel(axes, panel)
-        bar_axes = place(left, top - own_height - _TICKS - _BAR, map_width, _BAR)
+        bar_axes = place(left, top - own_height - _TICKS - _BAR, max(own_width, 1.0), _BAR)
         bar = figure.colorbar(colours, bar_axes, orientation="horizontal", extend=extend)
         _label_bar(bar, printable(panel.unit))
         bar.locator = MaxNLocator(3 if columns > 3 else 4, steps=[1, 2, 5, 10])
@@ -65,7 +67,7 @@ def _label_bar(bar: Colorbar, unit: str) -> None:
 
 def _columns(count: int, shape: float) -> int:
     """Of the numbers of columns that suit the maps' shape, the one that leaves the fewest gaps."""
-    suited = (2,) if shape < 0.55 else (3, 2) if shape < 1.2 else (4, 3)
+    suited = (2,) if shape < 0.55 else (3, 2) if shape < 1.0 else (4, 3)
     return max(count, 1) if count <= 2 else min(suited, key=lambda columns: -count % columns)
 
 

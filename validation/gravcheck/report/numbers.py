@@ -40,6 +40,11 @@ def resolved(value: float | None, tolerance: float) -> str:
     return number(value, min(max(math.ceil(math.log10(abs(value) / tolerance)) + 2, 3), 15))
 
 
+def beside(value: float, printed: float) -> str:
+    """A value with one digit more than the printed one that it is compared with."""
+    return number(value, max(_digits_of(printed) + 1, 3))
+
+
 def cells(table: Table) -> list[list[str]]:
     """A table as text. Computed values get as many digits as the printed ones beside them."""
     rows = []

@@ -74,6 +74,10 @@ def verdict_text(results: Results) -> str:
             f" In {counted(counts['known-discrepancy'], 'case')} a printed value is held to be "
             "wrong, and the evidence is given."
         )
+    if missing := sum(bool(case.misses) for case in results.cases):
+        text += (
+            f" In {counted(missing, 'case')} a target is missed, which is shown but not checked."
+        )
     if counts["skipped"]:
         text += f" {counted(counts['skipped'], 'case')} could not be judged here."
     return text
@@ -112,11 +116,14 @@ def largest_errors(cases: Sequence[CaseResult]) -> Table:
                 worst, place = max(found, key=lambda pair: pair[0].share)
                 count = len({case_id for _, case_id in found})
                 rows.append([accuracy, quantity, unit, worst.tolerance, worst.error, place, count])
+    own = sum(bool(c.checks) and not any(check.accuracy for check in c.checks) for c in judged)
     return Table(
         name="largest-errors",
         title="The largest error in the field of given masses",
         caption="Over every method and point, on, in and above the masses, in the cases that "
-        "hold the solver to one of the two accuracies against independent truth.",
+        "hold the solver to one of the two accuracies against independent truth."
+        + f" Left out are {counted(own, 'case')} with limits of their own."
+        * bool(own),
         digits=2,
         columns=["Accuracy", "Field", "Unit", "Allowed", "Largest error", "Found in", "Cases"],
         rows=rows,

@@ -157,6 +157,7 @@ def _render(folder: Folder, context: dict[str, Any]) -> None:
     environment.filters |= {
         "number": numbers.number,
         "resolved": numbers.resolved,
+        "beside": numbers.beside,
         "cells": numbers.cells,
         "numeric_columns": numbers.numeric_columns,
         "is_narrow": numbers.is_narrow,

@@ -89,7 +89,7 @@ def sample_results():
                 truth=Source(kind="cross-check", source=TEXT, cite=["martinec1994"]),
                 checks=[Check.against(TEXT, 1.0, 1.0, 0.1, TEXT, misprint)],
                 exhibits=exhibits,
-                notes=[TEXT],
+                notes=[TEXT, "A miss: twice the target."],
                 **about,
             ),
             CaseResult(id="odd/failed", status="fail", checks=[Check.against("v", np.nan, 1, 1)]),
@@ -113,6 +113,7 @@ def test_the_front_page_labels_cross_checks_and_ends_with_the_cheapest_methods(r
     page = (report / "index.html").read_text()
     assert "1 of 2 checks in 2 cases" in page
     assert "cross-checks only: 1" in page
+    assert "</a>: twice the target." in page
     assert "Against the peers" in page
     assert re.findall(r'<h2 id="(.*?)"', page)[-1] == "cheapest"
     assert not re.search(r'src="(?!data:)|href="http|<script', page)
