@@ -59,7 +59,7 @@ def draw_maps(maps: Maps) -> Figure:
 
 def _label_bar(bar: Colorbar, unit: str) -> None:
     """Very small and very large values get their power of ten in the unit, for short ticks."""
-    power = math.floor(math.log10(max(abs(bar.vmin), abs(bar.vmax))))
+    power = math.floor(math.log10(np.abs(bar.mappable.get_clim()).max()))
     power = 0 if -2 <= power < 5 else power
     bar.set_label(f"{power_of_ten(power)} {unit}" if power else unit, labelpad=1.5)
     bar.formatter = FuncFormatter(lambda value, _: number(round(value / 10.0**power, 9), 9))
