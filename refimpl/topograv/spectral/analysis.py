@@ -12,7 +12,7 @@ from topograv.core.grid import Grid
 from topograv.core.raster import RasterLike, as_raster
 from topograv.spectral.fourier import rfft
 from topograv.spectral.legendre import checked_degree
-from topograv.spectral.meridians import Across, block_weights, resampling_weights
+from topograv.spectral.meridians import Across, EvenBlocks, block_weights, resampling_weights
 from topograv.spectral.rings import ComplexArray, as_cilm, from_rings, thread_count
 
 QUADRATURES = ("blocks", "simple", "gauss")
@@ -79,9 +79,12 @@ class Analysis:
         self._along = _along_parallels(grid, checked_degree(degree), quadrature, threads)
         self._lat = sample_latitudes(grid)
         self._weights = np.diff(np.sin(np.radians(grid.lat_edges)))
-        self._across: list[Across] = []
+        self._across: list[Across | EvenBlocks] = []
         if quadrature == "gauss" and _is_gauss(grid):
             self._weights = _gauss_rule(grid.shape[0])[1]
+        elif quadrature == "blocks" and (steps := EvenBlocks.steps(grid.lat_edges, degree)):
+            even, odd = EvenBlocks(steps, degree, False), EvenBlocks(steps, degree, True)
+            self._lat, self._across = even.lat, [even, odd]
         elif quadrature != "simple":
             if quadrature == "blocks":
                 self._lat, matrices = block_weights(grid.lat_edges, degree)

@@ -177,9 +177,9 @@ class _Expansion:
     ) -> Iterator[tuple[int, FloatArray, FloatArray]]:
         largest, negligible = 0.0, 0
         for power, moment in enumerate(islice(moments, self.powers), 1):
-            size = np.abs(weights).max() * np.linalg.norm(moment)
+            size = 1.0 if self.powers else np.abs(weights).max() * np.linalg.norm(moment)
             largest = max(largest, size)
-            if self.powers is not None or size > self.tolerance * largest:
+            if size > self.tolerance * largest:
                 negligible = 0
                 yield power, moment, weights
             elif (negligible := negligible + 1) == 2:  # one alone may vanish by symmetry

@@ -3,6 +3,9 @@
 The sizes of grids are seldom smooth numbers, and on those ducc0 is four times as fast.
 """
 
+from functools import partial
+
+import numpy as np
 from scipy import fft
 
 from topograv.core.arrays import FloatArray
@@ -20,19 +23,17 @@ def rfft(values: FloatArray, threads: int) -> ComplexArray:
     return r2c(values, axes=(1,), nthreads=threads)
 
 
-def idct(values: FloatArray, axis: int, kind: int = 2) -> FloatArray:
-    """The inverse of the cosine transform of type 1 or 2."""
+def _trigonometric(
+    name: str, inverse: bool, values: np.ndarray, axis: int, kind: int = 2
+) -> FloatArray:
+    """A cosine or sine transform of type 1 or 2, or its inverse."""
     if not uses_ducc():
-        return fft.idct(values, kind, axis=axis)
-    from ducc0.fft import dct
+        return getattr(fft, f"i{name}" if inverse else name)(values, kind, axis=axis)
+    import ducc0.fft
 
-    return dct(values, _INVERSE_TYPE[kind], axes=(axis,), inorm=2)
+    kind, norm = (_INVERSE_TYPE[kind], 2) if inverse else (kind, 0)
+    return getattr(ducc0.fft, name)(values, kind, axes=(axis,), inorm=norm)
 
 
-def idst(values: FloatArray, axis: int, kind: int = 2) -> FloatArray:
-    """The inverse of the sine transform of type 1 or 2."""
-    if not uses_ducc():
-        return fft.idst(values, kind, axis=axis)
-    from ducc0.fft import dst
-
-    return dst(values, _INVERSE_TYPE[kind], axes=(axis,), inorm=2)
+dct, idct = partial(_trigonometric, "dct", False), partial(_trigonometric, "dct", True)
+dst, idst = partial(_trigonometric, "dst", False), partial(_trigonometric, "dst", True)

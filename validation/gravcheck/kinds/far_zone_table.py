@@ -66,6 +66,7 @@ class FarZoneTable(Case):
 
     Attributes:
         stride: Take a point in every so many rows and columns of the dataset.
+        remark: A note on the outcome.
     """
 
     earth: Earth
@@ -73,6 +74,7 @@ class FarZoneTable(Case):
     dataset: str
     stride: int = Field(default=1, ge=1)
     tables: list[PrintedTable] = Field(min_length=1)
+    remark: str = ""
     tolerance: Agreement
 
     def run(self, context: Context) -> Outcome:
@@ -105,7 +107,8 @@ class FarZoneTable(Case):
         maps = (
             [Maps(name="maps", title="Far-zone terrain effects", panels=panels)] if panels else []
         )
-        return Outcome(checks=checks, exhibits=[*exhibits, *maps])
+        notes = [self.remark] if self.remark else []
+        return Outcome(checks=checks, exhibits=[*exhibits, *maps], notes=notes)
 
     def _judge(self, name: str, row: Row, found: list[float], unit: str) -> list[Check]:
         if (factor := self.tolerance.factor) is not None:

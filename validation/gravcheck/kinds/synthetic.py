@@ -97,7 +97,7 @@ class Synthetic(Case):
             title=f"Convergence on a synthetic relief of degree {self.relief.degree}",
             caption=f"{name} at {self.height / 1000:g} km, against an independent series.",
             headline=self.headline,
-            x_label="Degree of the series, or 180° over the global cells' side",
+            x_label="Degree, or 180° / global cell",
             y_label=f"RMS error ({FIELD_UNITS[name]})",
             y_log=True,
             series=[

@@ -32,7 +32,7 @@ def test_degree_2190_neither_underflows_nor_overflows(random_cilm):
 
 def block_coefficients(raster, degree):
     """Brute force: Gauss-Legendre quadrature inside every cell."""
-    nodes, weights = leggauss(40)
+    nodes, weights = leggauss(64)
     n, m = np.tril_indices(degree + 1)
     cilm = np.zeros((2, degree + 1, degree + 1))
     lat_edges, lon_edges = np.radians(raster.grid.lat_edges), np.radians(raster.grid.lon_edges)
@@ -52,6 +52,8 @@ def block_coefficients(raster, degree):
     [
         Grid.regular(-180, 180, -90, 90, (5, 9)),
         Grid.regular(10, 370, -60, 90, (4, 8)),
+        Grid.regular(0, 360, -90, 90, (25, 3)),
+        Grid([0, 100, 200, 360], np.clip(np.arange(-93.75, 94, 7.5), -90, 90)),
         Grid([170, 171, 175, 200], [20, 21, 30, 55]),
     ],
 )
