@@ -64,7 +64,7 @@ class Coefficients:
     """
 
     params, param_names = [_TRANSFORMS, ["blocks", "gauss"]], ["transforms", "quadrature"]
-    degree = 360
+    degree = 180
 
     def setup_cache(self) -> float:
         return _from_shape_seconds(_driscoll_healy(self.degree), self.degree)
@@ -99,7 +99,7 @@ class Degree2160(Coefficients):
 
 
 class Synthesis:
-    """The ten fields of a synthetic series of degree 360, at 20,000 points all over the globe."""
+    """The ten fields of a synthetic series of degree 180, at 5000 points all over the globe."""
 
     params, param_names = _TRANSFORMS, ["transforms"]
     number, repeat, warmup_time = 1, 3, 0
@@ -107,9 +107,9 @@ class Synthesis:
     def setup(self, transforms: str) -> None:
         _choose(transforms)
         rng = np.random.default_rng(0)
-        cilm = 1e-5 * rng.normal(size=(2, 361, 361)) / np.arange(1, 362)[:, None] ** 2
+        cilm = 1e-5 * rng.normal(size=(2, 181, 181)) / np.arange(1, 182)[:, None] ** 2
         self.model = spectral.Potential.from_array(cilm, gm=3.986e14, radius=_RADIUS)
-        self.points = Points(*rng.uniform([0, -90, 0], [360, 90, 5000], (20_000, 3)).T)
+        self.points = Points(*rng.uniform([0, -90, 0], [360, 90, 5000], (5000, 3)).T)
 
     def time_on_the_terrain(self, transforms: str) -> None:
         spectral.gravity_fields(self.model, self.points, threads=1)
