@@ -187,6 +187,13 @@ def inverse_sqrt(value: Lanes) -> Lanes:
 
 
 @inlined
+def quick_inverse_sqrt(value: Lanes) -> Lanes:
+    """The same to 3e-14, by one step of second order."""
+    rough = _rough_inverse_sqrt(value)
+    return rough * (1.5 - (0.5 * value) * (rough * rough))
+
+
+@inlined
 def _series(x: Lanes, c: tuple[float, ...]) -> Lanes:
     """A polynomial of degree 10, grouped so that its terms do not wait for each other."""
     x2 = x * x

@@ -17,11 +17,9 @@ from topograv.integrators.driver import integrate
 from topograv.integrators.geometry import RADIANS, make_stations, separation, station_at
 from topograv.integrators.ordering import spatial_order
 from topograv.integrators.proxies import add_lattice
-from topograv.integrators.tree import Tree, block_of, children_for, grow, serves
+from topograv.integrators.tree import MOST_NODES, Tree, block_of, children_for, grow, serves
 
 _POINTS_PER_TASK = 256
-# Each batch of points grows its own tree, which bounds the memory. A point among others adds
-# few nodes; one far from all others adds about a thousand.
 _POINTS_PER_TREE = 2**17
 _DEEPEST_WALK = 2048
 
@@ -46,18 +44,19 @@ def _add_by_tree(
     threads: int,
     advance: Callable[[int], None],
 ) -> None:
-    for start in range(0, len(points), _POINTS_PER_TREE):
-        batch = slice(start, start + _POINTS_PER_TREE)
+    """Grow a tree for each batch of points, with batches as large as the trees' limit allows."""
+    start, count = 0, _POINTS_PER_TREE
+    while start < len(points):
+        batch = slice(start, start + count)
         stations = make_stations(points[batch], job)
-        _walk(
-            results[batch],
-            grow(cells, block, stations, job, threads),
-            cells,
-            stations,
-            job,
-            threads,
-            advance,
-        )
+        tree = grow(cells, block, stations, job, threads)
+        if tree is None:
+            count = max(len(stations) // 4, 1)
+            continue
+        _walk(results[batch], tree, cells, stations, job, threads, advance)
+        start += count
+        count = min(math.ceil(count * min(0.7 * MOST_NODES / tree.nodes.size, 2)), _POINTS_PER_TREE)
+        del tree
 
 
 def _walk(

@@ -25,9 +25,9 @@ MOST_COLUMNS = 256
 
 # Row n holds the rule of n nodes on [0, 1].
 NODES, WEIGHTS = np.zeros((2, MOST_NODES + 1, MOST_NODES))
-for _order in range(1, MOST_NODES + 1):
-    _nodes, _weights = leggauss(_order)
-    NODES[_order, :_order], WEIGHTS[_order, :_order] = (_nodes + 1) / 2, _weights / 2
+for _n in range(1, MOST_NODES + 1):
+    _nodes, _weights = leggauss(_n)
+    NODES[_n, :_n], WEIGHTS[_n, :_n] = (_nodes + 1) / 2, _weights / 2
 
 # A cell gets (its area)/(SHARES distance²) of the tolerance. That sums to 2π/SHARES for each
 # e-fold of distance, and a rule's error is near its bound for only a fraction of an e-fold.
@@ -138,4 +138,4 @@ def add_point_masses(
                         z = bottom + thickness * NODES[up_order, up_node]
                         mass = (weight * WEIGHTS[up_order, up_node]) * ((r + z) * (r + z))
                         stack = with_mass(stack, r, direction.hav, z, mass, tensor)
-                    add_stack(sums, stack, direction, tensor)
+                    add_stack(sums, stack, r, direction, tensor)

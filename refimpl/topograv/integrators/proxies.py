@@ -221,4 +221,4 @@ def add_lattice(
             above = bottom + thickness * NODES[levels, k]
             stack = with_mass(stack, station.r, direction.hav, above, load(pool, at), tensor)
             at += WIDTH
-        add_stack(sums, stack, direction, tensor)
+        add_stack(sums, stack, station.r, direction, tensor)

@@ -32,11 +32,15 @@ from topograv.integrators.proxies import (
 )
 
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
+_LEAF_RANGES = (0.55, 0.9, 1.5)  # a leaf's start nearer, since opening it costs far more
 _REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
 _TALLNESS = 1.5  # the thickness over the width at which both ask for the same reach
 _SIMILAR = 1.5  # sides within this ratio of the longest are halved with it
 _LEAF = 36  # cells
 _NODES_PER_TASK = 128
+
+MOST_NODES = 40_000
+"""This bounds the memory: a node takes some 15 kB, or 25 kB for the tensor."""
 
 NODE = np.dtype(
     [
@@ -68,19 +72,26 @@ class _Visitors(NamedTuple):
     points: IntArray
 
 
-def grow(cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int) -> Tree:
-    """Build the tree that some stations (one :class:`Station` a row) will walk."""
+def grow(cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int) -> Tree | None:
+    """Build the tree that some stations (one :class:`Station` a row) will walk.
+
+    Returns None if several stations would need more than ``MOST_NODES``.
+    """
     level = np.zeros(1, NODE)
     level["span"], level["low"], level["high"] = whole[:4], whole.low, whole.high
     visitors = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.int32))
-    levels, pools = [], []
+    levels: list[np.ndarray] = []
+    pools: list[FloatArray] = []
     while level.size:
+        first = sum(len(nodes) for nodes in levels) + level.size
+        if first > MOST_NODES and len(stations) > 1:
+            return None
         visitors = _fill_level(level, pools, cells, stations, visitors, job, threads)
         levels.append(level)
         children = _children(level, np.flatnonzero(np.diff(visitors.starts)))
         children = children[_fit_heights(children, cells)]
         counts = np.bincount(children["family"], minlength=2 * level.size)
-        firsts = sum(map(len, levels)) + np.cumsum(counts) - counts
+        firsts = first + np.cumsum(counts) - counts
         level["children"], level["first_child"] = counts.reshape(-1, 2), firsts.reshape(-1, 2)
         level = children
     pool = np.empty(sum(map(len, pools)))
@@ -202,7 +213,7 @@ def _shape(node: np.void, cells: Cells, job: Job) -> float:
 def _is_used(
     node: np.void, reach: float, cells: Cells, stations: FloatArray, visitors: _Visitors, job: Job
 ) -> bool:
-    """Whether any point sees the whole node from beyond its reach."""
+    """Whether any point sees the whole node from the distance ``reach`` or beyond."""
     for visit in range(visitors.starts[node["family"]], visitors.starts[node["family"] + 1]):
         apart = separation(cells, block_of(node), station_at(stations, visitors.points[visit]), job)
         if apart.distance >= reach and apart.most_hav <= job.cap_haversine:
@@ -224,14 +235,16 @@ def _fill_nodes(
     sizes, scratch = np.zeros((4, DEGREES)), np.zeros((DEGREES + 3, DEGREES))
     for node in nodes:
         block, reach = block_of(node), _shape(node, cells, job)
+        split = node["split"][0]
+        ranges = _RANGES if split[0] + split[1] + split[2] else _LEAF_RANGES
         for rung in range(len(_RANGES)):
             node["serves_from"][rung] = math.inf
-        if not _is_used(node, reach, cells, stations, visitors, job):
+        if not _is_used(node, ranges[0] * reach, cells, stations, visitors, job):
             continue
         take_moments(space, cells, block)
-        weigh_moments(sizes, space.moments, cells, block, reach, job)
+        weigh_moments(sizes, space.moments, cells, block, ranges[0] * reach, job)
         rung = 0
-        for multiple in _RANGES:
+        for multiple in ranges:
             orders = choose_lattice(sizes, cells, block, multiple * reach, job)
             if min(orders) > 0:
                 node["serves_from"][rung] = multiple * reach
@@ -255,7 +268,7 @@ def _find_openers(
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
-) -> IntArray:
+) -> np.ndarray:
     """List, node after node, the points that are too near it or have it on their cap's rim."""
     starts, most = visitors.starts, 0
     for node in nodes:

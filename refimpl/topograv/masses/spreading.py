@@ -35,7 +35,7 @@ def spread(load: Raster, distances: FloatArray, weights: FloatArray, resolution:
     length = columns if grid.wraps else fft.next_fast_len(columns, real=True)
     kernel = _MeanKernel(grid, distances, weights, resolution)
     spectrum = np.zeros((grid.shape[0], length // 2 + 1), complex)
-    for row in np.flatnonzero(amounts.any(axis=1)):
+    for row in np.flatnonzero(amounts.any(axis=1)).tolist():
         lat = grid.lat[row]
         near = np.flatnonzero(np.abs(grid.lat - lat) <= reach + kernel.lat_step)
         side = _half_width(reach, abs(lat) + kernel.lat_step) / kernel.lon_step + 2

@@ -72,7 +72,8 @@ def command(
     rasters = [file.load(around=table.points, reach=reach) for file in dem]
     # The DEM's window ends on whole cells, and the other grids must cover those.
     wider = None if reach is None else reach + 4 * max(r.grid.largest_step for r in rasters)
-    rock, mask = (file and file.load(around=table.points, reach=wider) for file in (density, land))
+    rock = density.load(around=table.points, reach=wider) if density else None
+    mask = land.load(around=table.points, reach=wider) if land else None
     levels = [as_topography(r, rock, mask, rock_equivalent, constants) for r in rasters]
     if isinstance(where, Region) and where.level is None:
         table = region_table(where, nest(levels).ground)

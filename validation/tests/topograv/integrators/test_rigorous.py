@@ -166,3 +166,13 @@ def test_on_the_line_of_a_single_layers_edge_just_past_its_corner():
     truth = newton.integrate(bodies.copy_of([layer]), points.lon, points.lat, points.height)
     result = Direct()([layer], points, Settings())
     assert (np.abs(result - truth)[:, :4] <= limits("standard")[:4]).all()
+
+
+def test_a_tree_that_would_grow_too_large_is_grown_in_batches(monkeypatch):
+    grid = GRIDS["mountains"]
+    layer, height = noisy_layer(grid, "volume")
+    points = Points(*np.meshgrid(grid.lon[::6], grid.lat[::6]), height[::6, ::6])
+    whole, counts = Fast()([layer], points, Settings()), []
+    monkeypatch.setattr("topograv.integrators.tree.MOST_NODES", 90)
+    assert np.array_equal(Fast()([layer], points, Settings(advance=counts.append)), whole)
+    assert len(counts) > 1
