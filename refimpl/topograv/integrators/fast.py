@@ -103,7 +103,14 @@ def _sum_nodes(
                     rung -= 1
                 lattice = node["lattices"][rung]
                 add_lattice(
-                    work.panels.sums, tree.pool, lattice, block, station, meridian, job.tensor
+                    work.panels.sums,
+                    work.tables,
+                    tree.pool,
+                    lattice,
+                    block,
+                    station,
+                    meridian,
+                    job.tensor,
                 )
             elif node["children"][which]:
                 for child in range(node["children"][which]):

@@ -137,5 +137,6 @@ def add_point_masses(
                     for up_node in range(up_order):
                         z = bottom + thickness * NODES[up_order, up_node]
                         mass = (weight * WEIGHTS[up_order, up_node]) * ((r + z) * (r + z))
-                        stack = with_mass(stack, r, direction.hav, z, mass, tensor)
+                        l2 = z * z + (4.0 * r * direction.hav) * (r + z)
+                        stack = with_mass(stack, l2, z, mass, tensor)
                     add_stack(sums, stack, r, direction, tensor)

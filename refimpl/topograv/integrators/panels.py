@@ -88,18 +88,21 @@ def order_of(panel: Panel, arc: float, room: float, station: Station, job: Job) 
     inverse = 1.0 / min(room, 1.0)
     seen = arc * inverse
     load = abs(panel.density) * (1.0 if job.single else panel.high - panel.low)
-    error = (math.pi / 2) * load * max(_SHARES / seen, _NEAR_SHARES * seen)
-    limit = min(job.tolerance.vector, job.tolerance.potential * inverse / station.r)
-    tensor_limit = job.tolerance.tensor * room * station.r if job.tensor else math.inf
-    if panel.low <= 0 < panel.high:
-        # ∂²C/∂r² has a term of 2 for masses level with the point, however thin they are.
-        tensor_limit *= min(1.0, (panel.high - panel.low) * inverse / (2.0 * station.r))
+    # The error and its limits are all multiplied by ``seen``, which spares a division.
+    error = (math.pi / 2) * load * max(_SHARES, _NEAR_SHARES * seen * seen)
+    limit = seen * min(job.tolerance.vector, inverse * (job.tolerance.potential / station.r))
+    tensor_limit = math.inf
+    if job.tensor:
+        tensor_limit = seen * job.tolerance.tensor * room * station.r
+        if panel.low <= 0 < panel.high:
+            # ∂²C/∂r² has a term of 2 for masses level with the point, however thin they are.
+            tensor_limit *= min(1.0, (panel.high - panel.low) * inverse / (2.0 * station.r))
     closeness = (0.25 * max(seen, panel.length)) ** 2
-    for n in range(1, _MOST_NODES):
+    order = 1
+    for n in range(1, _MOST_NODES):  # counting is quicker than an exit that is hard to predict
         error *= closeness
-        if error <= limit and error * (2 * n + 1) <= tensor_limit:
-            return n
-    return _MOST_NODES
+        order += (error > limit) | (error * (2 * n + 1) > tensor_limit)
+    return order
 
 
 @inlined

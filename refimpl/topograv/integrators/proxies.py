@@ -15,7 +15,7 @@ from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.simd import WIDTH, load, magnitude, spread, store
 from topograv.integrators.cells import Block, Cells, Job
-from topograv.integrators.gauss import NODES, WEIGHTS, angular_clearance
+from topograv.integrators.gauss import MOST_NODES, NODES, WEIGHTS, angular_clearance
 from topograv.integrators.geometry import RADIANS, Direction, Station, angular_size, widest_parallel
 from topograv.integrators.moments import DEGREES
 from topograv.integrators.sums import add_stack, empty_stack, with_mass
@@ -32,7 +32,8 @@ LARGEST_LATTICE = (DEGREES + 3) * DEGREES * DEGREES
 # A point meets about a hundred lattices, each of which may use this part of the tolerance. Their
 # errors have either sign, and each estimate assumes the worst direction at the least distance.
 # The potential gets less, since every scale adds to it alike.
-_SHARE, _POTENTIAL_SHARE = 1 / 16, 1 / 40
+_SHARE, _POTENTIAL_SHARE = 1 / 8, 1 / 25
+_STRICT_MARGIN = 3.0  # higher orders lean more on the moments of several degrees
 # A coefficient of several degrees falls more slowly than the product of each axis' decay.
 _CROSS_DECAY = 2.0
 
@@ -116,6 +117,7 @@ def choose_lattice(
     cos_lat = widest_parallel(cells, block.first_row, block.end_row)
     area = (job.radius + block.high) ** 2 * cos_lat * height * width
     potential = area * (1.0 if cells.single else block.high - block.low) / distance
+    potential *= _STRICT_MARGIN if job.strict else 1.0
     demand = (
         potential / (_POTENTIAL_SHARE * job.tolerance.potential),
         potential / (_SHARE * distance * job.tolerance.vector),
@@ -195,6 +197,7 @@ def write_lattice(
 @inlined
 def add_lattice(
     sums: FloatArray,
+    tables: FloatArray,
     pool: FloatArray,
     lattice: IntArray,
     block: Block,
@@ -204,11 +207,17 @@ def add_lattice(
 ) -> None:
     """Add the field of a lattice, given as its start, its number of radii and of heights.
 
-    ``meridian`` is the cosine and sine of the point's longitude.
+    ``meridian`` is the cosine and sine of the point's longitude, and ``tables`` is scratch.
     """
     at, levels = lattice[0], lattice[2]
     cos_lon, sin_lon = meridian
-    bottom, thickness = block.low - station.height, block.high - block.low
+    for k in range(0, levels, WIDTH):
+        rise = (block.high - block.low) * load(NODES, levels * MOST_NODES + k)
+        above = (block.low - station.height) + rise
+        store(tables, k, above)
+        store(tables, DEGREES + k, above * above)
+        store(tables, 2 * DEGREES + k, 4.0 * station.r * (station.r + above))
+    heights = tables[0]
     for _ in range(0, lattice[1], WIDTH):
         x = load(pool, at) - station.cos_lat * cos_lon
         y = load(pool, at + WIDTH) - station.cos_lat * sin_lon
@@ -218,7 +227,7 @@ def add_lattice(
         at += 3 * WIDTH
         stack = empty_stack()
         for k in range(levels):
-            above = bottom + thickness * NODES[levels, k]
-            stack = with_mass(stack, station.r, direction.hav, above, load(pool, at), tensor)
+            l2 = heights[DEGREES + k] + heights[2 * DEGREES + k] * direction.hav
+            stack = with_mass(stack, l2, heights[k], load(pool, at), tensor)
             at += WIDTH
         add_stack(sums, stack, station.r, direction, tensor)

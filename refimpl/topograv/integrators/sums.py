@@ -54,16 +54,16 @@ def empty_stack() -> Stack:
 
 
 @inlined
-def with_mass(stack: Stack, r: float, hav: Lanes, z: Lanes, mass: Lanes, tensor: bool) -> Stack:
-    """The stack with one more mass, z higher than the point at the radius r."""
-    inverse = quick_inverse_sqrt(z * z + (4.0 * r * (r + z)) * hav)
+def with_mass(stack: Stack, l2: Lanes, z: Lanes, mass: Lanes, tensor: bool) -> Stack:
+    """The stack with one more mass, z higher than the point and at the squared distance l2."""
+    inverse = quick_inverse_sqrt(l2)
     squared = inverse * inverse
     m_l1 = mass * inverse
     m_l3 = m_l1 * squared
     _, _, _, m_l5, mz_l5, mzz_l5 = stack
     if tensor:
         own = m_l3 * squared
-        m_l5, mz_l5, mzz_l5 = m_l5 + own, mz_l5 + own * z, mzz_l5 + own * (z * z)
+        m_l5, mz_l5, mzz_l5 = m_l5 + own, mz_l5 + own * z, mzz_l5 + own * z * z
     return Stack(stack.m_l1 + m_l1, stack.m_l3 + m_l3, stack.mz_l3 + m_l3 * z, m_l5, mz_l5, mzz_l5)
 
 

@@ -173,6 +173,6 @@ def test_a_tree_that_would_grow_too_large_is_grown_in_batches(monkeypatch):
     layer, height = noisy_layer(grid, "volume")
     points = Points(*np.meshgrid(grid.lon[::6], grid.lat[::6]), height[::6, ::6])
     whole, counts = Fast()([layer], points, Settings()), []
-    monkeypatch.setattr("topograv.integrators.tree.MOST_NODES", 90)
+    monkeypatch.setattr("topograv.integrators.tree.MOST_NODES", 40)
     assert np.array_equal(Fast()([layer], points, Settings(advance=counts.append)), whole)
     assert len(counts) > 1
