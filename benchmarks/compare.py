@@ -28,6 +28,7 @@ from topograv.masses import topography
 
 _JUDGED = 60  # the points at which errors are measured, and Harmonica's tesseroids are timed
 _REPEATS = 3
+_MOST_RUNS, _ENOUGH_SECONDS = 5, 15  # a process is run again until either is reached
 _RADIUS, _DENSITY = 6_371_000.0, 2670.0
 _RELATIONS = {"≥": operator.ge, "≤": operator.le}
 
@@ -53,8 +54,10 @@ class Block:
         """The quickest of a few runs of ``topograv effect``, and its result."""
         out = f"{self._stem}-out.csv"
         files = ["--dem", f"{self._stem}.nc", "--points", f"{self._stem}.csv", "--out", out]
-        usage = min(run_topograv("effect", *files, *flags.split()) for _ in range(_REPEATS))
-        return usage, pd.read_csv(out)
+        runs = [run_topograv("effect", *files, *flags.split())]
+        while len(runs) < _MOST_RUNS and sum(run.seconds for run in runs) < _ENOUGH_SECONDS:
+            runs.append(run_topograv("effect", *files, *flags.split()))
+        return min(runs), pd.read_csv(out)
 
     def error(self, v_u: FloatArray, chosen: np.ndarray) -> float:
         """The largest error of the values at some of the points, against the brute force."""
@@ -119,15 +122,17 @@ def measure(folder: Path) -> list[Table]:
     """Run everything, and return the comparison and the targets."""
     block = Block(folder, 360, 2)
     one_field, fast = block.whole_process("fast")
-    codes = {
-        "topograv, fast": fast,
-        "topograv, direct": Block(folder, 360, 4).whole_process("direct")[1],
-    } | _peers(block)
+    sparse = Block(folder, 360, 4)
+    direct_alone, direct = sparse.whole_process("direct")
+    codes = {"topograv, fast": fast, "topograv, direct": direct} | _peers(block)
     peer = codes["Harmonica, tesseroids"].seconds
     prisms = codes["Harmonica, prisms"].seconds / codes["topograv, flat-prism"].seconds
 
     ten_fields, _ = block.run("--method fast --fields all --threads 1")
     two_threads, _ = block.run("--method fast --fields v_u --threads 2")
+    direct_shared, _ = sparse.run("--method direct --fields v_u --threads 2")
+    long_job = "--method fast --model pratt --fields all --accuracy reference --threads"
+    long_alone, long_shared = (block.run(f"{long_job} {threads}")[0] for threads in (1, 2))
     larger = Block(folder, 1140, 2)
     tenfold, alone = larger.run("--method fast --fields v_u --threads 1")
     shared, together = larger.run("--method fast --fields v_u --threads 2")
@@ -155,11 +160,18 @@ def measure(folder: Path) -> list[Table]:
         ("fast over Harmonica's tesseroids", peer / fast.seconds, "≥", 500),
         ("the same, the further aim", peer / fast.seconds, "≥", 2000),
         ("error of fast (mGal)", fast.error, "≤", 1e-3),
-        ("direct over Harmonica's tesseroids", peer / codes["topograv, direct"].seconds, "≥", 20),
+        ("direct over Harmonica's tesseroids", peer / direct.seconds, "≥", 20),
         ("prisms over Harmonica's prisms", prisms, "≥", 1),
         ("time of ten fields over one", ten_fields.seconds / one_field.seconds, "≤", 2.5),
-        ("two threads over one, 3° block", one_field.seconds / two_threads.seconds, "≥", 1.8),
-        ("two threads over one, 9.5° block", tenfold.seconds / shared.seconds, "≥", 1.8),
+        ("two threads: direct", direct_alone.seconds / direct_shared.seconds, "≥", 1.8),
+        (
+            "two threads: fast, Pratt, ten fields, reference",
+            long_alone.seconds / long_shared.seconds,
+            "≥",
+            1.8,
+        ),
+        ("two threads: fast, v_u, 3° block", one_field.seconds / two_threads.seconds, "≥", 1.8),
+        ("two threads: fast, v_u, 9.5° block", tenfold.seconds / shared.seconds, "≥", 1.8),
         ("values that two threads change", int((alone != together).sum().sum()), "≤", 0),
         ("time of the 9.5° block over the 3° one", tenfold.seconds / one_field.seconds, "≤", 15),
         ("memory of the 9.5° block over the 3° one", tenfold.memory / one_field.memory, "≤", 11),
@@ -171,7 +183,9 @@ def measure(folder: Path) -> list[Table]:
         name="targets",
         title="Speed and memory targets",
         caption="Whole processes with a warm cache. The 9.5° block has ten times the cells and "
-        f"the points of the 3° one. The ETOPO5 job took {globe.seconds:.0f} s.",
+        f"the points of the 3° one. Two threads are given as the speed over one. On one thread "
+        f"the 3° block took {one_field.seconds:.1f} s. On all threads the ETOPO5 job "
+        f"took {globe.seconds:.0f} s.",
         timed=True,
         digits=3,
         columns=["Quantity", "Measured", "Target", "Verdict"],

@@ -67,6 +67,7 @@ class Tree:
 
     def track_size(self) -> int:
         tree = grow(self.cells, self.block, self.stations, self.job, 1)
+        assert tree is not None
         return tree.nodes.nbytes + tree.pool.nbytes
 
     track_size.unit = "bytes"  # type: ignore[attr-defined]
