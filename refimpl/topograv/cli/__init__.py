@@ -3,35 +3,10 @@
 import importlib
 import pkgutil
 
-import typer
-
 from topograv.cli import commands
-from topograv.cli.console import run
+from topograv.cli.console import new_app, run
 
-app = typer.Typer(
-    help="Gravitational effects of topographic, isostatic and condensed masses.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from topograv import __version__
-
-        typer.echo(f"topograv {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: bool = typer.Option(
-        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
-    ),
-) -> None:
-    pass
+app = new_app("topograv", "Gravitational effects of topographic, isostatic and condensed masses.")
 
 
 for _module in pkgutil.iter_modules(commands.__path__):

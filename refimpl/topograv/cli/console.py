@@ -1,4 +1,4 @@
-"""What the commands print: errors and warnings as single lines, and progress."""
+"""The frame of a command line: its version, and errors and warnings as single lines."""
 
 import atexit
 import gc
@@ -8,9 +8,32 @@ from typing import Any, NoReturn
 
 import typer
 
+from topograv import __version__
 from topograv.core.errors import InputError, TopogravWarning
 
 BAD_INPUT = 2
+
+
+def new_app(name: str, summary: str) -> typer.Typer:
+    """An application with plain help and ``--version``, but no commands yet."""
+    app = typer.Typer(
+        help=summary, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
+
+    def show_version(wanted: bool) -> None:
+        if wanted:
+            typer.echo(f"{name} {__version__}")
+            raise typer.Exit
+
+    @app.callback()
+    def options(
+        version: bool = typer.Option(
+            False, "--version", callback=show_version, is_eager=True, help="Show the version."
+        ),
+    ) -> None:
+        pass
+
+    return app
 
 
 def run(app: typer.Typer, name: str) -> NoReturn:

@@ -18,7 +18,7 @@ from gravcheck.report.style import COLUMN, PAGE, wrapped
 from topograv.core.arrays import FloatArray
 
 # Room in inches around each map: for its ticks, and for its colour bar with ticks and unit.
-_LEFT, _RIGHT, _TICKS, _BAR, _BELOW_BAR, _TITLE_LINE = 0.44, 0.14, 0.24, 0.06, 0.36, 0.125
+_LEFT, _RIGHT, _TICKS, _BAR, _BELOW_BAR, _TITLE_LINE = 0.42, 0.2, 0.24, 0.06, 0.36, 0.125
 _COLOUR_MAPS = {"diverging": "RdBu_r", "sequential": "viridis"}
 
 
@@ -53,7 +53,7 @@ def draw_maps(maps: Maps) -> Figure:
         bar_axes = place(left, top - own_height - _TICKS - _BAR, max(own_width, 1.0), _BAR)
         bar = figure.colorbar(colours, bar_axes, orientation="horizontal", extend=extend)
         _label_bar(bar, printable(panel.unit))
-        bar.locator = MaxNLocator(3 if columns > 3 else 4, steps=[1, 2, 5, 10])
+        bar.locator = MaxNLocator(3 if columns > 3 else 4, steps=[1, 2, 3, 4, 5, 10])
     return figure
 
 
