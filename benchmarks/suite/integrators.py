@@ -7,6 +7,7 @@ from topograv.core.method import Settings
 from topograv.integrators import Direct, Fast
 from topograv.integrators.cells import make_job, pack
 from topograv.integrators.geometry import make_stations
+from topograv.integrators.pool import Pool
 from topograv.integrators.tree import grow
 from topograv.masses import as_model, topography
 
@@ -60,15 +61,15 @@ class Tree:
         self.cells, self.block = pack(topography(dem).layers[0])  # type: ignore[misc]
         self.job = make_job(Settings(tensor=False), self.cells, 1)
         self.stations = make_stations(ground_points(dem, 2), self.job)
-        grow(self.cells, self.block, self.stations[:1], self.job, 1)
+        grow(Pool(), self.cells, self.block, self.stations[:1], self.job, 1)
 
     def time_grow(self) -> None:
-        grow(self.cells, self.block, self.stations, self.job, 1)
+        grow(Pool(), self.cells, self.block, self.stations, self.job, 1)
 
     def track_size(self) -> int:
-        tree = grow(self.cells, self.block, self.stations, self.job, 1)
-        assert tree is not None
-        return tree.nodes.nbytes + tree.pool.nbytes
+        pool = Pool()
+        grow(pool, self.cells, self.block, self.stations, self.job, 1)
+        return pool.used * pool.numbers.itemsize
 
     track_size.unit = "bytes"  # type: ignore[attr-defined]
 

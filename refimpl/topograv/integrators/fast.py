@@ -16,8 +16,9 @@ from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
 from topograv.integrators.geometry import RADIANS, make_stations, separation, station_at
 from topograv.integrators.ordering import spatial_order
+from topograv.integrators.pool import Pool
 from topograv.integrators.proxies import add_lattice
-from topograv.integrators.tree import MOST_NODES, Tree, block_of, children_for, grow, serves
+from topograv.integrators.tree import Tree, block_of, children_for, grow, serves
 
 _POINTS_PER_TASK = 256
 _POINTS_PER_TREE = 2**17
@@ -44,19 +45,20 @@ def _add_by_tree(
     threads: int,
     advance: Callable[[int], None],
 ) -> None:
-    """Grow a tree for each batch of points, with batches as large as the trees' limit allows."""
-    start, count = 0, _POINTS_PER_TREE
+    """Grow a tree for each batch of points, with batches as large as the pool allows."""
+    pool, start, count = Pool(), 0, _POINTS_PER_TREE
     while start < len(points):
         batch = slice(start, start + count)
         stations = make_stations(points[batch], job)
-        tree = grow(cells, block, stations, job, threads)
+        tree = grow(pool, cells, block, stations, job, threads)
         if tree is None:
+            if len(stations) == 1:
+                raise MemoryError("One point's tree is too large; use the direct method.")
             count = max(len(stations) // 4, 1)
             continue
         _walk(results[batch], tree, cells, stations, job, threads, advance)
         start += count
-        count = min(math.ceil(count * min(0.7 * MOST_NODES / tree.nodes.size, 2)), _POINTS_PER_TREE)
-        del tree
+        count = min(math.ceil(count * 0.7 / max(pool.fullness, 0.35)), _POINTS_PER_TREE)
 
 
 def _walk(

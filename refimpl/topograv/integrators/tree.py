@@ -24,6 +24,7 @@ from topograv.integrators.geometry import (
     widest_parallel,
 )
 from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
+from topograv.integrators.pool import Pool
 from topograv.integrators.proxies import (
     LARGEST_LATTICE,
     choose_lattice,
@@ -38,9 +39,6 @@ _TALLNESS = 1.5  # the thickness over the width at which both ask for the same r
 _SIMILAR = 1.5  # sides within this ratio of the longest are halved with it
 _LEAF = 36  # cells
 _NODES_PER_TASK = 128
-
-MOST_NODES = 40_000
-"""This bounds the memory: a node takes some 15 kB, or 25 kB for the tensor."""
 
 NODE = np.dtype(
     [
@@ -72,40 +70,39 @@ class _Visitors(NamedTuple):
     points: IntArray
 
 
-def grow(cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int) -> Tree | None:
+def grow(
+    pool: Pool, cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int
+) -> Tree | None:
     """Build the tree that some stations (one :class:`Station` a row) will walk.
 
-    Returns None if several stations would need more than ``MOST_NODES``.
+    It takes over the pool, from any tree that had it. Returns None if it would not fit.
     """
+    pool.used = 0
     level = np.zeros(1, NODE)
     level["span"], level["low"], level["high"] = whole[:4], whole.low, whole.high
     visitors = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.int32))
-    levels: list[np.ndarray] = []
-    pools: list[FloatArray] = []
+    levels, count = [], 0
     while level.size:
-        first = sum(len(nodes) for nodes in levels) + level.size
-        if first > MOST_NODES and len(stations) > 1:
+        # Judged by the nodes so far, a level that is far too large is not even begun.
+        if len(stations) > 1 and pool.fullness * (count + level.size) > count:
             return None
-        visitors = _fill_level(level, pools, cells, stations, visitors, job, threads)
+        visitors = _fill_level(level, pool, cells, stations, visitors, job, threads)
+        if pool.fullness > 1:
+            return None
         levels.append(level)
+        count += level.size
         children = _children(level, np.flatnonzero(np.diff(visitors.starts)))
-        children = children[_fit_heights(children, cells)]
-        counts = np.bincount(children["family"], minlength=2 * level.size)
-        firsts = first + np.cumsum(counts) - counts
-        level["children"], level["first_child"] = counts.reshape(-1, 2), firsts.reshape(-1, 2)
+        children = _with_masses(children, cells, threads)
+        sizes = np.bincount(children["family"], minlength=2 * level.size)
+        firsts = count + np.cumsum(sizes) - sizes
+        level["children"], level["first_child"] = sizes.reshape(-1, 2), firsts.reshape(-1, 2)
         level = children
-    pool = np.empty(sum(map(len, pools)))
-    end = pool.size
-    while pools:  # piece by piece, so that the numbers are never in memory twice
-        piece = pools.pop()
-        pool[end - piece.size : end] = piece
-        end -= piece.size
-    return Tree(np.concatenate(levels), pool)
+    return Tree(np.concatenate(levels), pool.numbers)
 
 
 def _fill_level(
     level: np.ndarray,
-    pools: list[FloatArray],
+    pool: Pool,
     cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
@@ -114,23 +111,26 @@ def _fill_level(
 ) -> _Visitors:
     """Give a level's nodes their lattices, and find the points that must open each."""
     counts = np.zeros((level.size, 2), np.int64)
-    parts: dict[int, tuple[slice, FloatArray, IntArray]] = {}
+    openers = {}
 
     def work(part: slice) -> None:
         nodes = level[part]
-        pool = _fill_nodes(nodes, new_moment_space(), cells, stations, visitors, job)
-        openers = _find_openers(nodes, counts[part], cells, stations, visitors, job)
-        parts[part.start] = part, pool, openers
+        with pool.scratch(_NODES_PER_TASK * len(_RANGES) * LARGEST_LATTICE) as numbers:
+            used = _fill_nodes(nodes, numbers, new_moment_space(), cells, stations, visitors, job)
+            nodes["lattices"][:, :, 0] += pool.append(numbers[:used])
+        openers[part.start] = _find_openers(nodes, counts[part], cells, stations, visitors, job)
 
     in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
-    used, openers = sum(map(len, pools)), []
-    for start in sorted(parts):
-        part, pool, found = parts[start]
-        level["lattices"][part, :, 0] += used
-        used += pool.size
-        pools.append(pool)
-        openers.append(found)
-    return _Visitors(np.append(0, np.cumsum(counts)), np.concatenate(openers))
+    found = [openers[start] for start in sorted(openers)]
+    return _Visitors(np.append(0, np.cumsum(counts)), np.concatenate(found))
+
+
+def _with_masses(nodes: np.ndarray, cells: Cells, threads: int) -> np.ndarray:
+    """The nodes that hold any mass, each shrunk to the heights of it."""
+    in_threads(
+        lambda part: _fit_heights(nodes[part], cells), nodes.size, 1 + nodes.size // 8, threads
+    )
+    return nodes[nodes["low"] <= nodes["high"]]
 
 
 def _children(level: np.ndarray, families: IntArray) -> np.ndarray:
@@ -168,10 +168,8 @@ def children_for(node: np.void, apart: Separation) -> int:
     return 1 if apart.distance >= node["second_from"] else 0
 
 
-@kernel
-def _fit_heights(nodes: np.ndarray, cells: Cells) -> np.ndarray:
-    """Shrink each node to the heights that its masses have, and tell which have any."""
-    filled = np.empty(nodes.size, np.bool_)
+@inner_kernel
+def _fit_heights(nodes: np.ndarray, cells: Cells) -> None:
     for index in range(nodes.size):
         block = block_of(nodes[index])
         low, high = math.inf, -math.inf
@@ -181,8 +179,7 @@ def _fit_heights(nodes: np.ndarray, cells: Cells) -> np.ndarray:
                 top = min(cells.top[row, column], block.high)
                 if top > bottom or (cells.single and cells.density[row, column] != 0):
                     low, high = min(low, bottom), max(high, top)
-        nodes[index]["low"], nodes[index]["high"], filled[index] = low, high, low <= high
-    return filled
+        nodes[index]["low"], nodes[index]["high"] = low, high
 
 
 @inner_kernel
@@ -224,14 +221,15 @@ def _is_used(
 @kernel
 def _fill_nodes(
     nodes: np.ndarray,
+    numbers: FloatArray,
     space: MomentSpace,
     cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
-) -> FloatArray:
-    """Make the lattices of the nodes that some point can use, and return their numbers."""
-    pool, used = np.empty(nodes.size * len(_RANGES) * LARGEST_LATTICE), 0
+) -> int:
+    """Write the lattices of the nodes that some point can use, and return where they end."""
+    used = 0
     sizes, scratch = np.zeros((4, DEGREES)), np.zeros((DEGREES + 3, DEGREES))
     for node in nodes:
         block, reach = block_of(node), _shape(node, cells, job)
@@ -251,13 +249,10 @@ def _fill_nodes(
                 lattice = node["lattices"][rung]
                 lattice[0], lattice[1], lattice[2] = used, orders[0] * orders[1], orders[2]
                 used = write_lattice(
-                    pool, used, space.moments, scratch, cells, block, orders, job.radius
+                    numbers, used, space.moments, scratch, cells, block, orders, job.radius
                 )
                 rung += 1
-    trimmed = np.empty(used)
-    for index in range(used):
-        trimmed[index] = pool[index]
-    return trimmed
+    return used
 
 
 @kernel

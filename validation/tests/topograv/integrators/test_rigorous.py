@@ -9,6 +9,7 @@ from topograv.core.method import TOLERANCES, Settings
 from topograv.integrators import Auto, Direct, Fast
 from topograv.integrators.cells import make_job, pack
 from topograv.integrators.geometry import make_stations
+from topograv.integrators.pool import Pool
 from topograv.integrators.tree import grow
 
 GRIDS = {
@@ -156,7 +157,7 @@ def test_a_caps_rim_does_not_cut_deep_columns_into_cubes():
     cells, block = pack(layer)
     job = make_job(Settings(cap=cap), cells, 1)
     # Cubes of a leaf's width would be 2000 deep along the whole rim.
-    assert len(grow(cells, block, make_stations(points, job), job, 1).nodes) < 2000
+    assert len(grow(Pool(), cells, block, make_stations(points, job), job, 1).nodes) < 2000
     assert_within_contract([layer], points, cap)
 
 
@@ -173,6 +174,9 @@ def test_a_tree_that_would_grow_too_large_is_grown_in_batches(monkeypatch):
     layer, height = noisy_layer(grid, "volume")
     points = Points(*np.meshgrid(grid.lon[::6], grid.lat[::6]), height[::6, ::6])
     whole, counts = Fast()([layer], points, Settings()), []
-    monkeypatch.setattr("topograv.integrators.tree.MOST_NODES", 40)
+    pool, (cells, block) = Pool(), pack(layer)
+    job = make_job(Settings(), cells, 1)
+    grow(pool, cells, block, make_stations(points, job), job, 1)
+    monkeypatch.setattr("topograv.integrators.pool.CAPACITY", int(0.9 * pool.used))
     assert np.array_equal(Fast()([layer], points, Settings(advance=counts.append)), whole)
     assert len(counts) > 1
