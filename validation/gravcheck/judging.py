@@ -19,7 +19,8 @@ from gravcheck.outcome import Skipped
 from gravcheck.problem import Problem, Trial
 from gravcheck.results import CaseResult, verdict
 from gravcheck.runner import Findings, cpu_seconds, describe_error, recorded
-from gravcheck.solvers import Choice, SolverFailed, Unsupported
+from gravcheck.solvers.base import SolverFailed, Unsupported
+from gravcheck.solvers.choice import Choice
 from gravcheck.task import Task, Values
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError

@@ -88,7 +88,7 @@ def leaderboard(
     from gravcheck.judging import run_solver
     from gravcheck.report.numbers import cells
     from gravcheck.runner import run_cases
-    from gravcheck.solvers import Choice, solver_names
+    from gravcheck.solvers.choice import Choice, solver_names
 
     entries = shared.exportable(
         select(patterns or (), suite=suite or (None if patterns else "quick"))

@@ -62,7 +62,7 @@ def run(
     from gravcheck.formats import make_folder, write_text
     from gravcheck.judging import run_solver
     from gravcheck.runner import run_cases
-    from gravcheck.solvers import Choice
+    from gravcheck.solvers.choice import Choice
     from topograv.core.method import available_threads
 
     suite = suite or (None if patterns else "quick")

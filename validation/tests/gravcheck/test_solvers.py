@@ -16,7 +16,7 @@ from gravcheck.leaderboard import leaderboard
 from gravcheck.outcome import Check
 from gravcheck.results import CaseResult, Results
 from gravcheck.runner import run_cases
-from gravcheck.solvers import Choice
+from gravcheck.solvers.choice import Choice
 from gravcheck.task import Task, Terrain
 from topograv import Constants, Grid, InputError, Points, Raster
 
