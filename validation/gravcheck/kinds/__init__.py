@@ -1,1 +1,1 @@
-"""The kinds of case. ``kind = "shell-split"`` in a case file names ``shell_split.KIND`` here."""
+"""The kinds of case. ``kind = "zone-parts"`` in a case file names ``zone_parts.KIND`` here."""

@@ -8,6 +8,7 @@ from pydantic import Field
 from gravcheck.case import Case, Context, Section, Tolerance
 from gravcheck.globes import STATISTICS, Earth, statistics
 from gravcheck.outcome import Check, Maps, Outcome, Panel, Table
+from gravcheck.results import MISS
 from gravcheck.scenes import Ground, Window
 from topograv import Raster, geoid, reductions
 from topograv.reductions.rapp import CLASSES
@@ -76,7 +77,7 @@ class GeoidStatistics(Case):
                     Check(name=name, error=ratio, tolerance=self.tolerance.factor, unit="times")
                 )
             else:
-                notes.append(f"A miss: {row.label} is off by a factor of {ratio:.1f}. {row.miss}")
+                notes.append(f"{MISS} {row.label} is off by a factor of {ratio:.1f}. {row.miss}")
             lines.append([row.label, unit, *np.ravel([np.round(found, 3), row.printed], "F")])
             if row.mapped:
                 axes = {"lon": term.lon.values, "lat": term.lat.values}

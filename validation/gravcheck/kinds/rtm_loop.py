@@ -10,6 +10,8 @@ from pydantic import Field
 from gravcheck.case import Case, Context, Tolerance
 from gravcheck.frozen import frozen
 from gravcheck.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.reduced import rms
+from gravcheck.results import MISS
 from gravcheck.scenes import Ground, Sites, brute_force, points_of, true_bodies
 from gravcheck.task import FIELD_UNITS, Task, Terrain, Values
 from topograv import Grid, Raster
@@ -71,24 +73,24 @@ class RtmLoop(Case):
         for name, share in self.tolerance.share.items():
             judged = "harmonic-slope" if name in self.tilted else self.variants[0]
             error, limit, unit = (
-                _rms(errors[judged][name]),
-                share * _rms(omitted[name]),
+                rms(errors[judged][name]),
+                share * rms(omitted[name]),
                 FIELD_UNITS[name],
             )
             checks.append(
                 Check(name=f"RMS of {name}, {judged}", error=error, tolerance=limit, unit=unit)
             )
-            if (first := _rms(errors[self.variants[0]][name])) > limit and name in self.tilted:
+            if (first := rms(errors[self.variants[0]][name])) > limit and name in self.tilted:
                 notes.append(
-                    f"A miss: {self.variants[0]} does not correct {name}, and leaves {first:.2f} "
+                    f"{MISS} {self.variants[0]} does not correct {name}, and leaves {first:.2f} "
                     f"{unit} RMS against a target of {limit:.2f}."
                 )
-        ranked = sorted(errors, key=lambda label: _rms(errors[label]["v_u"][depth > 0]))
-        rows = [[label, *(_rms(errors[label][n][depth > 0]) for n in _FIELDS)] for label in ranked]
+        ranked = sorted(errors, key=lambda label: rms(errors[label]["v_u"][depth > 0]))
+        rows = [[label, *(rms(errors[label][n][depth > 0]) for n in _FIELDS)] for label in ranked]
         rows.append(
             [
                 "any, above the mean surface",
-                *(_rms(errors[variant][n][depth <= 0]) for n in _FIELDS),
+                *(rms(errors[variant][n][depth <= 0]) for n in _FIELDS),
             ]
         )
         table = Table(
@@ -147,10 +149,6 @@ class RtmLoop(Case):
         field = synthesize(cut, task.points, _FIELDS, constants=self.physics)
         mean = harmonic_surface(analyse(dem, self.degree), None, padded)
         return {name: field[name].to_numpy() for name in _FIELDS}, mean
-
-
-def _rms(values: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(values**2)))
 
 
 KIND = RtmLoop

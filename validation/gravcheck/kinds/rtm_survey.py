@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from gravcheck.case import Case, Context, Section, Tolerance
 from gravcheck.outcome import Check, Outcome, Table
+from gravcheck.reduced import rms
 from gravcheck.truth.bodies import Array
 
 
@@ -94,7 +95,7 @@ class RtmSurvey(Case):
         }
         misfit = f"The stations lie {ours.attrs['misfit_rms']:.1f} m RMS off the DEM."
         check = Check(
-            name="RMS difference", error=_rms(apart), tolerance=self.tolerance.limit, unit="mGal"
+            name="RMS difference", error=rms(apart), tolerance=self.tolerance.limit, unit="mGal"
         )
         return Outcome(checks=[check], exhibits=[_statistics(rows)], notes=[misfit])
 
@@ -130,19 +131,13 @@ class RtmSurvey(Case):
         return found
 
 
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
-
-
 def _statistics(samples: dict[str, Array], headline: bool = False) -> Table:
     return Table(
         name="statistics",
         title=f"Gravity at {len(next(iter(samples.values())))} stations, in mGal",
         headline=headline,
         columns=["", "Mean", "Standard deviation", "RMS", "Minimum", "Maximum"],
-        rows=[
-            [label, v.mean(), v.std(), _rms(v), v.min(), v.max()] for label, v in samples.items()
-        ],
+        rows=[[label, v.mean(), v.std(), rms(v), v.min(), v.max()] for label, v in samples.items()],
     )
 
 
