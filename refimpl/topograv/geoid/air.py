@@ -49,7 +49,7 @@ def atmospheric_effects(
     """The atmosphere's terms in the Stokes-Helmert scheme (Novák 2000, sections 4.4 and 4.5).
 
     Args:
-        points: PointsLike gravity is observed.
+        points: Where gravity is observed.
         dem: The terrain, which takes the place of some air. None leaves a whole shell.
         air: ``ussa76``, ``polynomial``, ``exponential`` or ``power-law``.
         cap: The terrain counts within this many degrees. None takes the whole DEM.

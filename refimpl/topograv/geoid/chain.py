@@ -108,10 +108,8 @@ class Chain:
         reduced = {"masses", "atmosphere", "ellipsoid", "tide_system", "w0"} & changes.keys()
         if reduced or changes.get("cap", 0) > self.recipe.cap:
             raise ValueError(f"a new Chain is needed for {sorted(reduced) or 'a larger cap'}")
-        recipe, (grid, window) = (
-            replace(self.recipe, **changes),
-            (self.layout.grid, self.layout.window),
-        )
+        recipe = replace(self.recipe, **changes)
+        grid, window = self.layout.grid, self.layout.window
         kernel = recipe.kernel_for(self.survey, self._degree)
         gravity, boundary = self._continued(recipe)
 

@@ -13,10 +13,11 @@ from topograv.core.constants import DEFAULT_CONSTANTS
 from topograv.core.errors import InputError, warn
 from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
-from topograv.geoid.lattice import describe_bounds, padded, unit_vectors, without_gaps
+from topograv.geoid.lattice import describe_bounds, padded, without_gaps
 from topograv.geoid.tables import column
 from topograv.io.headings import heading
 from topograv.io.units import factor
+from topograv.spectral.nodes import unit_vectors
 
 if TYPE_CHECKING:
     import pandas as pd

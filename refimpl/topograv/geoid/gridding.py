@@ -16,18 +16,12 @@ from topograv.core.points import Points
 from topograv.core.raster import RasterLike
 from topograv.effects.places import as_places
 from topograv.geoid.anomalies import require_anomalies
-from topograv.geoid.lattice import (
-    Bounds,
-    describe_bounds,
-    labelled,
-    nodes_of,
-    steps_of,
-    unit_vectors,
-)
+from topograv.geoid.lattice import Bounds, describe_bounds, labelled, nodes_of, steps_of
 from topograv.geoid.tables import column
 from topograv.geoid.terrain import Terrain
 from topograv.masses import Model, as_model, topography
 from topograv.masses.columns import CellValues
+from topograv.spectral.nodes import unit_vectors
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -167,12 +167,6 @@ def haversine(lat: FloatArray | float, other: FloatArray, across: FloatArray) ->
     return np.sin((other - lat) / 2) ** 2 + np.cos(lat) * np.cos(other) * np.sin(across / 2) ** 2
 
 
-def unit_vectors(lon: FloatArray, lat: FloatArray) -> FloatArray:
-    """The directions of some places, one a row, from their degrees."""
-    lon, lat = np.radians(lon), np.radians(lat)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
 def without_gaps(raster: Raster, needed: BoolArray | bool, remedy: str) -> FloatArray:
     """The values, with each gap that is not needed given the nearest value."""
     gaps = ~np.isfinite(raster.values)
