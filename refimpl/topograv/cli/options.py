@@ -134,3 +134,11 @@ def points_from(
         height=height or "surface",
         registration=registration or "node",
     )
+
+
+def provisional_table(where: "Table | Region") -> "Table":
+    """The points before a DEM is read around them, so with a region's surface at height 0."""
+    from topograv.effects.places import region_table
+    from topograv.effects.region import Region
+
+    return region_table(where, lambda lon, _: 0 * lon) if isinstance(where, Region) else where

@@ -67,7 +67,7 @@ def command(
     if checkpoint or scheduler or tile_size is not None:
         tiles = Tiles(checkpoint=checkpoint, scheduler=scheduler, size=tile_size)
 
-    table = region_table(where, lambda lon, _: 0 * lon) if isinstance(where, Region) else where
+    table = options.provisional_table(where)
     reach = cap + chosen.spread(constants) if cap is not None and 0 < cap < 180 else None
     rasters = [file.load(around=table.points, reach=reach) for file in dem]
     # The DEM's window ends on whole cells, and the other grids must cover those.

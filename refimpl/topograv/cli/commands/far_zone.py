@@ -42,9 +42,7 @@ def command(
     progress: options.Progress = None,
 ) -> None:
     """Add a global far zone by harmonics to a fine DEM's field inside a cap."""
-    from topograv.effects.places import region_table
     from topograv.effects.quantities import as_quantities
-    from topograv.effects.region import Region
     from topograv.effects.zoned import zoned_effect
     from topograv.masses import as_model
     from topograv.spectral.far_zone import checked_cap
@@ -52,7 +50,7 @@ def command(
     as_quantities(fields)
     constants, chosen = options.constants_from(constant), as_model(model, depth)
     where = options.points_from(points, region, spacing, height, registration)
-    table = region_table(where, lambda lon, _: 0 * lon) if isinstance(where, Region) else where
+    table = options.provisional_table(where)
     reach = checked_cap(cap) + chosen.spread(constants)
     result = zoned_effect(
         dem.load(around=table.points, reach=reach if reach < 180 else None),

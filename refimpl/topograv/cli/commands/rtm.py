@@ -129,7 +129,7 @@ def command(
     out.check(*more_inputs)
     constants = options.constants_from(constant)
     where = options.points_from(points, region, spacing, height, registration)
-    table = region_table(where, lambda lon, _: 0 * lon) if isinstance(where, Region) else where
+    table = options.provisional_table(where)
 
     # A filter needs the whole DEM. Otherwise only the cells within the radius are read.
     reach = math.degrees(radius * 1000 / constants.radius)

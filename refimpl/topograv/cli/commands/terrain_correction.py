@@ -42,14 +42,10 @@ def command(
     progress: options.Progress = None,
 ) -> None:
     """Compute the Bouguer reduction and its terrain correction."""
-    from topograv.effects.places import region_table
-    from topograv.effects.region import Region
     from topograv.reductions import terrain_correction
 
     where = options.points_from(points, region, spacing, height, registration)
-    at = (
-        region_table(where, lambda lon, _: 0 * lon) if isinstance(where, Region) else where
-    ).points
+    at = options.provisional_table(where).points
     result = terrain_correction(
         [file.load(around=at, reach=cap if 0 < cap < 180 else None) for file in dem],
         where,
