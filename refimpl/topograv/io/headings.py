@@ -68,7 +68,7 @@ def length_unit(text: str) -> str | None:
 
 def is_unit(text: str) -> bool:
     """Whether a text is a unit of length or of angle."""
-    return factor(text) is not None or is_degrees(text) or text in ("rad", "radians")
+    return factor(text) is not None or is_degrees(text) or text in ("rad", "radian", "radians")
 
 
 def is_degrees(unit: str) -> bool:

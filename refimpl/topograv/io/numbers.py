@@ -109,6 +109,11 @@ def _parse(cell: str, mark: str, name: str, line: int) -> float:
             )
         text = whole.replace(other, "") + mark + fraction
     text = text.replace(",", ".")
+    if name in _HEMISPHERES and re.fullmatch(r"[-+]?\d+d\d+", text):
+        raise InputError(
+            f"line {line}: the {name} {cell!r} may be degrees and minutes, or have an exponent; "
+            "end the minutes with m, or give the exponent a sign"
+        )
     if "_" not in text and _is_float(number := text.translate(FORTRAN)):
         return float(number)
     if name in _HEMISPHERES and (angle := _ANGLE.fullmatch(text)):

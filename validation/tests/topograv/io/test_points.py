@@ -200,3 +200,9 @@ def test_a_dataframe_carries_the_units(tmp_path):
     frame = read_points(tmp_path / "p.csv")
     assert frame["id"].tolist() == ["007"]
     assert frame.attrs["units"]["height"] == "m"
+
+
+def test_minutes_are_not_taken_for_an_exponent(read):
+    assert read("lon,lat,height\n1,5d30m,0\n") == read("lon,lat,height\n1,55d-1,0\n")
+    with pytest.raises(InputError, match="'5d01' may be degrees and minutes"):
+        read("lon,lat,height\n1,5d01,0\n")
