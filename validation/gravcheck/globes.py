@@ -151,8 +151,3 @@ def places_in(window: Window, count: int) -> tuple[Array, Array]:
 def statistics(values: Array) -> list[float]:
     """The ``STATISTICS`` of some values."""
     return [float(measure(values)) for measure in (np.std, np.mean, np.min, np.max)]
-
-
-def rms(values: Array) -> float:
-    """The root mean square."""
-    return float(np.sqrt(np.mean(np.square(values))))

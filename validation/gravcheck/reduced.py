@@ -150,5 +150,5 @@ def nodes(surface: Raster, height: float | None = None) -> Points:
 
 
 def rms(values: Any) -> float:
-    """The root mean square."""
+    """The root mean square. Unlike pandas and xarray, it is NaN if any value is."""
     return float(np.sqrt(np.mean(np.square(np.asarray(values)))))

@@ -93,7 +93,8 @@ _QUICK_CACHE_VERSIONS = {(0, 68)}  # it relies on numba's internals, so only whe
 
 def _compile(function: Any, **options: Any) -> Any:
     # numba checks only the kernel's own file before it trusts its cache. Naming the cache
-    # after the files that the kernel draws on makes a change in any of them recompile it.
+    # after the other kernels' files too makes a change in any of them recompile it. A constant
+    # from a module with no kernels is not covered: after changing one, delete the cache.
     function.__qualname__ += f"_{_digest(function):08x}"
     options = {"nogil": True, "error_model": "numpy", "_nrt": True} | options
     try:

@@ -108,7 +108,8 @@ class Spectral:
                 threads=threads,
             )
         settings.advance(len(points))
-        return np.nan_to_num(result)
+        result[:, len(fields) :] = 0
+        return result
 
     def _default_degree(self, parts: list[_Part], points: Points, settings: Settings) -> int:
         radius, decay = settings.constants.radius, math.inf

@@ -113,11 +113,14 @@ def freeze(patterns: Patterns = None, jobs: Jobs = None) -> int:
     """Compute the frozen truths of some cases anew, store them, and run the cases."""
     from gravcheck.catalogue import select
     from gravcheck.runner import run_case, run_cases
+    from topograv.core.method import available_threads
 
     if not patterns:
         raise InputError("name the cases whose truths are to be frozen; '*' names all")
     work = partial(run_case, freezing=True)
-    results = run_cases(select(patterns), work, jobs=jobs or 1, announce=shared.announce)
+    results = run_cases(
+        select(patterns), work, jobs=jobs or available_threads(), announce=shared.announce
+    )
     return shared.exit_status(results)
 
 

@@ -59,7 +59,9 @@ class Arcs(Case):
             own = [arc.sel(model=row.label) for arc in arcs]
             columns = (_AXES, ["range"], ["range_rate"])
             for (effect, (unit, scale)), names in zip(_EFFECTS.items(), columns, strict=True):
-                sizes = [scale * float(np.abs(arc[list(names)].to_array()).max()) for arc in own]
+                sizes = [
+                    scale * float(np.abs(arc[list(names)].to_array().values).max()) for arc in own
+                ]
                 size, printed = float(np.median(sizes)), (row.printed | row.missed).get(effect)
                 verdict = "missed" if effect in row.missed else ""
                 lines.append(

@@ -10,6 +10,7 @@ from gravcheck.case import Case, Context, Section, Tolerance
 from gravcheck.outcome import Check, Discrepancy, Outcome, Table
 from gravcheck.truth import stokes_kernels
 from topograv import Constants, Points, geoid
+from topograv.core.errors import InputError
 from topograv.masses.atmosphere import PolynomialAir
 
 
@@ -93,6 +94,8 @@ class GeoidValues(Case):
                 limit = value.slack * 10.0 ** int(Decimal(value.printed).as_tuple().exponent)
             flaw = None
             if value.faulty is not None:
+                if abs(value.faulty - truth) <= limit:
+                    raise InputError(f"the faulty value of {value.name} agrees with the truth")
                 flaw = Discrepancy(printed=value.faulty, evidence=value.evidence)
             checks.append(Check.against(value.name, ours, truth, limit, value.unit, flaw))
             rows.append([value.name, value.unit, value.printed or truth, ours])

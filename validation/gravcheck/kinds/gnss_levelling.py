@@ -149,7 +149,8 @@ class GnssLevelling(Case):
 def _scores(grid: Any, points: Any) -> list[float]:
     """Standard deviations in cm: on the odd lines, the even lines and all."""
     difference = geoid.compare_with_gnss(grid, points).points["difference"]
-    return [100 * float(part.std()) for part in (difference[::2], difference[1::2], difference)]
+    parts = difference[::2], difference[1::2], difference
+    return [100 * float(part.std(skipna=False)) for part in parts]
 
 
 def _details(comparison: Any) -> list[Any]:

@@ -7,8 +7,9 @@ from pydantic import Field
 
 from gravcheck.case import Case, Context
 from gravcheck.frozen import frozen
-from gravcheck.globes import GLOBE, Relative, Relief, places_in, rms
+from gravcheck.globes import GLOBE, Relative, Relief, places_in
 from gravcheck.outcome import Check, Outcome, Table
+from gravcheck.reduced import rms
 from gravcheck.task import Values
 from gravcheck.truth.series import radial_fields, relief_series
 from topograv import Points, spectral

@@ -8,8 +8,9 @@ from pydantic import Field
 import topograv
 from gravcheck.case import Case, Context, Section, Tolerance
 from gravcheck.frozen import frozen
-from gravcheck.globes import GLOBE, Relief, places_in, rms
+from gravcheck.globes import GLOBE, Relief, places_in
 from gravcheck.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.reduced import rms
 from gravcheck.scenes import Window
 from gravcheck.task import FIELD_UNITS, Values
 from gravcheck.truth.series import radial_fields, relief_series

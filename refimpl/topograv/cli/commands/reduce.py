@@ -77,6 +77,7 @@ def command(
             "--far-dem": far_dem is not None,
             "--far-degree": far_degree is not None,
             "--stations": stations != "keep",
+            "--ground-tolerance": ground_tolerance is not None,
             "--depth": depth is not None,
             "--land": land is not None,
             "--rock-equivalent": rock_equivalent,
