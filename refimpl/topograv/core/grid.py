@@ -162,6 +162,11 @@ class Grid:
         return f"1 cell, {place}" if count == 1 else f"{count} cells, the first {place}"
 
 
+def describe_extent(grid: Grid) -> str:
+    """W/E/S/N, as a result's settings record it."""
+    return "/".join(f"{side:.10g}" for side in grid.bounds)
+
+
 def _checked_edges(values: ArrayLike, name: str) -> FloatArray:
     edges = as_floats(values, f"{name} edges").copy()
     if edges.ndim != 1 or edges.size < 2:

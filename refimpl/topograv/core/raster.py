@@ -1,7 +1,7 @@
 """Values on cells, and their exchange with xarray."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self, TypeAlias
+from typing import TYPE_CHECKING, Self, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,6 +120,11 @@ class Raster:
         _, column = self.grid.locate(grid.lon, self.grid.lat[0])
         inside = np.outer(row >= 0, column >= 0)
         return np.where(inside, self.values[np.ix_(row, column)], np.nan)
+
+
+def is_grid(data: object) -> TypeGuard[RasterLike]:
+    """Whether this is a :class:`Raster` or an xarray grid, rather than a table or plain numbers."""
+    return isinstance(data, Raster) or hasattr(data, "coords")
 
 
 def as_raster(data: RasterLike, name: str = "the DEM") -> Raster:

@@ -15,9 +15,9 @@ from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography, as_topography
+from topograv.masses.columns import CellValues, Topography, as_topography, describe_masses
 from topograv.masses.model import Model
-from topograv.masses.nested import Nest, nest
+from topograv.masses.nested import nest
 from topograv.masses.registry import as_model
 from topograv.masses.stations import Stations, place_stations
 
@@ -84,7 +84,8 @@ def effect(
     masses = nest([as_topography(d, density, land, rock_equivalent, constants) for d in levels])
     at, label = as_places(points, masses.ground)
     warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
-    settings = _describe_masses(masses, chosen) | request.describe()
+    settings = {"model": describe(chosen, chosen.name)} | describe_masses(*masses.parts)
+    settings |= request.describe()
     if stations == "keep":
         return label(request.run(masses.layers(chosen), at), settings)
     ground = masses.parts[0] if len(masses.parts) == 1 else masses.merged()
@@ -98,18 +99,6 @@ def station_columns(placed: Stations) -> dict[str, Column]:
     return {
         "misfit": Column(placed.misfit, "m", "height of the station above the DEM"),
         "on_ground": Column(placed.on_ground.astype(int), "1", "1 for a ground station"),
-    }
-
-
-def _describe_masses(masses: Nest, model: Model) -> dict[str, str]:
-    """The model, and the extent (W/E/S/N) and density of each DEM."""
-    extents = ["/".join(f"{side:.10g}" for side in part.grid.bounds) for part in masses.parts]
-    low = min(part.density.min() for part in masses.parts)
-    high = max(part.density.max() for part in masses.parts)
-    return {
-        "model": describe(model, model.name),
-        "dem_extent": " ".join(extents),
-        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
     }
 
 

@@ -10,6 +10,7 @@ from topograv.core.choices import describe
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import warn
 from topograv.core.fields import FIELDS
+from topograv.core.grid import describe_extent
 from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings
 from topograv.core.points import Points
@@ -91,5 +92,5 @@ def zoned_effect(
             results[f"{name}_far"] = Column(far[name].values, unit, f"{long_name}, outside the cap")
     settings = {"model": describe(chosen, chosen.name), "far_degree": zone.degree}
     for key, masses in (("dem_extent", fine), ("far_dem_extent", coarse)):
-        settings[key] = "/".join(f"{side:.10g}" for side in masses.grid.bounds)
+        settings[key] = describe_extent(masses.grid)
     return places.label(results, settings | request.describe())

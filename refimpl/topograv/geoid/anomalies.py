@@ -10,10 +10,10 @@ from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike, as_raster
+from topograv.core.raster import RasterLike, as_raster, is_grid
 from topograv.effects.places import Column, Labelled, as_places
 from topograv.geoid.lattice import labelled, nodes_of
-from topograv.geoid.tables import column, is_grid
+from topograv.geoid.tables import column
 from topograv.geoid.terrain import Terrain
 from topograv.masses import Helmert2, Model, as_model, topography
 from topograv.masses.columns import CellValues

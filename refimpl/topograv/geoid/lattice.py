@@ -8,7 +8,7 @@ from scipy import ndimage
 from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
-from topograv.core.raster import Raster, RasterLike, as_raster
+from topograv.core.raster import Raster, RasterLike, as_raster, is_grid
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -64,13 +64,13 @@ def labelled(
 
 def on_nodes(values: "float | RasterLike", grid: Grid, name: str) -> FloatArray:
     """One number for all nodes, or the values of a grid that has the same nodes."""
-    if isinstance(values, Raster) or hasattr(values, "coords"):
-        raster = as_raster(values, name)  # type: ignore[arg-type]
+    if is_grid(values):
+        raster = as_raster(values, name)
         shift = 360 * round((grid.lon[0] - raster.grid.lon[0]) / 360)
         if Grid(raster.grid.lon_edges + shift, raster.grid.lat_edges) != grid:
             raise InputError(f"{name} must lie on the same nodes as the gravity")
         return grid.per_cell(raster.values, name)
-    return grid.per_cell(values, name)
+    return grid.per_cell(values, name)  # type: ignore[arg-type]
 
 
 def window_of(grid: Grid, region: Bounds) -> tuple[slice, slice]:

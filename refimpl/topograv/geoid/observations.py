@@ -11,7 +11,7 @@ from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.errors import InputError, warn
 from topograv.core.grid import Grid
 from topograv.core.points import Points
-from topograv.core.raster import Raster, RasterLike
+from topograv.core.raster import Raster, RasterLike, is_grid
 from topograv.effects.places import as_places
 from topograv.effects.region import parse_angle
 from topograv.geoid.anomalies import minus_normal_gravity, require_anomalies
@@ -31,7 +31,7 @@ from topograv.geoid.lattice import (
 )
 from topograv.geoid.recipe import Survey
 from topograv.geoid.reference import GlobalField
-from topograv.geoid.tables import column, is_grid
+from topograv.geoid.tables import column
 from topograv.geoid.terrain import Terrain
 from topograv.masses import Helmert1
 

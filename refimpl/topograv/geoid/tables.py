@@ -6,12 +6,6 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, as_floats
 from topograv.core.errors import InputError
-from topograv.core.raster import Raster
-
-
-def is_grid(data: Any) -> bool:
-    """Whether this is a grid rather than a table."""
-    return isinstance(data, Raster) or hasattr(data, "coords")
 
 
 def column(table: Any, name: str) -> FloatArray:

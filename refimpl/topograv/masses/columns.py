@@ -11,9 +11,9 @@ from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError, warn
-from topograv.core.grid import Grid
+from topograv.core.grid import Grid, describe_extent
 from topograv.core.layers import VolumeLayer, height_for_volume
-from topograv.core.raster import Raster, RasterLike, as_raster
+from topograv.core.raster import Raster, RasterLike, as_raster, is_grid
 
 CellValues: TypeAlias = "ArrayLike | RasterLike"
 """A number, an array of the DEM's shape (south row first), or a grid that covers the DEM."""
@@ -169,11 +169,21 @@ def as_topography(
     return dem.rock_equivalent() if rock_equivalent else dem
 
 
+def describe_masses(*parts: Topography) -> dict[str, str]:
+    """The extent of each DEM and the range of the densities, for a result's settings."""
+    low = min(part.density.min() for part in parts)
+    high = max(part.density.max() for part in parts)
+    return {
+        "dem_extent": " ".join(describe_extent(part.grid) for part in parts),
+        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
+    }
+
+
 def on_cells(values: CellValues, grid: Grid, name: str) -> FloatArray:
     """One value for each cell of a grid. Another grid is sampled at the cells' centres."""
-    if not (isinstance(values, Raster) or hasattr(values, "coords")):
-        return grid.per_cell(values, name)
-    sampled = as_raster(values, name).on(grid)  # type: ignore[arg-type]
+    if not is_grid(values):
+        return grid.per_cell(values, name)  # type: ignore[arg-type]
+    sampled = as_raster(values, name).on(grid)
     if (missing := np.isnan(sampled)).any():
         raise InputError(f"{name} has no value for the DEM's {grid.describe_cells(missing)}")
     return grid.per_cell(sampled, name)

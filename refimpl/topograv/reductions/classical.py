@@ -21,9 +21,8 @@ from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.quantities import QUANTITIES, as_quantities
-from topograv.masses.columns import CellValues, Topography, topography
+from topograv.masses.columns import CellValues, Topography, describe_masses, topography
 from topograv.reductions import martinec, surroundings, wichiencharoen
-from topograv.reductions.columns import describe_masses
 from topograv.reductions.quadrature import OUTSIDE, patches_near
 from topograv.reductions.rapp import CLASSES
 from topograv.reductions.regular import BODIES

@@ -40,15 +40,6 @@ def masses_of(
     return levels[0] if len(levels) == 1 else nest(levels).merged()
 
 
-def describe_masses(masses: Topography) -> dict[str, str]:
-    """The extent (W/E/S/N) and the density, for a result's settings."""
-    low, high = masses.density.min(), masses.density.max()
-    return {
-        "dem_extent": "/".join(f"{side:.10g}" for side in masses.grid.bounds),
-        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
-    }
-
-
 def local_layers(model: Model, masses: Topography) -> list[Layer]:
     """A model's layers as they would be if each column were repeated all around itself."""
     if isinstance(model, VeningMeinesz):  # a uniform load bends the plate nowhere

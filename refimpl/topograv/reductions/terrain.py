@@ -19,10 +19,10 @@ from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues
+from topograv.masses.columns import CellValues, describe_masses
 from topograv.masses.stations import place_stations
 from topograv.reductions import surroundings
-from topograv.reductions.columns import Dems, describe_masses, masses_of
+from topograv.reductions.columns import Dems, masses_of
 from topograv.reductions.regular import plate_radius
 
 

@@ -17,18 +17,12 @@ from topograv.effects.api import station_columns
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography
+from topograv.masses.columns import CellValues, Topography, describe_masses
 from topograv.masses.model import Model
 from topograv.masses.nested import nest
 from topograv.masses.registry import as_model
 from topograv.masses.stations import Stations, place_stations
-from topograv.reductions.columns import (
-    Dems,
-    UniformColumns,
-    describe_masses,
-    local_layers,
-    masses_of,
-)
+from topograv.reductions.columns import Dems, UniformColumns, local_layers, masses_of
 
 EFFECTS = ("dte", "pite", "site")
 PARTS = {"shell": "Bouguer shell", "near": "near zone", "far": "far zone"}

@@ -57,6 +57,7 @@ def command(
 
     from topograv import __version__
     from topograv.core.choices import describe
+    from topograv.core.grid import describe_extent
     from topograv.io.output import check_output, write
     from topograv.masses import as_model
     from topograv.spectral.icgem import check_gfc_target, load_potential, write_gfc
@@ -84,7 +85,7 @@ def command(
     settings = {
         "source": f"topograv {__version__}",
         "dem": dem.path.name,
-        "dem_extent": "/".join(f"{side:.10g}" for side in raster.grid.bounds),
+        "dem_extent": describe_extent(raster.grid),
         "model": describe(chosen, chosen.name),
         "density": density and density.path.name,
         "land": land and land.path.name,

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
 from topograv.integrators.own_cells import own_cell_fields
-from topograv.masses.columns import CellValues
+from topograv.masses.columns import CellValues, describe_masses
 from topograv.masses.stations import Stations, place_stations
 from topograv.reductions.rtm.continuation import BELOW_MEAN, harmonic_correction
 from topograv.reductions.rtm.parts import BODIES, PARTS, four_parts
@@ -127,7 +126,9 @@ def rtm(
         "form": form,
         "interpolation": interpolation,
     }
-    return label(results, own | placed.summary() | _describe(residual) | request.describe())
+    return label(
+        results, own | placed.summary() | describe_masses(residual.topography) | request.describe()
+    )
 
 
 def _integrate(
@@ -145,11 +146,3 @@ def _integrate(
     parts["terrain"] += added
     total = parts["bouguer"] + parts["terrain"] - parts["mean_bouguer"] - parts["mean_terrain"]
     return total, parts
-
-
-def _describe(residual: Residual) -> dict[str, Any]:
-    low, high = np.min(residual.topography.density), np.max(residual.topography.density)
-    return {
-        "dem_extent": "/".join(f"{side:.10g}" for side in residual.grid.bounds),
-        "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
-    }
