@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 from topograv.core.jit import inlined
-from topograv.core.simd import WIDTH, Lanes, if_negative, log, magnitude
+from topograv.core.simd import Lanes, if_negative, if_zero, larger, log, magnitude
 
 _ARCTAN = tuple((-1) ** k / (2 * k + 1) for k in reversed(range(11)))
 _TAN_1, _TAN_2, _TAN_3 = (math.tan(k * math.pi / 16) for k in (1, 2, 3))
@@ -22,30 +21,6 @@ def lane(_: Any, values: Any, index: Any) -> Any:
         return builder.extract_element(*arguments)
 
     return types.float64(values, types.intp), generate
-
-
-@intrinsic
-def any_negative(_: Any, values: Any) -> Any:
-    """Whether some lane is below zero."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        below = builder.fcmp_ordered("<", arguments[0], arguments[0].type(None))
-        bits = builder.bitcast(below, ir.IntType(WIDTH))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
-
-    return types.boolean(values), generate
-
-
-@inlined
-def larger(a: Lanes, b: Lanes) -> Lanes:
-    """The larger of two values, lane by lane."""
-    return if_negative(a - b, b, a)
-
-
-@inlined
-def if_zero(test: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
-    """``then`` in the lanes where ``test`` is zero, and ``otherwise`` in the others."""
-    return if_negative(0.0 - magnitude(test), otherwise, then)
 
 
 @inlined

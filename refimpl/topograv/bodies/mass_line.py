@@ -2,11 +2,10 @@
 
 import math
 
-from topograv.bodies.lanes import larger
 from topograv.bodies.segment import inverse_cube_integral, inverse_distance_integral
 from topograv.bodies.ten import TOUCHING, Ten, Vector
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, inverse_sqrt
+from topograv.core.simd import Lanes, if_negative, inverse_sqrt, larger
 
 
 @inlined

@@ -16,12 +16,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from topograv.bodies.lanes import any_negative, arctan, if_zero, larger, sign
+from topograv.bodies.lanes import arctan, sign
 from topograv.bodies.point_mass import point_mass
 from topograv.bodies.segment import inverse_cube_integral, inverse_distance_integral
 from topograv.bodies.ten import Ten, accumulate, nothing
 from topograv.core.jit import inlined, inner_kernel
-from topograv.core.simd import Lanes, spread, sqrt
+from topograv.core.simd import Lanes, any_negative, if_zero, larger, spread, sqrt
 
 Span: TypeAlias = tuple[Lanes, Lanes, Lanes]
 """Along one axis: the offsets from the point to the two faces, and the side between them."""

@@ -8,9 +8,9 @@ On the segment itself the integrals diverge. They then stay finite, in such a wa
 of touching bodies cancel: the logarithm is taken 1e-30 m away, and a pole is dropped.
 """
 
-from topograv.bodies.lanes import if_zero, log1p
+from topograv.bodies.lanes import log1p
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, magnitude
+from topograv.core.simd import Lanes, if_negative, if_zero, magnitude
 
 _ASIDE = 1e-30
 

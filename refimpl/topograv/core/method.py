@@ -47,6 +47,7 @@ class Settings:
         constants: G and the sphere's radius, among others.
         accuracy: A key of ``TOLERANCES``. Approximate rules ignore it.
         cap: Only masses within this many degrees of a point count. None takes all.
+        potential: Whether the potential is wanted. Its tolerance costs more than the vector's.
         tensor: Whether the second derivatives are wanted.
         threads: How many threads to use. It never changes the result.
         advance: Called with the number of points that were just finished.
@@ -55,6 +56,7 @@ class Settings:
     constants: Constants = DEFAULT_CONSTANTS
     accuracy: str = "standard"
     cap: float | None = None
+    potential: bool = True
     tensor: bool = True
     threads: int = field(default_factory=available_threads)
     advance: Callable[[int], None] = ignore_progress
@@ -78,6 +80,6 @@ class Method(Protocol):
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         """Return one row a point and one column for each of ``FIELDS``, in SI units.
 
-        The tensor's columns may hold anything unless ``settings.tensor`` is set.
+        A column may hold anything if ``settings.potential`` or ``settings.tensor`` spares it.
         """
         ...

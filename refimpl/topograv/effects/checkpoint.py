@@ -39,7 +39,7 @@ class Checkpoint:
             "method": method_name(method),
             "accuracy": settings.accuracy,
             "cap": None if settings.cap is None else float(settings.cap),
-            "fields": "with the tensor" if settings.tensor else "without the tensor",
+            "fields": {"potential": settings.potential, "tensor": settings.tensor},
             "constants": {"G": float(constants.G), "radius": float(constants.radius)},
         }
         manifest = folder / "job.json"

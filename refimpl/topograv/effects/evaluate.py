@@ -1,13 +1,13 @@
 """Running a method for the quantities that were asked for, with the warnings that are due."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import warn
-from topograv.core.fields import V_NN
+from topograv.core.fields import V_NN, V
 from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings
 from topograv.core.points import Points
@@ -17,6 +17,12 @@ from topograv.effects.quantities import Quantity
 def passes(quantities: Mapping[str, Quantity]) -> int:
     """How many times :func:`evaluate` goes through the points."""
     return len({quantity.on_geoid for quantity in quantities.values()})
+
+
+def narrowed(settings: Settings, quantities: Iterable[Quantity]) -> Settings:
+    """The settings that spare the fields which some quantities do not need."""
+    columns = {quantity.column for quantity in quantities}
+    return replace(settings, potential=V in columns, tensor=max(columns) >= V_NN)
 
 
 def evaluate(
@@ -31,8 +37,7 @@ def evaluate(
     for on_geoid in sorted({quantity.on_geoid for quantity in quantities.values()}):
         wanted = {name: q for name, q in quantities.items() if q.on_geoid == on_geoid}
         places = points.at_height(0.0) if on_geoid else points
-        tensor = any(quantity.column >= V_NN for quantity in wanted.values())
-        results = method(layers, places, replace(settings, tensor=tensor))
+        results = method(layers, places, narrowed(settings, wanted.values()))
         for name, quantity in wanted.items():
             factor = quantity.factor(places, settings.constants)
             values[name] = 0.0 + results[:, quantity.column] * factor  # never −0

@@ -21,9 +21,10 @@ from topograv.integrators.geometry import (
     separation,
     widest_parallel,
 )
+from topograv.integrators.joining import MOST_WAITING, Waiting, join, new_waiting, waiting_block
 from topograv.integrators.panels import Panels, empty_queues, new_panels
 from topograv.integrators.sums import collect
-from topograv.integrators.walls import SMALL_BLOCK, add_walls, new_edge_tables
+from topograv.integrators.walls import SMALL_BLOCK, Walls, add_walls, new_walls
 
 _SMALL_ANGLE = 0.55  # radians; a larger block could reach from the near side to the antipode
 _NODES_PER_WALL = 30  # the point masses that cost as much as one wall
@@ -34,7 +35,8 @@ class Workspace(NamedTuple):
     """One thread's scratch arrays."""
 
     panels: Panels
-    edges: FloatArray
+    walls: Walls
+    waiting: Waiting
     tables: FloatArray
     pending: IntArray
 
@@ -42,15 +44,24 @@ class Workspace(NamedTuple):
 def new_workspace() -> Workspace:
     """Scratch arrays, with a stack deep enough to halve any grid down to one cell."""
     return Workspace(
-        new_panels(), new_edge_tables(), new_column_tables(), np.zeros((128, 4), np.int64)
+        new_panels(), new_walls(), new_waiting(), new_column_tables(), np.zeros((128, 4), np.int64)
     )
 
 
 @inlined
+def _add_waiting(work: Workspace, cells: Cells, station: Station, job: Job) -> None:
+    for index in range(work.waiting.count[0]):
+        block = waiting_block(work.waiting, index)
+        add_walls(work.panels, work.walls, cells, block, station, NO_CAP, job)
+    work.waiting.count[0] = 0
+
+
+@inlined
 def finish_point(
-    work: Workspace, station: Station, job: Job, results: FloatArray, point: int
+    work: Workspace, cells: Cells, station: Station, job: Job, results: FloatArray, point: int
 ) -> None:
     """Add all that was gathered for a point to its row of the results."""
+    _add_waiting(work, cells, station, job)
     empty_queues(work.panels, station, job)
     collect(work.panels.sums, results, point)
 
@@ -90,9 +101,13 @@ def add_block(work: Workspace, cells: Cells, whole: Block, station: Station, job
                     work.panels.sums, work.tables, cells, block, station, orders, job.tensor
                 )
                 continue
+        if small and on_rim:
+            add_walls(work.panels, work.walls, cells, block, station, job.cap_haversine, job)
+            continue
         if small:
-            cap = job.cap_haversine if on_rim else NO_CAP
-            add_walls(work.panels, work.edges, cells, block, station, cap, job)
+            join(work.waiting, cells, block)
+            if work.waiting.count[0] == MOST_WAITING:
+                _add_waiting(work, cells, station, job)
             continue
 
         for side in range(4):

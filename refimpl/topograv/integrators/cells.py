@@ -73,7 +73,9 @@ def make_job(settings: Settings, cells: Cells, layers: int) -> Job:
     cap = settings.cap
     haversine = NO_CAP if cap is None or cap == 180 else math.sin(math.radians(cap) / 2) ** 2
     potential, vector, tensor = (v / (settings.constants.G * layers) for v in settings.tolerance)
-    tolerance = Tolerance(potential, vector * min(1, cells.load / _HEAVY), tensor)
+    tolerance = Tolerance(
+        potential if settings.potential else math.inf, vector * min(1, cells.load / _HEAVY), tensor
+    )
     strict = settings.accuracy != "standard"
     return Job(
         float(settings.constants.radius),

@@ -58,4 +58,4 @@ def sum_cells(
     for point in range(len(stations)):
         station = station_at(stations, point)
         add_block(work, cells, block, station, job)
-        finish_point(work, station, job, results, point)
+        finish_point(work, cells, station, job, results, point)

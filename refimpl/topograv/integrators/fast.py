@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,18 +12,28 @@ from topograv.core.jit import in_threads, inner_kernel
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
+from topograv.core.simd import aligned
 from topograv.integrators.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
-from topograv.integrators.geometry import RADIANS, make_stations, separation, station_at
+from topograv.integrators.geometry import make_stations, separation, station_at
+from topograv.integrators.lattices import Numbers, add_lattices, as_numbers
+from topograv.integrators.moments import DEGREES
 from topograv.integrators.ordering import spatial_order
 from topograv.integrators.pool import Pool
-from topograv.integrators.proxies import add_lattice
 from topograv.integrators.tree import Tree, block_of, children_for, grow, serves
 
 _POINTS_PER_TASK = 256
 _POINTS_PER_TREE = 2**17
-_DEEPEST_WALK = 2048
+_LONGEST_LIST = 2048
+
+
+class _Walk(NamedTuple):
+    """One thread's nodes that are yet to be seen, lattices to be summed, and scratch for that."""
+
+    pending: IntArray
+    found: IntArray
+    scratch: Numbers
 
 
 @dataclass(frozen=True)
@@ -71,8 +82,8 @@ def _walk(
     advance: Callable[[int], None],
 ) -> None:
     def work(part: slice) -> None:
-        pending = np.zeros(_DEEPEST_WALK, np.int64)
-        _sum_nodes(results[part], new_workspace(), pending, tree, cells, stations[part], job)
+        walk = _Walk(*np.zeros((2, _LONGEST_LIST), np.int64), as_numbers(aligned(3 * DEGREES)))
+        _sum_nodes(results[part], new_workspace(), walk, tree, cells, stations[part], job)
 
     in_threads(work, len(stations), _POINTS_PER_TASK, threads, advance)
 
@@ -81,43 +92,38 @@ def _walk(
 def _sum_nodes(
     results: FloatArray,
     work: Workspace,
-    pending: IntArray,
+    walk: _Walk,
     tree: Tree,
     cells: Cells,
     stations: FloatArray,
     job: Job,
 ) -> None:
+    pending, found, scratch = walk
     for point in range(len(stations)):
         station = station_at(stations, point)
-        meridian = math.cos(station.lon * RADIANS), math.sin(station.lon * RADIANS)
-        pending[0], depth = 0, 1
+        pending[0], depth, count = 0, 1, 0
         while depth:
             depth -= 1
             node = tree.nodes[pending[depth]]
             block, serves_from = block_of(node), node["serves_from"]
             apart = separation(cells, block, station, job)
-            if apart.least_hav >= job.cap_haversine:
-                continue
             which = children_for(node, apart)
-            if serves(node, apart, job):
-                rung = len(serves_from) - 1
-                while apart.distance < serves_from[rung]:
-                    rung -= 1
-                lattice = node["lattices"][rung]
-                add_lattice(
-                    work.panels.sums,
-                    work.tables,
-                    tree.pool,
-                    lattice,
-                    block,
-                    station,
-                    meridian,
-                    job.tensor,
-                )
+            if apart.least_hav >= job.cap_haversine:
+                pass
+            elif serves(node, apart, job):
+                rung = 0
+                for further in range(1, len(serves_from)):
+                    rung += apart.distance >= serves_from[further]
+                found[count] = node["lattices"][rung]
+                count += 1
             elif node["children"][which]:
                 for child in range(node["children"][which]):
                     pending[depth] = node["first_child"][which] + child
                     depth += 1
             else:
                 add_block(work, cells, block, station, job)
-        finish_point(work, station, job, results, point)
+            if count == len(found) or not depth:
+                sums = work.panels.sums
+                add_lattices(sums, scratch, tree.numbers, found[:count], station, job.tensor)
+                count = 0
+        finish_point(work, cells, station, job, results, point)

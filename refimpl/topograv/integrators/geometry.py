@@ -15,6 +15,10 @@ from topograv.integrators.cells import Block, Cells, Job
 
 RADIANS = math.pi / 180
 
+_SHORT = 0.14  # radians, up to which five terms of these series keep every digit
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5))
+_HAVERSINE = tuple((-1) ** k / (2 * math.factorial(2 * k + 2)) for k in range(5))
+
 
 class Station(NamedTuple):
     """A computation point, in degrees and metres; ``r`` is its radius."""
@@ -28,7 +32,7 @@ class Station(NamedTuple):
 
 
 class Parallel(NamedTuple):
-    """A source's latitude, with the haversine, sine and cosine of its offset from the point's."""
+    """A source's latitude, with the haversine and the sine of its offset from the point's."""
 
     sin_lat: Lanes
     cos_lat: Lanes
@@ -67,8 +71,16 @@ def station_at(stations: FloatArray, index: int) -> Station:
 
 
 @inlined
+def _quartic(x: Lanes, c: tuple[float, ...]) -> Lanes:
+    return c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * c[4])))
+
+
+@inlined
 def hav_and_sin(angle: Lanes) -> tuple[Lanes, Lanes]:
     """The haversine and the sine of an angle of at most 4 radians."""
+    square = angle * angle
+    if not simd.any_negative(_SHORT * _SHORT - square):
+        return square * _quartic(square, _HAVERSINE), angle * _quartic(square, _SINE)
     half_sine = simd.sin(0.5 * angle)
     return half_sine * half_sine, 2.0 * half_sine * simd.cos(0.5 * angle)
 
@@ -140,6 +152,20 @@ def angular_size(cells: Cells, block: Block) -> tuple[float, float]:
 
 
 @inlined
+def _least_haversine(degrees: float) -> float:
+    """A lower bound, short by 1 % at 180° and by 1e-8 of itself at 30°."""
+    x, c = (degrees * RADIANS) ** 2, _HAVERSINE
+    return x * (c[0] + x * c[1]) + (x * x) * x * (c[2] + x * c[3])
+
+
+@inlined
+def _most_haversine(degrees: float) -> float:
+    """An upper bound, closer still."""
+    x = (degrees * RADIANS) ** 2
+    return x * _quartic(x, _HAVERSINE)
+
+
+@inlined
 def separation(cells: Cells, block: Block, station: Station, job: Job) -> Separation:
     """How near and how far a block can be. The far bound is computed only with a cap."""
     south = cells.lat_edges[block.first_row] - station.lat
@@ -149,12 +175,12 @@ def separation(cells: Cells, block: Block, station: Station, job: Job) -> Separa
     middle = abs(middle - 360.0 * math.floor(middle * (1 / 360) + 0.5))
     half = 0.5 * (east - west)
     narrowest = min(cells.cos_lat_edges[block.first_row], cells.cos_lat_edges[block.end_row])
-    least = haversine(max(south, -north, 0.0) * RADIANS)
-    least += station.cos_lat * narrowest * haversine(max(middle - half, 0.0) * RADIANS)
+    least = _least_haversine(max(south, -north, 0.0))
+    least += station.cos_lat * narrowest * _least_haversine(max(middle - half, 0.0))
     most = 1.0
     if job.cap_haversine <= 1:
-        most = haversine(max(-south, north) * RADIANS)
-        across = haversine(min(middle + half, 180.0) * RADIANS)
+        most = _most_haversine(max(-south, north))
+        across = _most_haversine(min(middle + half, 180.0))
         most += station.cos_lat * widest_parallel(cells, block.first_row, block.end_row) * across
     r = station.r
     z = min(max(-2.0 * r * least, block.low - station.height), block.high - station.height)

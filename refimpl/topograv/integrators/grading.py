@@ -3,9 +3,10 @@
 import math
 
 from topograv.core.jit import inlined, inner_kernel
+from topograv.core.simd import Lanes, clip, larger
 from topograv.integrators.cells import Job
 from topograv.integrators.geometry import Station, hav_and_sin, haversine, parallel_at
-from topograv.integrators.panels import Panel, Panels, enqueue, order_of
+from topograv.integrators.panels import MOST_PANEL_NODES, Panel, Panels, enqueue, order_of
 
 # The shortest panel, in units of the radius. It ends the grading where a wall passes through
 # the point. In a single layer, whatever is singular there is either cancelled by the next cell
@@ -20,10 +21,10 @@ def longest_panel(job: Job) -> float:
 
 
 @inlined
-def vertical_gap(station: Station, wall: Panel) -> float:
+def vertical_gap(station: Station, wall: Panel) -> Lanes:
     """The squared angle that the point's height above or below a wall adds to its distance."""
-    z = min(max(0.0, wall.low), wall.high)
-    return z * z / (station.r * max(station.r + z, station.r))
+    z = clip(0.0, wall.low, wall.high)
+    return z * z / (station.r * (station.r + larger(z, 0.0)))
 
 
 @inlined
@@ -74,7 +75,9 @@ def add_graded(
                 start, length = foot + (position if side > 0 else -stop), stop - position
                 place = wall.meridian, wall.offset, start, length, wall.low, wall.high
                 panel = Panel(*place, wall.density)
-                order = order_of(panel, length * stretch, room, station, job)
+                arc, order = length * stretch, float(MOST_PANEL_NODES)
+                if arc < room:
+                    order = order_of(panel, arc, room, 1.0 / room, station, job)
                 enqueue(panels, panel, order, outside, station, job)
                 if distant_rim:
                     enqueue(panels, Panel(*place, -wall.density), order, True, station, job)

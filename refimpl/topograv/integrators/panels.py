@@ -23,7 +23,18 @@ from topograv.bodies.sector import Radial, column_sector, layer_sector
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.fields import V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
 from topograv.core.jit import inlined, inner_kernel
-from topograv.core.simd import WIDTH, Lanes, if_negative, inverse_sqrt, load, store
+from topograv.core.simd import (
+    WIDTH,
+    Lanes,
+    aligned,
+    if_negative,
+    inverse_sqrt,
+    larger,
+    load,
+    magnitude,
+    smaller,
+    store,
+)
 from topograv.integrators.cells import Job
 from topograv.integrators.gauss import NODES, WEIGHTS
 from topograv.integrators.geometry import (
@@ -35,7 +46,7 @@ from topograv.integrators.geometry import (
 )
 from topograv.integrators.sums import add, new_sums
 
-_MOST_NODES = 8
+MOST_PANEL_NODES = 8
 # A panel gets (length/distance)²/_SHARES of the tolerance, and never more than 1/_NEAR_SHARES.
 _SHARES, _NEAR_SHARES = 4.0, 100.0
 
@@ -71,46 +82,48 @@ class Panels(NamedTuple):
 
 def new_panels() -> Panels:
     """Empty queues and sums."""
-    orders = _MOST_NODES + 1
+    orders = MOST_PANEL_NODES + 1
     return Panels(
-        np.zeros((orders, _ENTRIES, WIDTH)),
+        aligned(orders, _ENTRIES, WIDTH),
         np.zeros(orders, np.int64),
-        np.zeros((_MOST_NODES, _OUTLINE, WIDTH)),
+        aligned(MOST_PANEL_NODES, _OUTLINE, WIDTH),
         new_sums(),
     )
 
 
 @inlined
-def order_of(panel: Panel, arc: float, room: float, station: Station, job: Job) -> int:
-    """The nodes that a panel needs, from its length and its distance on the unit sphere."""
-    if arc >= room:
-        return _MOST_NODES
-    inverse = 1.0 / min(room, 1.0)
-    seen = arc * inverse
-    load = abs(panel.density) * (1.0 if job.single else panel.high - panel.low)
+def order_of(
+    panel: Panel, arc: Lanes, room: Lanes, inverse: Lanes, station: Station, job: Job
+) -> Lanes:
+    """The nodes that panels need, from their length, their distance and its inverse."""
+    inverse = larger(inverse, 1.0)
+    seen, thickness = arc * inverse, panel.high - panel.low
+    load = magnitude(panel.density if job.single else panel.density * thickness)
     # The error and its limits are all multiplied by ``seen``, which spares a division.
-    error = (math.pi / 2) * load * max(_SHARES, _NEAR_SHARES * seen * seen)
-    limit = seen * min(job.tolerance.vector, inverse * (job.tolerance.potential / station.r))
-    tensor_limit = math.inf
+    error = (math.pi / 2) * load * larger(_NEAR_SHARES * seen * seen, _SHARES)
+    limit = seen * smaller(inverse * (job.tolerance.potential / station.r), job.tolerance.vector)
+    tensor_limit = seen * room * (job.tolerance.tensor * station.r)
     if job.tensor:
-        tensor_limit = seen * job.tolerance.tensor * room * station.r
-        if panel.low <= 0 < panel.high:
-            # ∂²C/∂r² has a term of 2 for masses level with the point, however thin they are.
-            tensor_limit *= min(1.0, (panel.high - panel.low) * inverse / (2.0 * station.r))
-    closeness = (0.25 * max(seen, panel.length)) ** 2
-    order = 1
-    for n in range(1, _MOST_NODES):  # counting is quicker than an exit that is hard to predict
-        error *= closeness
-        order += (error > limit) | (error * (2 * n + 1) > tensor_limit)
+        # ∂²C/∂r² has a term of 2 for masses level with the point, however thin they are.
+        thin = smaller(thickness * inverse * (0.5 / station.r), 1.0)
+        level = if_negative(0.0 - panel.high, if_negative(0.0 - panel.low, 1.0, thin), 1.0)
+        tensor_limit *= level
+    closeness = 0.25 * larger(seen, panel.length)
+    order = 0.0 * seen + 1.0
+    for n in range(1, MOST_PANEL_NODES):
+        error *= closeness * closeness
+        own = smaller(limit, tensor_limit * (1 / (2 * n + 1))) if job.tensor else limit
+        order += if_negative(own - error, 1.0, 0.0)
     return order
 
 
 @inlined
 def enqueue(
-    panels: Panels, panel: Panel, order: int, on_rim: bool, station: Station, job: Job
+    panels: Panels, panel: Panel, nodes: float, on_rim: bool, station: Station, job: Job
 ) -> None:
     """Queue a panel, to be moved to the cap's rim if ``on_rim`` is set."""
-    queues, lane = panels.queues, panels.counts[order]
+    order = np.uint64(nodes)  # unsigned, to spare the tests for a negative index
+    queues, lane = panels.queues, np.uint64(panels.counts[order])
     queues[order, _ON_MERIDIAN, lane] = -1.0 if panel.meridian else 1.0
     queues[order, _ON_RIM, lane] = -1.0 if on_rim else 1.0
     queues[order, _OFFSET, lane] = panel.offset
@@ -119,15 +132,15 @@ def enqueue(
     queues[order, _LOW, lane] = panel.low
     queues[order, _HIGH, lane] = panel.high
     queues[order, _DENSITY, lane] = panel.density
-    panels.counts[order] = (lane + 1) % WIDTH
+    panels.counts[order] = (panels.counts[order] + 1) & (WIDTH - 1)
     if lane == WIDTH - 1:
-        _integrate(panels.sums, panels.outline, queues[order], order, station, job)
+        _integrate(panels.sums, panels.outline, queues[order], int(nodes), station, job)
 
 
 @inner_kernel
 def empty_queues(panels: Panels, station: Station, job: Job) -> None:
     """Integrate the panels that still wait, filling the spare lanes with massless copies."""
-    for order in range(1, _MOST_NODES + 1):
+    for order in range(1, MOST_PANEL_NODES + 1):
         if panels.counts[order]:
             queue = panels.queues[order]
             for lane in range(panels.counts[order], WIDTH):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from topograv.core.arrays import FloatArray
+from topograv.core.simd import aligned
 
 CAPACITY = 100_000_000
 """Numbers, so 800 MB. The system provides only the pages that are written to."""
@@ -16,7 +17,7 @@ class Pool:
     """One array that threads append to. Reusing it spares the cost of fresh pages."""
 
     def __init__(self) -> None:
-        self.numbers = np.empty(CAPACITY)
+        self.numbers = aligned(CAPACITY)
         self.used = 0
         self._lock = threading.Lock()
         self._spare: list[FloatArray] = []

@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import FIELDS, V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
 from topograv.core.jit import inlined
-from topograv.core.simd import WIDTH, Lanes, load, quick_inverse_sqrt, spread, store
+from topograv.core.simd import (
+    WIDTH,
+    Lanes,
+    aligned,
+    as_doubles,
+    load,
+    quick_inverse_sqrt,
+    store,
+    zeros_like,
+)
 from topograv.integrators.geometry import Direction
 
 _FIELDS = len(FIELDS)
@@ -26,13 +33,13 @@ class Stack(NamedTuple):
 
 def new_sums() -> FloatArray:
     """Room for each field in each lane."""
-    return np.zeros((_FIELDS, WIDTH))
+    return aligned(_FIELDS, WIDTH)
 
 
 @inlined
 def add(sums: FloatArray, field: int, values: Lanes) -> None:
     """Add to one field."""
-    store(sums, field * WIDTH, load(sums, field * WIDTH) + values)
+    store(sums, field * WIDTH, load(sums, field * WIDTH) + as_doubles(values))
 
 
 @inlined
@@ -47,9 +54,9 @@ def collect(sums: FloatArray, results: FloatArray, point: int) -> None:
 
 
 @inlined
-def empty_stack() -> Stack:
-    """A radius with no masses on it yet."""
-    zero = spread(0.0)
+def empty_stack(like: Lanes) -> Stack:
+    """A radius with no masses on it yet, in the precision of some lanes."""
+    zero = zeros_like(like)
     return Stack(zero, zero, zero, zero, zero, zero)
 
 

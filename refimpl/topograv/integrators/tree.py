@@ -23,14 +23,16 @@ from topograv.integrators.geometry import (
     station_at,
     widest_parallel,
 )
-from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
-from topograv.integrators.pool import Pool
-from topograv.integrators.proxies import (
+from topograv.integrators.lattices import (
     LARGEST_LATTICE,
-    choose_lattice,
-    weigh_moments,
+    Numbers,
+    as_numbers,
+    new_plane,
     write_lattice,
 )
+from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
+from topograv.integrators.pool import Pool
+from topograv.integrators.proxies import choose_lattice, weigh_moments
 
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
 _LEAF_RANGES = (0.55, 0.9, 1.5)  # a leaf's start nearer, since opening it costs far more
@@ -51,7 +53,7 @@ NODE = np.dtype(
         ("split", np.int64, (2, 3)),  # 1 if latitude, longitude or height is halved
         ("second_from", np.float64),  # the distance from which the second set is taken
         ("serves_from", np.float64, len(_RANGES)),  # metres, ascending; infinite if unused
-        ("lattices", np.int64, (len(_RANGES), 3)),
+        ("lattices", np.int64, len(_RANGES)),  # where they start in the pool
     ]
 )
 
@@ -60,7 +62,7 @@ class Tree(NamedTuple):
     """The nodes, root first, and the numbers of all their lattices."""
 
     nodes: np.ndarray
-    pool: FloatArray
+    numbers: Numbers
 
 
 class _Visitors(NamedTuple):
@@ -97,7 +99,7 @@ def grow(
         firsts = count + np.cumsum(sizes) - sizes
         level["children"], level["first_child"] = sizes.reshape(-1, 2), firsts.reshape(-1, 2)
         level = children
-    return Tree(np.concatenate(levels), pool.numbers)
+    return Tree(np.concatenate(levels), as_numbers(pool.numbers))
 
 
 def _fill_level(
@@ -116,8 +118,9 @@ def _fill_level(
     def work(part: slice) -> None:
         nodes = level[part]
         with pool.scratch(_NODES_PER_TASK * len(_RANGES) * LARGEST_LATTICE) as numbers:
-            used = _fill_nodes(nodes, numbers, new_moment_space(), cells, stations, visitors, job)
-            nodes["lattices"][:, :, 0] += pool.append(numbers[:used])
+            room = as_numbers(numbers), new_moment_space(), new_plane()
+            used = _fill_nodes(nodes, *room, cells, stations, visitors, job)
+            nodes["lattices"] += pool.append(numbers[:used])
         openers[part.start] = _find_openers(nodes, counts[part], cells, stations, visitors, job)
 
     in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
@@ -221,16 +224,16 @@ def _is_used(
 @kernel
 def _fill_nodes(
     nodes: np.ndarray,
-    numbers: FloatArray,
+    numbers: Numbers,
     space: MomentSpace,
+    plane: FloatArray,
     cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
 ) -> int:
     """Write the lattices of the nodes that some point can use, and return where they end."""
-    used = 0
-    sizes, scratch = np.zeros((4, DEGREES)), np.zeros((DEGREES + 3, DEGREES))
+    used, sizes = 0, np.zeros((4, DEGREES))
     for node in nodes:
         block, reach = block_of(node), _shape(node, cells, job)
         split = node["split"][0]
@@ -243,13 +246,20 @@ def _fill_nodes(
         weigh_moments(sizes, space.moments, cells, block, ranges[0] * reach, job)
         rung = 0
         for multiple in ranges:
-            orders = choose_lattice(sizes, cells, block, multiple * reach, job)
+            orders, in_singles = choose_lattice(sizes, cells, block, multiple * reach, job)
             if min(orders) > 0:
                 node["serves_from"][rung] = multiple * reach
-                lattice = node["lattices"][rung]
-                lattice[0], lattice[1], lattice[2] = used, orders[0] * orders[1], orders[2]
+                node["lattices"][rung] = used
                 used = write_lattice(
-                    numbers, used, space.moments, scratch, cells, block, orders, job.radius
+                    numbers,
+                    used,
+                    space.moments,
+                    plane,
+                    cells,
+                    block,
+                    orders,
+                    in_singles,
+                    job.radius,
                 )
                 rung += 1
     return used

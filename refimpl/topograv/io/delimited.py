@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
 
@@ -19,6 +19,7 @@ _SPACES = " "
 _DELIMITERS = (";", "\t", ",", "|", _SPACES)
 _COMMENT = re.compile(r"\s*(#+|%+|!|//)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_BLOCK = 1 << 18  # characters that are split at once
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Sheet:
 
     def cells(self) -> tuple[list[Sequence[str]], list[int]]:
         """The text of each column, and the line that each row is on."""
+        if (plain := self._plain_cells()) is not None:
+            return plain
         rows, lines = [], []
         for line, row in self._rows():
             if len(row) != self.width:
@@ -64,6 +67,24 @@ class Sheet:
         cells, lines = self.cells()
         chosen = {name: cells[index] for name, index in columns.items()}
         return parse_columns(chosen, lines, commas_divide=self.delimiter == ",")
+
+    def _plain_cells(self) -> tuple[list[Sequence[str]], list[int]] | None:
+        """The same, many lines at a time, or None if any line needs to be looked at alone."""
+        columns: list[list[str]] = [[] for _ in range(self.width)]
+        lines: list[int] = []
+        with self.file.open() as stream:
+            line = sum(1 for _ in islice(stream, self.start))
+            while text := stream.read(_BLOCK) + stream.readline():
+                block = _split_block(text.rstrip("\n"), self.delimiter, self.width)
+                if block is None or len(lines) + len(block[0]) > MOST_POINTS:
+                    return None
+                if self.header and self.header[0] in block[0]:
+                    return None
+                for column, cells in zip(columns, block, strict=True):
+                    column += cells
+                lines += range(line + 1, line + 1 + len(block[0]))
+                line += text.count("\n")
+        return (list(columns), lines) if lines else None
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         line, previous, commented = self.start, self.start, []
@@ -210,6 +231,22 @@ def _split(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return line.split()
     return [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _split_block(text: str, delimiter: str, width: int) -> list[list[str]] | None:
+    """The columns of some lines, if all are full rows without quotes, comments or rules."""
+    if any(mark in text for mark in ('"', "#", "%", "!", "//", "\x1a", "\0")):
+        return None
+    marked = text.replace("\n", f"{delimiter}\0{delimiter}")
+    cells = (
+        marked.split() if delimiter == _SPACES else list(map(str.strip, marked.split(delimiter)))
+    )
+    breaks = text.count("\n")
+    if len(cells) != breaks * (width + 1) + width or cells[width :: width + 1] != ["\0"] * breaks:
+        return None
+    columns = [cells[index :: width + 1] for index in range(width)]
+    filled = (all(map(str.strip, column, repeat("-="))) for column in columns)
+    return columns if any(filled) else None
 
 
 def _trimmed(cells: list[str]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
+from topograv.io.floats import to_floats
 
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-"])
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?°?[NSEW]?|nan", re.IGNORECASE)
@@ -48,7 +49,7 @@ def parse_columns(
             if "_" in joined or (mark == "," and "." in joined):
                 raise ValueError
             plain = [cell.replace(",", ".") for cell in cells] if mark == "," else cells
-            parsed[name] = np.array(list(map(float, plain)))
+            parsed[name] = to_floats(plain)
         except ValueError:
             rows = zip(cells, lines, strict=True)
             parsed[name] = np.array([_parse(cell, mark, name, line) for cell, line in rows])

@@ -7,13 +7,14 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
 from topograv import __version__
 from topograv.core.errors import InputError, warn
 from topograv.io.atomic import atomic_path, check_target
+from topograv.io.floats import to_texts
 from topograv.io.formats import geotiff, gtx
 from topograv.io.formats.cf import write_netcdf
 from topograv.io.formats.stored import Axis
@@ -31,7 +32,7 @@ _FORMATS = {
     ".gtx": "GTX",
 }
 _PICTURES = (".png", ".pdf", ".svg", ".jpg")
-_BLOCK = 50_000  # rows of a CSV file that are turned into text at once
+_BLOCK = 8192  # rows of a CSV file that are turned into text at once
 
 
 def write(
@@ -113,18 +114,25 @@ def _for_json(value: Any) -> Any:
 def _write_csv(path: Path, data: Labelled) -> None:
     columns = data.columns()
     with path.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(columns)
+        csv.writer(stream, lineterminator="\n").writerow(columns)
         for start in range(0, max(map(len, columns.values()), default=0), _BLOCK):
-            block = [column[start : start + _BLOCK].tolist() for column in columns.values()]
-            rows = list(zip(*block, strict=True))
-            # A name that begins like a comment is quoted, or the row would be skipped as one.
-            if any(str(first).startswith(("#", "%", "!", "//")) for first in block[0]):
-                csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(
-                    rows
-                )
-            else:
-                writer.writerows(rows)
+            _write_rows(stream, [column[start : start + _BLOCK] for column in columns.values()])
+
+
+def _write_rows(stream: TextIO, columns: list[np.ndarray]) -> None:
+    floats = [column.dtype in (np.float32, np.float64) for column in columns]
+    quoting: Any = csv.QUOTE_MINIMAL
+    # A name that begins like a comment is quoted, or the row would be skipped as one.
+    if not floats[0] and any(str(name).startswith(("#", "%", "!", "//")) for name in columns[0]):
+        quoting, floats = csv.QUOTE_NONNUMERIC, [False] * len(columns)
+    cells = (
+        to_texts(c) if is_float else c.tolist() for c, is_float in zip(columns, floats, strict=True)
+    )
+    rows = zip(*cells, strict=True)
+    if all(floats):
+        stream.write("\n".join(map(",".join, rows)) + "\n")
+    else:
+        csv.writer(stream, lineterminator="\n", quoting=quoting).writerows(rows)
 
 
 def _write_image(path: Path, data: Labelled, kind: str) -> None:

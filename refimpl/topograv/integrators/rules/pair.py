@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from topograv.bodies.lanes import any_negative, larger
 from topograv.bodies.ten import Ten, Vector, rotate
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, magnitude
+from topograv.core.simd import Lanes, any_negative, if_negative, larger, magnitude
 
 
 class Bearing(NamedTuple):

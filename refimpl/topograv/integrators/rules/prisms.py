@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from topograv.bodies.lanes import any_negative
 from topograv.bodies.prism import prism, rectangle
 from topograv.bodies.ten import Ten, pick
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer
-from topograv.core.simd import Lanes, if_negative, spread
+from topograv.core.simd import Lanes, any_negative, if_negative, spread
 from topograv.integrators.rules.pair import (
     Pair,
     aside,

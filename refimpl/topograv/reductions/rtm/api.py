@@ -10,11 +10,10 @@ from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
-from topograv.core.fields import V_NN
 from topograv.core.method import Method, Settings
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.effects.api import station_columns
-from topograv.effects.evaluate import warn_of_edges, warn_of_short_cap
+from topograv.effects.evaluate import narrowed, warn_of_edges, warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
@@ -99,9 +98,8 @@ def rtm(
     placed = place_stations(residual.topography, given, stations, ground_tolerance)
     at = placed.points
 
-    tensor = any(wanted.column >= V_NN for wanted in request.quantities.values())
     with watching(len(at) * (1 if form == "layer" else 2), progress) as advance:
-        settings = replace(request.settings, tensor=tensor, advance=advance)
+        settings = replace(narrowed(request.settings, request.quantities.values()), advance=advance)
         total, parts = _integrate(residual, placed, form, request.method, settings)
     correction = harmonic_correction(residual, at, below_mean)
     terms = {"": (total + correction, "residual terrain")}

@@ -4,6 +4,8 @@ Cells run from metres to tens of degrees, at the poles and across the date line.
 walls, corners and faces or a hair from them, and caps cut anywhere.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -96,3 +98,6 @@ def test_both_integrators_keep_the_contract(seed):
             found = method(layers, points, settings)
             assert (np.abs(found - truth) <= limits)[judged].all(), (method, accuracy)
             assert (np.isnan(found[:, 4:]) == np.isnan(truth[:, 4:])).all(), (method, accuracy)
+            found = method(layers, points, replace(settings, potential=False, tensor=False))
+            vector = (np.abs(found - truth) <= limits)[:, 1:4]
+            assert vector[judged[:, 1:4]].all(), (method, accuracy, "the vector alone")

@@ -1,5 +1,7 @@
 """The direct and fast integrators against the brute force, on terrains made to be hard."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -48,14 +50,13 @@ def assert_within_contract(layers, points, cap=None):
     truth = newton.integrate(bodies.copy_of(layers), points.lon, points.lat, points.height, cap=cap)
     for method in (Direct(), Fast()):
         for accuracy in TOLERANCES:
-            for columns, tensor in ((4, False), (10, True)):
-                settings = Settings(accuracy=accuracy, cap=cap, tensor=tensor)
-                result = method(layers, points, settings)[:, :columns]
-                assert np.array_equal(np.isnan(result), np.isnan(truth[:, :columns]))
-                excess = (
-                    np.nan_to_num(np.abs(result - truth[:, :columns])) / limits(accuracy)[:columns]
-                )
-                assert excess.max() <= 1, (method, accuracy, tensor)
+            for potential, tensor in itertools.product((False, True), repeat=2):
+                settings = Settings(accuracy=accuracy, cap=cap, potential=potential, tensor=tensor)
+                wanted = np.repeat([potential, True, tensor], (1, 3, 6))
+                result = method(layers, points, settings)
+                assert np.array_equal(np.isnan(result[:, wanted]), np.isnan(truth[:, wanted]))
+                excess = np.nan_to_num(np.abs(result - truth)) / limits(accuracy)
+                assert excess[:, wanted].max() <= 1, (method, settings)
 
 
 @pytest.mark.parametrize("kind", ["volume", "single", "thick"])
