@@ -11,6 +11,9 @@ from pathlib import Path
 import pytest
 import typer
 
+from gravcheck.cli import app as gravcheck_app
+from topograv.cli import make_app
+
 RECORD = Path(__file__).with_name("public_surface.json")
 PACKAGES = [
     "topograv",
@@ -46,8 +49,8 @@ def surface():
     for package in map(importlib.import_module, PACKAGES):
         for name in package.__all__:
             found[f"{package.__name__}.{name}"] = arguments(getattr(package, name))
-    for program in ("topograv", "gravcheck"):
-        group = typer.main.get_command(importlib.import_module(f"{program}.cli").app)
+    for program, app in (("topograv", make_app()), ("gravcheck", gravcheck_app)):
+        group = typer.main.get_command(app)
         for name, command in group.commands.items():
             found[f"{program} {name}"] = [p.opts[0] + "!" * p.required for p in command.params]
     return {name: " ".join(listed) for name, listed in sorted(found.items())}

@@ -40,7 +40,7 @@ def run(app: typer.Typer, name: str) -> NoReturn:
     """Run an application. Bad input ends it with one line and exit status 2."""
     # Collecting the libraries' objects as they are imported, and again at the end, would take
     # a fifth of a small job's time.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     show_other = warnings.showwarning
 

@@ -5,6 +5,7 @@ import os
 import zlib
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -96,13 +97,14 @@ def _compile(function: Any, **options: Any) -> Any:
     # after the other kernels' files too makes a change in any of them recompile it. A constant
     # from a module with no kernels is not covered: after changing one, delete the cache.
     function.__qualname__ += f"_{_digest(function):08x}"
-    options = {"nogil": True, "error_model": "numpy", "_nrt": True} | options
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder can be written to
-        return numba.njit(**options)(function)
-    if numba.version_info.short in _QUICK_CACHE_VERSIONS:
-        compiled._cache = _QuickCache(function)
+    # An option that is not set would be inherited from whichever caller is compiled first.
+    options = {"nogil": True, "error_model": "numpy", "_nrt": True, "forceinline": False} | options
+    compiled = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # no folder can be written to
+        if numba.version_info.short in _QUICK_CACHE_VERSIONS:
+            compiled._cache = _QuickCache(function)
+        else:
+            compiled = numba.njit(cache=True, **options)(function)
     return compiled
 
 

@@ -195,18 +195,27 @@ def if_negative(_: Any, test: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
-def any_negative(_: Any, values: Any) -> Any:
-    """Whether some lane is below zero."""
+def negative_lanes(_: Any, values: Any) -> Any:
+    """An integer with a bit set for each lane that is below zero."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = arguments[0].type
         below = builder.fcmp_ordered("<", arguments[0], kind(None))
-        if not isinstance(kind, ir.VectorType):
-            return below
-        bits = builder.bitcast(below, ir.IntType(kind.count))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
+        if isinstance(kind, ir.VectorType):
+            below = builder.bitcast(below, ir.IntType(kind.count))
+        return builder.zext(below, ir.IntType(64))
 
-    return types.boolean(values), generate
+    return types.int64(values), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The place of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic
@@ -275,6 +284,12 @@ def _mantissa(_: Any, value: Any) -> Any:
         return builder.bitcast(builder.or_(fraction, _BITS([1023 << 52] * WIDTH)), _DOUBLES)
 
     return _lanes(value), _lanewise(emit)
+
+
+@inlined
+def any_negative(values: Lanes) -> bool:
+    """Whether some lane is below zero."""
+    return negative_lanes(values) != 0
 
 
 @inlined

@@ -83,7 +83,8 @@ def effect(
     levels = dem if isinstance(dem, list | tuple) else [dem]
     masses = nest([as_topography(d, density, land, rock_equivalent, constants) for d in levels])
     at, label = as_places(points, masses.ground)
-    warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+    if cap is not None:
+        warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
     settings = {"model": describe(chosen, chosen.name)} | describe_masses(*masses.parts)
     settings |= request.describe()
     if stations == "keep":

@@ -18,6 +18,7 @@ from topograv.integrators.gauss import (
 from topograv.integrators.geometry import (
     Station,
     angular_size,
+    extent_of,
     separation,
     widest_parallel,
 )
@@ -77,7 +78,7 @@ def add_block(work: Workspace, cells: Cells, whole: Block, station: Station, job
         south, north = pending[depth, 0], pending[depth, 1]
         west, east = pending[depth, 2], pending[depth, 3]
         block = Block(south, north, west, east, whole.low, whole.high)
-        least_hav, most_hav, distance = separation(cells, block, station, job)
+        least_hav, most_hav, distance = separation(extent_of(cells, block), station, job)
         if least_hav >= job.cap_haversine:
             continue
         on_rim = most_hav > job.cap_haversine

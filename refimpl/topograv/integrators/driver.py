@@ -7,7 +7,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import FIELDS
-from topograv.core.layers import Layer
+from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.cells import Block, Cells, Job, check_depths, make_job, pack
@@ -41,5 +41,6 @@ def integrate(
             job = make_job(settings, cells, len(layers))
             add_layer(results, cells, block, points, job, settings.threads, advance)
     results *= settings.constants.G
-    mark_unbounded(results, layers, points)
+    if settings.tensor or any(isinstance(layer, SurfaceLayer) for layer in layers):
+        mark_unbounded(results, layers, points)
     return results

@@ -48,6 +48,19 @@ class Direction(NamedTuple):
     hav: Lanes
 
 
+class Extent(NamedTuple):
+    """A block's bounds in degrees and metres, and those of the cosine of its latitudes."""
+
+    south: float
+    north: float
+    middle_lon: float
+    half_width: float
+    least_cos: float
+    most_cos: float
+    low: float
+    high: float
+
+
 class Separation(NamedTuple):
     """Bounds on the way from a point to a block: two haversines, and the least in metres."""
 
@@ -166,22 +179,35 @@ def _most_haversine(degrees: float) -> float:
 
 
 @inlined
-def separation(cells: Cells, block: Block, station: Station, job: Job) -> Separation:
-    """How near and how far a block can be. The far bound is computed only with a cap."""
-    south = cells.lat_edges[block.first_row] - station.lat
-    north = cells.lat_edges[block.end_row] - station.lat
+def extent_of(cells: Cells, block: Block) -> Extent:
+    """Where a block lies."""
     west, east = cells.lon_edges[block.first_column], cells.lon_edges[block.end_column]
-    middle = 0.5 * (west + east) - station.lon
-    middle = abs(middle - 360.0 * math.floor(middle * (1 / 360) + 0.5))
-    half = 0.5 * (east - west)
-    narrowest = min(cells.cos_lat_edges[block.first_row], cells.cos_lat_edges[block.end_row])
-    least = _least_haversine(max(south, -north, 0.0))
-    least += station.cos_lat * narrowest * _least_haversine(max(middle - half, 0.0))
+    return Extent(
+        cells.lat_edges[block.first_row],
+        cells.lat_edges[block.end_row],
+        0.5 * (west + east),
+        0.5 * (east - west),
+        min(cells.cos_lat_edges[block.first_row], cells.cos_lat_edges[block.end_row]),
+        widest_parallel(cells, block.first_row, block.end_row),
+        block.low,
+        block.high,
+    )
+
+
+@inlined
+def separation(extent: Extent, station: Station, job: Job) -> Separation:
+    """How near and how far a block can be. The far bound is computed only with a cap."""
+    south, north = extent.south - station.lat, extent.north - station.lat
+    middle = extent.middle_lon - station.lon
+    middle = abs(middle - 360.0 * np.rint(middle * (1 / 360)))
+    across = _least_haversine(simd.larger(middle - extent.half_width, 0.0))
+    least = _least_haversine(simd.larger(simd.larger(south, -north), 0.0))
+    least += station.cos_lat * extent.least_cos * across
     most = 1.0
     if job.cap_haversine <= 1:
-        most = _most_haversine(max(-south, north))
-        across = _most_haversine(min(middle + half, 180.0))
-        most += station.cos_lat * widest_parallel(cells, block.first_row, block.end_row) * across
+        across = _most_haversine(simd.smaller(middle + extent.half_width, 180.0))
+        most = _most_haversine(simd.larger(-south, north))
+        most += station.cos_lat * extent.most_cos * across
     r = station.r
-    z = min(max(-2.0 * r * least, block.low - station.height), block.high - station.height)
+    z = simd.clip(-2.0 * r * least, extent.low - station.height, extent.high - station.height)
     return Separation(least, most, math.sqrt(z * z + 4.0 * r * (r + z) * least))

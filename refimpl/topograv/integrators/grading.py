@@ -75,9 +75,9 @@ def add_graded(
                 start, length = foot + (position if side > 0 else -stop), stop - position
                 place = wall.meridian, wall.offset, start, length, wall.low, wall.high
                 panel = Panel(*place, wall.density)
-                arc, order = length * stretch, float(MOST_PANEL_NODES)
+                arc, order = length * stretch, MOST_PANEL_NODES
                 if arc < room:
-                    order = order_of(panel, arc, room, 1.0 / room, station, job)
+                    order = int(order_of(panel, arc, room, 1.0 / room, station, job))
                 enqueue(panels, panel, order, outside, station, job)
                 if distant_rim:
                     enqueue(panels, Panel(*place, -wall.density), order, True, station, job)

@@ -14,7 +14,7 @@ from numpy.polynomial.legendre import legvander
 
 from topograv.core.arrays import FloatArray
 from topograv.core.jit import inlined, inner_kernel
-from topograv.core.simd import WIDTH, load, spread, store, width_of
+from topograv.core.simd import WIDTH, aligned, load, spread, store, width_of
 from topograv.integrators.cells import Block, Cells
 from topograv.integrators.gauss import MOST_NODES, NODES, WEIGHTS
 from topograv.integrators.geometry import RADIANS, Direction, Station
@@ -118,7 +118,7 @@ def _write_masses(
 
 def new_plane() -> FloatArray:
     """Scratch for :func:`write_lattice`."""
-    return np.zeros((DEGREES + 4, DEGREES))
+    return aligned(DEGREES + 4, DEGREES)
 
 
 @inner_kernel

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from topograv.core.arrays import FloatArray
 from topograv.core.jit import inlined, inner_kernel
-from topograv.core.simd import WIDTH, Lanes, clip, load, spread, store
+from topograv.core.simd import WIDTH, Lanes, aligned, clip, load, spread, store
 from topograv.integrators.cells import Block, Cells
 
 DEGREES = 16
@@ -23,19 +21,19 @@ class MomentSpace(NamedTuple):
     along_lon: FloatArray
     along_lat: FloatArray
     along_height: FloatArray
-    row: FloatArray
+    rows: FloatArray
     lanes: FloatArray
 
 
 def new_moment_space() -> MomentSpace:
     """Scratch arrays for one thread."""
     return MomentSpace(
-        moments=np.zeros((DEGREES, DEGREES, DEGREES)),
-        along_lon=np.zeros((_STRIP, DEGREES)),
-        along_lat=np.zeros((WIDTH, DEGREES)),
-        along_height=np.zeros((_STRIP, DEGREES)),
-        row=np.zeros((DEGREES, DEGREES)),
-        lanes=np.zeros((DEGREES, WIDTH)),
+        moments=aligned(DEGREES, DEGREES, DEGREES),
+        along_lon=aligned(_STRIP, DEGREES),
+        along_lat=aligned(WIDTH, DEGREES),
+        along_height=aligned(_STRIP, DEGREES),
+        rows=aligned(WIDTH, DEGREES, DEGREES),
+        lanes=aligned(DEGREES, WIDTH),
     )
 
 
@@ -79,9 +77,9 @@ def _integrate_edges(
 
 @inlined
 def _integrate_row(
-    space: MomentSpace, cells: Cells, block: Block, row: int, west: int, count: int
+    space: MomentSpace, cells: Cells, block: Block, row: int, place: int, west: int, count: int
 ) -> None:
-    """The moments in longitude and height of part of one row."""
+    """The moments in longitude and height of part of one row, into ``space.rows[place]``."""
     for index in range(0, count, WIDTH):
         cell = row * cells.density.shape[1] + west + index
         start, end = spread(-1.0), spread(1.0)
@@ -98,10 +96,29 @@ def _integrate_row(
             even, odd = space.along_lon[index, a], space.along_lon[index, a + 1]
             even_low, even_high = even_low + even * low, even_high + even * high
             odd_low, odd_high = odd_low + odd * low, odd_high + odd * high
-        store(space.row, a * DEGREES, even_low)
-        store(space.row, a * DEGREES + WIDTH, even_high)
-        store(space.row, a * DEGREES + 2 * WIDTH, odd_low)
-        store(space.row, a * DEGREES + 3 * WIDTH, odd_high)
+        at = place * _PLANE + a * DEGREES
+        store(space.rows, at, even_low)
+        store(space.rows, at + WIDTH, even_high)
+        store(space.rows, at + 2 * WIDTH, odd_low)
+        store(space.rows, at + 3 * WIDTH, odd_high)
+
+
+@inlined
+def _add_rows(space: MomentSpace, count: int) -> None:
+    """Add the first rows in ``space.rows`` to the moments, four lanes at a time."""
+    for index in range(0, _PLANE, 4 * WIDTH):
+        for b in range(DEGREES):
+            at = b * _PLANE + index
+            one, two = load(space.moments, at), load(space.moments, at + WIDTH)
+            three, four = load(space.moments, at + 2 * WIDTH), load(space.moments, at + 3 * WIDTH)
+            for place in range(count):
+                weight, source = space.along_lat[place, b], place * _PLANE + index
+                one += weight * load(space.rows, source)
+                two += weight * load(space.rows, source + WIDTH)
+                three += weight * load(space.rows, source + 2 * WIDTH)
+                four += weight * load(space.rows, source + 3 * WIDTH)
+            for step, total in enumerate((one, two, three, four)):
+                store(space.moments, at + step * WIDTH, total)
 
 
 @inner_kernel
@@ -115,13 +132,9 @@ def take_moments(space: MomentSpace, cells: Cells, block: Block) -> None:
         count = min(_STRIP, block.end_column - west)
         for index in range(0, count, WIDTH):
             _integrate_edges(space.along_lon, index, lanes, cells.lon_edges, west + index, columns)
-        for row in range(block.first_row, block.end_row):
-            lane = (row - block.first_row) % WIDTH
-            if lane == 0:
-                _integrate_edges(space.along_lat, 0, lanes, cells.lat_edges, row, rows)
-            _integrate_row(space, cells, block, row, west, count)
-            for b in range(DEGREES):
-                weight = space.along_lat[lane, b]
-                for index in range(0, _PLANE, WIDTH):
-                    at = b * _PLANE + index
-                    store(moments, at, load(moments, at) + weight * load(space.row, index))
+        for south in range(block.first_row, block.end_row, WIDTH):
+            _integrate_edges(space.along_lat, 0, lanes, cells.lat_edges, south, rows)
+            taken = min(WIDTH, block.end_row - south)
+            for place in range(taken):
+                _integrate_row(space, cells, block, south + place, place, west, count)
+            _add_rows(space, taken)

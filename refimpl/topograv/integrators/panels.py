@@ -29,6 +29,7 @@ from topograv.core.simd import (
     aligned,
     if_negative,
     inverse_sqrt,
+    lane_numbers,
     larger,
     load,
     magnitude,
@@ -50,8 +51,8 @@ MOST_PANEL_NODES = 8
 # A panel gets (length/distance)²/_SHARES of the tolerance, and never more than 1/_NEAR_SHARES.
 _SHARES, _NEAR_SHARES = 4.0, 100.0
 
-_ON_MERIDIAN, _ON_RIM, _OFFSET, _START, _LENGTH, _LOW, _HIGH, _DENSITY = range(8)
-_ENTRIES = 8
+_QUEUE = 8 * WIDTH
+_ON_MERIDIAN, _ON_RIM, _OFFSET, _START, _LENGTH, _LOW, _HIGH, _DENSITY = range(0, _QUEUE, WIDTH)
 _OUTLINE = 5  # the numbers kept for a node: its direction, and the step to the north and east
 
 
@@ -63,12 +64,12 @@ class Panel(NamedTuple):
     """
 
     meridian: bool
-    offset: float
-    start: float
-    length: float
-    low: float
-    high: float
-    density: float
+    offset: Lanes
+    start: Lanes
+    length: Lanes
+    low: Lanes
+    high: Lanes
+    density: Lanes
 
 
 class Panels(NamedTuple):
@@ -84,7 +85,7 @@ def new_panels() -> Panels:
     """Empty queues and sums."""
     orders = MOST_PANEL_NODES + 1
     return Panels(
-        aligned(orders, _ENTRIES, WIDTH),
+        aligned(orders, _QUEUE),
         np.zeros(orders, np.int64),
         aligned(MOST_PANEL_NODES, _OUTLINE, WIDTH),
         new_sums(),
@@ -119,35 +120,33 @@ def order_of(
 
 @inlined
 def enqueue(
-    panels: Panels, panel: Panel, nodes: float, on_rim: bool, station: Station, job: Job
+    panels: Panels, panel: Panel, order: int, on_rim: bool, station: Station, job: Job
 ) -> None:
     """Queue a panel, to be moved to the cap's rim if ``on_rim`` is set."""
-    order = np.uint64(nodes)  # unsigned, to spare the tests for a negative index
-    queues, lane = panels.queues, np.uint64(panels.counts[order])
-    queues[order, _ON_MERIDIAN, lane] = -1.0 if panel.meridian else 1.0
-    queues[order, _ON_RIM, lane] = -1.0 if on_rim else 1.0
-    queues[order, _OFFSET, lane] = panel.offset
-    queues[order, _START, lane] = panel.start
-    queues[order, _LENGTH, lane] = panel.length
-    queues[order, _LOW, lane] = panel.low
-    queues[order, _HIGH, lane] = panel.high
-    queues[order, _DENSITY, lane] = panel.density
-    panels.counts[order] = (panels.counts[order] + 1) & (WIDTH - 1)
+    which = np.uint64(order)  # unsigned, to spare the tests for a negative index
+    lane = panels.counts[which] & (WIDTH - 1)
+    panels.counts[which] = lane + 1
+    queue = panels.queues[which]
+    queue[_ON_MERIDIAN + lane] = -1.0 if panel.meridian else 1.0
+    queue[_ON_RIM + lane] = -1.0 if on_rim else 1.0
+    queue[_OFFSET + lane], queue[_DENSITY + lane] = panel.offset, panel.density
+    queue[_START + lane], queue[_LENGTH + lane] = panel.start, panel.length
+    queue[_LOW + lane], queue[_HIGH + lane] = panel.low, panel.high
     if lane == WIDTH - 1:
-        _integrate(panels.sums, panels.outline, queues[order], int(nodes), station, job)
+        _integrate(panels.sums, panels.outline, queue, order, station, job)
 
 
 @inner_kernel
 def empty_queues(panels: Panels, station: Station, job: Job) -> None:
     """Integrate the panels that still wait, filling the spare lanes with massless copies."""
     for order in range(1, MOST_PANEL_NODES + 1):
-        if panels.counts[order]:
-            queue = panels.queues[order]
-            for lane in range(panels.counts[order], WIDTH):
-                for entry in range(_ENTRIES):
-                    queue[entry, lane] = 0.0 if entry == _DENSITY else queue[entry, 0]
+        queue, count = panels.queues[order], panels.counts[order] % WIDTH
+        if count:
+            for entry in range(0, _QUEUE, WIDTH):
+                spare = 0.0 if entry == _DENSITY else queue[entry]
+                store(queue, entry, if_negative(lane_numbers() - count, load(queue, entry), spare))
             _integrate(panels.sums, panels.outline, queue, order, station, job)
-            panels.counts[order] = 0
+        panels.counts[order] = 0
 
 
 @inlined
@@ -193,22 +192,22 @@ def _integrate(
     sums: FloatArray, outline: FloatArray, queue: FloatArray, order: int, station: Station, job: Job
 ) -> None:
     """Integrate eight panels. Two short loops let the processor overlap more than one long one."""
-    meridian, fixed = load(queue, _ON_MERIDIAN * WIDTH), hav_and_sin(load(queue, _OFFSET * WIDTH))
-    start, length = load(queue, _START * WIDTH), load(queue, _LENGTH * WIDTH)
+    meridian, fixed = load(queue, _ON_MERIDIAN), hav_and_sin(load(queue, _OFFSET))
+    start, length = load(queue, _START), load(queue, _LENGTH)
     for node in range(order):
         along = start + length * NODES[order, node]
         direction, d_north, d_east = _outline(station, meridian, fixed, along)
         if job.cap_haversine <= 1:
-            on_rim, rim = load(queue, _ON_RIM * WIDTH), job.cap_haversine
+            on_rim, rim = load(queue, _ON_RIM), job.cap_haversine
             direction, d_north, d_east = _to_rim(on_rim, rim, direction, d_north, d_east)
-        step = length * load(queue, _DENSITY * WIDTH) * WEIGHTS[order, node]
+        step = length * load(queue, _DENSITY) * WEIGHTS[order, node]
         at = node * _OUTLINE * WIDTH
         store(outline, at, direction.north)
         store(outline, at + WIDTH, direction.east)
         store(outline, at + 2 * WIDTH, direction.hav)
         store(outline, at + 3 * WIDTH, d_north * step)
         store(outline, at + 4 * WIDTH, d_east * step)
-    low, high = load(queue, _LOW * WIDTH), load(queue, _HIGH * WIDTH)
+    low, high = load(queue, _LOW), load(queue, _HIGH)
     for at in range(0, order * _OUTLINE * WIDTH, _OUTLINE * WIDTH):
         hav = load(outline, at + 2 * WIDTH)
         if job.single:

@@ -17,8 +17,10 @@ from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import in_threads, inlined, inner_kernel, kernel
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.geometry import (
+    Extent,
     Separation,
     angular_size,
+    extent_of,
     separation,
     station_at,
     widest_parallel,
@@ -44,16 +46,17 @@ _NODES_PER_TASK = 128
 
 NODE = np.dtype(
     [
+        ("extent", np.float64, len(Extent._fields)),
+        ("serves_from", np.float64, len(_RANGES)),  # metres, ascending; infinite if unused
+        ("lattices", np.int64, len(_RANGES)),  # where they start in the pool
+        ("second_from", np.float64),  # the distance from which the second set is taken
+        ("first_child", np.int64, 2),
+        ("children", np.int64, 2),
         ("span", np.int64, 4),  # first and end row, first and end column
         ("low", np.float64),
         ("high", np.float64),
         ("family", np.int64),  # twice the parent's place in its level, plus the set of children
-        ("first_child", np.int64, 2),
-        ("children", np.int64, 2),
         ("split", np.int64, (2, 3)),  # 1 if latitude, longitude or height is halved
-        ("second_from", np.float64),  # the distance from which the second set is taken
-        ("serves_from", np.float64, len(_RANGES)),  # metres, ascending; infinite if unused
-        ("lattices", np.int64, len(_RANGES)),  # where they start in the pool
     ]
 )
 
@@ -82,7 +85,7 @@ def grow(
     pool.used = 0
     level = np.zeros(1, NODE)
     level["span"], level["low"], level["high"] = whole[:4], whole.low, whole.high
-    visitors = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.int32))
+    visitors = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.uint32))
     levels, count = [], 0
     while level.size:
         # Judged by the nodes so far, a level that is far too large is not even begun.
@@ -121,7 +124,7 @@ def _fill_level(
             room = as_numbers(numbers), new_moment_space(), new_plane()
             used = _fill_nodes(nodes, *room, cells, stations, visitors, job)
             nodes["lattices"] += pool.append(numbers[:used])
-        openers[part.start] = _find_openers(nodes, counts[part], cells, stations, visitors, job)
+        openers[part.start] = _find_openers(nodes, counts[part], stations, visitors, job)
 
     in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
     found = [openers[start] for start in sorted(openers)]
@@ -160,9 +163,22 @@ def block_of(node: np.void) -> Block:
 
 
 @inlined
+def stored_extent(node: np.void) -> Extent:
+    """Where a node lies."""
+    at = node["extent"]
+    return Extent(at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7])
+
+
+@inlined
 def serves(node: np.void, apart: Separation, job: Job) -> bool:
     """Whether one of a node's lattices can stand for it."""
-    return apart.most_hav <= job.cap_haversine and apart.distance >= node["serves_from"][0]
+    return (apart.most_hav <= job.cap_haversine) & (apart.distance >= node["serves_from"][0])
+
+
+@inlined
+def opens(node: np.void, apart: Separation, job: Job) -> bool:
+    """Whether a point is too near a node, or has it on its cap's rim."""
+    return (apart.least_hav < job.cap_haversine) & (not serves(node, apart, job))
 
 
 @inlined
@@ -211,11 +227,11 @@ def _shape(node: np.void, cells: Cells, job: Job) -> float:
 
 @inner_kernel
 def _is_used(
-    node: np.void, reach: float, cells: Cells, stations: FloatArray, visitors: _Visitors, job: Job
+    node: np.void, reach: float, stations: FloatArray, visitors: _Visitors, job: Job
 ) -> bool:
     """Whether any point sees the whole node from the distance ``reach`` or beyond."""
     for visit in range(visitors.starts[node["family"]], visitors.starts[node["family"] + 1]):
-        apart = separation(cells, block_of(node), station_at(stations, visitors.points[visit]), job)
+        apart = separation(stored_extent(node), station_at(stations, visitors.points[visit]), job)
         if apart.distance >= reach and apart.most_hav <= job.cap_haversine:
             return True
     return False
@@ -236,11 +252,13 @@ def _fill_nodes(
     used, sizes = 0, np.zeros((4, DEGREES))
     for node in nodes:
         block, reach = block_of(node), _shape(node, cells, job)
+        for index, bound in enumerate(extent_of(cells, block)):
+            node["extent"][index] = bound
         split = node["split"][0]
         ranges = _RANGES if split[0] + split[1] + split[2] else _LEAF_RANGES
         for rung in range(len(_RANGES)):
             node["serves_from"][rung] = math.inf
-        if not _is_used(node, ranges[0] * reach, cells, stations, visitors, job):
+        if not _is_used(node, ranges[0] * reach, stations, visitors, job):
             continue
         take_moments(space, cells, block)
         weigh_moments(sizes, space.moments, cells, block, ranges[0] * reach, job)
@@ -269,27 +287,27 @@ def _fill_nodes(
 def _find_openers(
     nodes: np.ndarray,
     counts: IntArray,
-    cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
 ) -> np.ndarray:
-    """List, node after node, the points that are too near it or have it on their cap's rim."""
+    """List, node after node, the points that open it."""
     starts, most = visitors.starts, 0
     for node in nodes:
         most += starts[node["family"] + 1] - starts[node["family"]]
-    openers, found = np.empty(most, np.int32), 0
+    openers, goes_on, found = np.empty(most + 1, np.uint32), np.empty(len(stations), np.bool_), 0
     for family in range(2 * nodes.size):
         index, which = divmod(family, 2)
         node, split = nodes[index], nodes[index]["split"][which]
         if split[0] + split[1] + split[2] == 0 or (which and node["second_from"] == math.inf):
             continue
-        for visit in range(starts[node["family"]], starts[node["family"] + 1]):
-            point = visitors.points[visit]
-            apart = separation(cells, block_of(node), station_at(stations, point), job)
-            seen = apart.least_hav < job.cap_haversine
-            if seen and not serves(node, apart, job) and children_for(node, apart) == which:
-                openers[found] = point
-                found += 1
-                counts[index, which] += 1
+        extent, before = stored_extent(node), found
+        points = visitors.points[starts[node["family"]] : starts[node["family"] + 1]]
+        for visit in range(len(points)):
+            apart = separation(extent, station_at(stations, points[visit]), job)
+            goes_on[visit] = opens(node, apart, job) & (children_for(node, apart) == which)
+        for visit in range(len(points)):  # apart, so that no test waits for the one before
+            openers[np.uint64(found)] = points[visit]
+            found += goes_on[visit]
+        counts[index, which] = found - before
     return openers[:found]

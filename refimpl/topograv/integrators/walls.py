@@ -13,14 +13,10 @@ from topograv.core.simd import (
     WIDTH,
     Lanes,
     aligned,
-    any_negative,
     if_negative,
-    if_zero,
     lane_numbers,
     larger,
     load,
-    magnitude,
-    rough_inverse_sqrt,
     smaller,
     spread,
     store,
@@ -33,8 +29,8 @@ from topograv.integrators.geometry import (
     lon_offset,
     widest_parallel,
 )
-from topograv.integrators.grading import add_graded, longest_panel, vertical_gap
-from topograv.integrators.panels import Panel, Panels, enqueue, order_of
+from topograv.integrators.panels import Panels
+from topograv.integrators.strips import Line, Strip, list_strips, new_strips, queue_strips
 
 SMALL_BLOCK = 64
 """A block of this many cells fits :func:`add_walls` whatever its shape."""
@@ -44,9 +40,6 @@ _EDGES = SMALL_BLOCK + 2 * WIDTH
 
 _LON, _LON_HAV, _LAT, _LAT_HAV = (k * _EDGES for k in range(4))
 _BOTTOM, _TOP, _DENSITY = (k * _FRAME for k in range(3))
-_ORDER, _MERIDIAN, _OUTSIDE, _OFFSET, _START, _END, _LOW, _HIGH, _JUMP = range(9)
-_ENTRIES = 9
-_GRADED = -1.0  # in place of an order
 
 
 class Walls(NamedTuple):
@@ -55,26 +48,6 @@ class Walls(NamedTuple):
     edges: FloatArray
     frame: FloatArray
     strips: FloatArray
-
-
-class _Strip(NamedTuple):
-    """Heights from the point, and the density, which is 0 where there is no mass."""
-
-    bottom: Lanes
-    top: Lanes
-    density: Lanes
-
-
-class _Line(NamedTuple):
-    """Where walls stand, with bounds on their haversines; ``arc`` is their length on the sphere."""
-
-    meridian: bool
-    offset: Lanes
-    start: Lanes
-    end: Lanes
-    arc: Lanes
-    least_hav: Lanes
-    most_hav: Lanes
 
 
 class _Row(NamedTuple):
@@ -87,9 +60,8 @@ class _Row(NamedTuple):
 
 
 def new_walls() -> Walls:
-    """Scratch arrays for one thread. Each place in the frame can give four strips."""
-    strips = aligned(4 * _FRAME // WIDTH, _ENTRIES, WIDTH)
-    return Walls(aligned(4 * _EDGES), aligned(3 * _FRAME), strips)
+    """Scratch arrays for one thread."""
+    return Walls(aligned(4 * _EDGES), aligned(3 * _FRAME), new_strips(2 * _FRAME))
 
 
 @inlined
@@ -168,124 +140,38 @@ def _fill_frame(
 
 
 @inlined
-def _column(frame: FloatArray, at: int) -> _Strip:
-    return _Strip(load(frame, _BOTTOM + at), load(frame, _TOP + at), load(frame, _DENSITY + at))
+def _column(frame: FloatArray, at: int) -> Strip:
+    return Strip(load(frame, _BOTTOM + at), load(frame, _TOP + at), load(frame, _DENSITY + at))
 
 
 @inlined
-def _pick(test: Lanes, if_it_is_zero: _Strip, otherwise: _Strip) -> _Strip:
-    return _Strip(
-        if_zero(test, if_it_is_zero.bottom, otherwise.bottom),
-        if_zero(test, if_it_is_zero.top, otherwise.top),
-        if_zero(test, if_it_is_zero.density, otherwise.density),
-    )
-
-
-@inlined
-def _differences(left: _Strip, right: _Strip) -> tuple[_Strip, _Strip]:
-    """The strips in which columns differ. One whose top is below its bottom counts negatively."""
-    # An empty column takes the other's heights, so that one strip is enough.
-    left = _pick(left.density, _Strip(right.bottom, right.top, left.density), left)
-    right = _pick(right.density, _Strip(left.bottom, left.top, right.density), right)
-    jump = left.density - right.density
-    step = magnitude(left.bottom - right.bottom) + magnitude(left.top - right.top)
-    first = _pick(jump, _Strip(right.top, left.top, left.density), left)
-    second = _Strip(right.bottom, right.top, 0.0 - right.density)
-    second = _pick(jump, _Strip(left.bottom, right.bottom, left.density), second)
-    return (
-        _pick(step, _Strip(left.bottom, left.top, jump), first),
-        _Strip(second.bottom, second.top, if_zero(step, 0.0, second.density)),
-    )
-
-
-@inlined
-def _list_strips(
-    strips: FloatArray,
-    count: int,
-    line: _Line,
-    strip: _Strip,
-    cap: float,
-    station: Station,
-    job: Job,
-) -> int:
-    """Append eight strips unless none has any mass, and return the new count of such eights."""
-    one, other, density = strip
-    massless = 0.0 - magnitude(density if job.single else density * (other - one))
-    if not any_negative(massless):
-        return count
-    low, high = smaller(one, other), larger(one, other)
-    density = if_negative(other - one, 0.0 - density, density)
-    wall = Panel(line.meridian, line.offset, line.start, line.end - line.start, low, high, density)
-    inside = line.least_hav - cap
-    square = 4.0 * line.least_hav + if_negative(inside, vertical_gap(station, wall), 0.0)
-    inverse = rough_inverse_sqrt(square + 1e-36)
-    order = order_of(wall, line.arc, square * inverse, inverse, station, job)
-    order = if_negative(longest_panel(job) - line.arc * inverse, _GRADED, order)
-    if cap <= 0.5:
-        order = if_negative(larger(inside, cap - line.most_hav), _GRADED, order)
-    elif cap <= 1:
-        order = spread(_GRADED)
-    at = count * _ENTRIES * WIDTH
-    store(strips, at + _ORDER * WIDTH, if_negative(massless, order, 0.0))
-    store(strips, at + _MERIDIAN * WIDTH, spread(line.meridian))
-    store(strips, at + _OUTSIDE * WIDTH, if_negative(inside, 0.0, 1.0))
-    store(strips, at + _OFFSET * WIDTH, line.offset)
-    store(strips, at + _START * WIDTH, line.start)
-    store(strips, at + _END * WIDTH, line.end)
-    store(strips, at + _LOW * WIDTH, low)
-    store(strips, at + _HIGH * WIDTH, high)
-    store(strips, at + _JUMP * WIDTH, density)
-    return count + 1
-
-
-@inlined
-def _list_walls(
-    walls: Walls, count: int, line: _Line, sides: tuple, cap: float, station: Station, job: Job
-) -> int:
-    """List the strips between the columns at two places in the frame, the left ones first."""
-    first, second = _differences(_column(walls.frame, sides[0]), _column(walls.frame, sides[1]))
-    count = _list_strips(walls.strips, count, line, first, cap, station, job)
-    return _list_strips(walls.strips, count, line, second, cap, station, job)
-
-
-@inlined
-def _meridians(edges: FloatArray, bounds: _Row, row: int, index: int) -> _Line:
-    """The western walls of eight cells."""
+def _meridians(
+    edges: FloatArray, bounds: _Row, gains: tuple[float, float], row: int, index: int
+) -> Line:
+    """The western walls of eight cells. ``gains`` are the factors of hav(Δlon) at their ends."""
     south, north = spread(edges[_LAT + row]), spread(edges[_LAT + row + 1])
     hav = load(edges, _LON_HAV + index)
+    ends = edges[_LAT_HAV + row] + gains[0] * hav, edges[_LAT_HAV + row + 1] + gains[1] * hav
     least, most = bounds.least_lat + bounds.least_cos * hav, bounds.most_lat + bounds.most_cos * hav
-    return _Line(True, load(edges, _LON + index), south, north, north - south, least, most)
+    return Line(
+        True, load(edges, _LON + index), south, north, north - south, *ends, 0.5, least, most
+    )
 
 
 @inlined
-def _parallels(edges: FloatArray, cos_lat: float, row: int, index: int, station: Station) -> _Line:
+def _parallels(edges: FloatArray, cos_lat: float, gain: float, row: int, index: int) -> Line:
     """The southern walls of eight cells."""
     west, east = load(edges, _LON + index), load(edges, _LON + index + 1)
-    most = larger(load(edges, _LON_HAV + index), load(edges, _LON_HAV + index + 1))
+    base = edges[_LAT_HAV + row]
+    ends = (
+        base + gain * load(edges, _LON_HAV + index),
+        base + gain * load(edges, _LON_HAV + index + 1),
+    )
     # A wall that ends before it starts crosses the meridian opposite the point.
-    most = if_negative(east - west, 1.0, most)
+    most = if_negative(east - west, base + gain, larger(ends[0], ends[1]))
     east = if_negative(east - west, east + 2 * math.pi, east)
-    base, gain = edges[_LAT_HAV + row], station.cos_lat * cos_lat
-    least, most = base + gain * _least_lon_hav(edges, index), base + gain * most
-    return _Line(False, spread(edges[_LAT + row]), west, east, (east - west) * cos_lat, least, most)
-
-
-@inlined
-def _queue_strips(
-    panels: Panels, strips: FloatArray, count: int, cap: float, station: Station, job: Job
-) -> None:
-    for eight in range(count):
-        for lane in range(WIDTH):
-            strip = strips[eight, :, lane]
-            if strip[_ORDER] == 0:
-                continue
-            start, end = strip[_START], strip[_END]
-            place = strip[_MERIDIAN] != 0, strip[_OFFSET], start, end - start
-            wall = Panel(*place, strip[_LOW], strip[_HIGH], strip[_JUMP])
-            if strip[_ORDER] == _GRADED:
-                add_graded(panels, wall, end, cap, station, job)
-            else:
-                enqueue(panels, wall, strip[_ORDER], strip[_OUTSIDE] != 0, station, job)
+    place = False, spread(edges[_LAT + row]), west, east, (east - west) * cos_lat
+    return Line(*place, *ends, base + 0.5 * gain, base + gain * _least_lon_hav(edges, index), most)
 
 
 @inner_kernel
@@ -299,16 +185,20 @@ def add_walls(
     edges, stride, rows = walls.edges, _stride(block), block.end_row - block.first_row
     _tabulate_edges(edges, cells, block, station)
     _fill_frame(walls, cells, block, station, cap, job)
-    count = 0
+    frame, count = walls.frame, 0
     for row in range(rows + 1):
         start, cos_lat = (row + 1) * stride, cells.cos_lat_edges[block.first_row + row]
+        gain = station.cos_lat * cos_lat
         if row < rows:
             bounds = _row_bounds(edges, cells, block.first_row + row, row, station)
+            gains = gain, station.cos_lat * cells.cos_lat_edges[block.first_row + row + 1]
             for index in range(0, stride, WIDTH):
-                line, at = _meridians(edges, bounds, row, index), start + index
-                count = _list_walls(walls, count, line, (at - 1, at), cap, station, job)
+                line = _meridians(edges, bounds, gains, row, index)
+                sides = _column(frame, start + index - 1), _column(frame, start + index)
+                count = list_strips(walls.strips, count, line, sides, cap, station, job)
         if cos_lat > 0:
             for index in range(0, block.end_column - block.first_column, WIDTH):
-                line, at = _parallels(edges, cos_lat, row, index, station), start + index
-                count = _list_walls(walls, count, line, (at, at - stride), cap, station, job)
-    _queue_strips(panels, walls.strips, count, cap, station, job)
+                line = _parallels(edges, cos_lat, gain, row, index)
+                sides = _column(frame, start + index), _column(frame, start + index - stride)
+                count = list_strips(walls.strips, count, line, sides, cap, station, job)
+    queue_strips(panels, walls.strips, count, cap, station, job)

@@ -14,15 +14,15 @@ from topograv.core.arrays import FloatArray
 _IN_A_NUMBER = b"0123456789+-.eE"
 
 
-def to_floats(cells: Sequence[str]) -> FloatArray:
-    """What ``float`` makes of each cell, and its ValueError if one is no number."""
+def plain_floats(cells: Sequence[str]) -> FloatArray | None:
+    """The cells' numbers, or None unless all are written as JSON has them: not as .5, +1 or 01."""
     text = ",".join(cells).encode(errors="replace")
-    if text.translate(None, _IN_A_NUMBER) == b"," * (len(cells) - 1) and all(cells):
-        try:
-            return np.array(from_json(b"[" + text + b"]"), float)
-        except (ValueError, OverflowError):
-            pass  # such as .5 or +1, which JSON does not allow
-    return np.array(list(map(float, cells)))
+    if not text or text.translate(None, _IN_A_NUMBER) != b"," * (len(cells) - 1):
+        return None
+    try:
+        return np.array(from_json(b"[" + text + b"]"), float)
+    except (ValueError, OverflowError):
+        return None
 
 
 def to_texts(values: FloatArray) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
-from topograv.io.floats import to_floats
+from topograv.io.floats import plain_floats
 
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-"])
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?°?[NSEW]?|nan", re.IGNORECASE)
@@ -41,15 +41,21 @@ def parse_columns(
         lines: The line of the file that each row is on, for messages.
         commas_divide: Whether the file's cells are separated by commas.
     """
-    mark = _decimal_mark(columns, commas_divide)
     parsed = {}
+    for name, cells in columns.items():
+        if (values := plain_floats(cells)) is None:
+            break
+        parsed[name] = values
+    else:
+        return parsed
+    mark = _decimal_mark(columns, commas_divide)
     for name, cells in columns.items():
         joined = "".join(cells)
         try:
             if "_" in joined or (mark == "," and "." in joined):
                 raise ValueError
             plain = [cell.replace(",", ".") for cell in cells] if mark == "," else cells
-            parsed[name] = to_floats(plain)
+            parsed[name] = np.array(list(map(float, plain)))
         except ValueError:
             rows = zip(cells, lines, strict=True)
             parsed[name] = np.array([_parse(cell, mark, name, line) for cell, line in rows])
