@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.jit import inlined, inner_kernel
+from topograv.core.jit import inlined
 from topograv.core.simd import WIDTH
 from topograv.integrators.cells import NO_CAP, Block, Cells, Job
 from topograv.integrators.gauss import (
@@ -67,7 +67,7 @@ def finish_point(
     collect(work.panels.sums, results, point)
 
 
-@inner_kernel
+@inlined
 def add_block(work: Workspace, cells: Cells, whole: Block, station: Station, job: Job) -> None:
     """Add the field of a block, halving it until one treatment suits each part."""
     pending = work.pending

@@ -19,21 +19,20 @@ from topograv.integrators.driver import integrate
 from topograv.integrators.geometry import Station, make_stations, separation, station_at
 from topograv.integrators.lattices import Numbers, add_lattices, as_numbers
 from topograv.integrators.moments import DEGREES
-from topograv.integrators.ordering import spatial_order
-from topograv.integrators.pool import Pool
-from topograv.integrators.tree import (
-    Tree,
+from topograv.integrators.nodes import (
+    MOST_CHILDREN,
     block_of,
     children_for,
-    grow,
     opens,
     serves,
     stored_extent,
 )
+from topograv.integrators.ordering import spatial_order
+from topograv.integrators.pool import Pool
+from topograv.integrators.tree import Tree, grow
 
 _POINTS_PER_TASK = 256
 _POINTS_PER_TREE = 2**17
-_MOST_CHILDREN = 8
 _AT_ONCE = 16  # nodes that are judged together
 _DEEPEST_TREE = 256
 _MOST_FOUND = 1024
@@ -58,7 +57,7 @@ class _Walk(NamedTuple):
 
 def _new_walk() -> _Walk:
     return _Walk(
-        np.empty(_AT_ONCE * _MOST_CHILDREN * _DEEPEST_TREE, np.int64),
+        np.empty(_AT_ONCE * MOST_CHILDREN * _DEEPEST_TREE, np.int64),
         np.empty(_AT_ONCE, _VERDICT),
         np.empty(_MOST_FOUND, np.int64),
         as_numbers(aligned(3 * DEGREES)),
@@ -136,7 +135,7 @@ def _sum_nodes(
             for verdict in walk.verdicts[:taken]:
                 # Both lists are written to, and only then extended or not, to spare a branch.
                 walk.found[np.uint64(count)] = verdict["lattice"]
-                for child in range(_MOST_CHILDREN):
+                for child in range(MOST_CHILDREN):
                     walk.pending[np.uint64(depth + child)] = verdict["first_child"] + child
                 count += verdict["serves"]
                 depth += verdict["children"]

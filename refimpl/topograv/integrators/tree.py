@@ -2,10 +2,6 @@
 
 A node's box, lattices and children depend on the layer alone. The points decide only which
 nodes exist, so a point's result does not depend on the others that are computed with it.
-
-A node has two sets of children. A point that is too near it takes those that halve its longest
-sides. A point that only has it on its cap's rim takes those that keep the full height, since
-the rim cuts every height alike.
 """
 
 import math
@@ -14,17 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.jit import in_threads, inlined, inner_kernel, kernel
+from topograv.core.jit import in_threads, inner_kernel, kernel
 from topograv.integrators.cells import Block, Cells, Job
-from topograv.integrators.geometry import (
-    Extent,
-    Separation,
-    angular_size,
-    extent_of,
-    separation,
-    station_at,
-    widest_parallel,
-)
+from topograv.integrators.geometry import separation, station_at
 from topograv.integrators.lattices import (
     LARGEST_LATTICE,
     Numbers,
@@ -33,32 +21,24 @@ from topograv.integrators.lattices import (
     write_lattice,
 )
 from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
+from topograv.integrators.nodes import (
+    MOST_CHILDREN,
+    NODE,
+    RUNGS,
+    block_of,
+    children_for,
+    is_halved,
+    opens,
+    shape_node,
+    stored_extent,
+    write_children,
+)
 from topograv.integrators.pool import Pool
 from topograv.integrators.proxies import choose_lattice, weigh_moments
 
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
 _LEAF_RANGES = (0.55, 0.9, 1.5)  # a leaf's start nearer, since opening it costs far more
-_REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
-_TALLNESS = 1.5  # the thickness over the width at which both ask for the same reach
-_SIMILAR = 1.5  # sides within this ratio of the longest are halved with it
-_LEAF = 36  # cells
 _NODES_PER_TASK = 128
-
-NODE = np.dtype(
-    [
-        ("extent", np.float64, len(Extent._fields)),
-        ("serves_from", np.float64, len(_RANGES)),  # metres, ascending; infinite if unused
-        ("lattices", np.int64, len(_RANGES)),  # where they start in the pool
-        ("second_from", np.float64),  # the distance from which the second set is taken
-        ("first_child", np.int64, 2),
-        ("children", np.int64, 2),
-        ("span", np.int64, 4),  # first and end row, first and end column
-        ("low", np.float64),
-        ("high", np.float64),
-        ("family", np.int64),  # twice the parent's place in its level, plus the set of children
-        ("split", np.int64, (2, 3)),  # 1 if latitude, longitude or height is halved
-    ]
-)
 
 
 class Tree(NamedTuple):
@@ -91,18 +71,15 @@ def grow(
         # Judged by the nodes so far, a level that is far too large is not even begun.
         if len(stations) > 1 and pool.fullness * (count + level.size) > count:
             return None
-        visitors = _fill_level(level, pool, cells, stations, visitors, job, threads)
+        children, visitors = _fill_level(level, pool, cells, stations, visitors, job, threads)
         if pool.fullness > 1:
             return None
         levels.append(level)
         count += level.size
-        children = _children(level, np.flatnonzero(np.diff(visitors.starts)))
-        children = _with_masses(children, cells, threads)
-        sizes = np.bincount(children["family"], minlength=2 * level.size)
-        firsts = count + np.cumsum(sizes) - sizes
-        level["children"], level["first_child"] = sizes.reshape(-1, 2), firsts.reshape(-1, 2)
+        sizes = level["children"]
+        level["first_child"] = count + np.cumsum(sizes).reshape(sizes.shape) - sizes
         level = children
-    return Tree(np.concatenate(levels), as_numbers(pool.numbers))
+    return Tree(_joined(levels), as_numbers(pool.numbers))
 
 
 def _fill_level(
@@ -113,116 +90,33 @@ def _fill_level(
     visitors: _Visitors,
     job: Job,
     threads: int,
-) -> _Visitors:
-    """Give a level's nodes their lattices, and find the points that must open each."""
+) -> tuple[np.ndarray, _Visitors]:
+    """Give a level's nodes their lattices. Returns the next level, and the points that need it."""
     counts = np.zeros((level.size, 2), np.int64)
-    openers = {}
+    children, openers = {}, {}
 
     def work(part: slice) -> None:
+        if pool.fullness > 1:
+            return
         nodes = level[part]
-        with pool.scratch(_NODES_PER_TASK * len(_RANGES) * LARGEST_LATTICE) as numbers:
+        with pool.scratch(_NODES_PER_TASK * RUNGS * LARGEST_LATTICE) as numbers:
             room = as_numbers(numbers), new_moment_space(), new_plane()
             used = _fill_nodes(nodes, *room, cells, stations, visitors, job)
             nodes["lattices"] += pool.append(numbers[:used])
-        openers[part.start] = _find_openers(nodes, counts[part], stations, visitors, job)
+        found = _open_nodes(nodes, 2 * part.start, counts[part], cells, stations, visitors, job)
+        children[part.start], openers[part.start] = found
 
     in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
-    found = [openers[start] for start in sorted(openers)]
-    return _Visitors(np.append(0, np.cumsum(counts)), np.concatenate(found))
-
-
-def _with_masses(nodes: np.ndarray, cells: Cells, threads: int) -> np.ndarray:
-    """The nodes that hold any mass, each shrunk to the heights of it."""
-    in_threads(
-        lambda part: _fit_heights(nodes[part], cells), nodes.size, 1 + nodes.size // 8, threads
+    tasks = sorted(openers)
+    points = np.concatenate([openers[task] for task in tasks])
+    return _joined([children[task] for task in tasks]), _Visitors(
+        np.append(0, counts.cumsum()), points
     )
-    return nodes[nodes["low"] <= nodes["high"]]
 
 
-def _children(level: np.ndarray, families: IntArray) -> np.ndarray:
-    """The halves, quarters or eighths of some nodes."""
-    nodes = level[families // 2]
-    nodes["family"] = families
-    for axis in range(3):
-        copies = 1 + nodes["split"][np.arange(nodes.size), nodes["family"] % 2, axis]
-        second = np.cumsum(copies)[copies == 2] - 1
-        nodes = np.repeat(nodes, copies)
-        start, end = nodes["low"], nodes["high"]
-        if axis < 2:
-            start, end = nodes["span"][:, 2 * axis], nodes["span"][:, 2 * axis + 1]
-        middle = (start[second] + end[second]) / 2  # an index is rounded down as it is stored
-        end[second - 1] = start[second] = middle
-    return nodes
-
-
-@inlined
-def block_of(node: np.void) -> Block:
-    """The masses that a node stands for."""
-    span = node["span"]
-    return Block(span[0], span[1], span[2], span[3], node["low"], node["high"])
-
-
-@inlined
-def stored_extent(node: np.void) -> Extent:
-    """Where a node lies."""
-    at = node["extent"]
-    return Extent(at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7])
-
-
-@inlined
-def serves(node: np.void, apart: Separation, job: Job) -> bool:
-    """Whether one of a node's lattices can stand for it."""
-    return (apart.most_hav <= job.cap_haversine) & (apart.distance >= node["serves_from"][0])
-
-
-@inlined
-def opens(node: np.void, apart: Separation, job: Job) -> bool:
-    """Whether a point is too near a node, or has it on its cap's rim."""
-    return (apart.least_hav < job.cap_haversine) & (not serves(node, apart, job))
-
-
-@inlined
-def children_for(node: np.void, apart: Separation) -> int:
-    """Which set of a node's children a point goes on to."""
-    return 1 if apart.distance >= node["second_from"] else 0
-
-
-@inner_kernel
-def _fit_heights(nodes: np.ndarray, cells: Cells) -> None:
-    for index in range(nodes.size):
-        block = block_of(nodes[index])
-        low, high = math.inf, -math.inf
-        for row in range(block.first_row, block.end_row):
-            for column in range(block.first_column, block.end_column):
-                bottom = max(cells.bottom[row, column], block.low)
-                top = min(cells.top[row, column], block.high)
-                if top > bottom or (cells.single and cells.density[row, column] != 0):
-                    low, high = min(low, bottom), max(high, top)
-        nodes[index]["low"], nodes[index]["high"] = low, high
-
-
-@inner_kernel
-def _shape(node: np.void, cells: Cells, job: Job) -> float:
-    """Decide along which axes a node is halved, and return its reach in metres."""
-    block = block_of(node)
-    factor, outer = _STRICT_REACH if job.strict else _REACH, job.radius + block.high
-    height, width = angular_size(cells, block)
-    along_lat = outer * math.expm1(factor * height)
-    along_lon = (
-        outer * widest_parallel(cells, block.first_row, block.end_row) * math.expm1(factor * width)
-    )
-    along_height = factor * (block.high - block.low) / _TALLNESS
-    reach = max(along_lat, along_lon, along_height)
-    rows, columns = block.end_row - block.first_row, block.end_column - block.first_column
-    many, widest = rows * columns > _LEAF, max(along_lat, along_lon)
-    split = node["split"]
-    for which, longest in enumerate((reach, widest)):
-        split[which, 0] = many and rows > 1 and along_lat > longest / _SIMILAR
-        split[which, 1] = many and columns > 1 and along_lon > longest / _SIMILAR
-    split[0, 2] = along_height > reach / _SIMILAR and (many or along_height > 2 * widest)
-    split[1, 2] = 0
-    node["second_from"] = reach if split[0, 2] else math.inf
-    return reach
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
+    """Nodes end to end. NumPy copies bytes many times faster than it copies records."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(NODE)
 
 
 @inner_kernel
@@ -251,12 +145,9 @@ def _fill_nodes(
     """Write the lattices of the nodes that some point can use, and return where they end."""
     used, sizes = 0, np.zeros((4, DEGREES))
     for node in nodes:
-        block, reach = block_of(node), _shape(node, cells, job)
-        for index, bound in enumerate(extent_of(cells, block)):
-            node["extent"][index] = bound
-        split = node["split"][0]
-        ranges = _RANGES if split[0] + split[1] + split[2] else _LEAF_RANGES
-        for rung in range(len(_RANGES)):
+        block, reach = block_of(node), shape_node(node, cells, job)
+        ranges = _RANGES if is_halved(node, 0) else _LEAF_RANGES
+        for rung in range(RUNGS):
             node["serves_from"][rung] = math.inf
         if not _is_used(node, ranges[0] * reach, stations, visitors, job):
             continue
@@ -283,31 +174,50 @@ def _fill_nodes(
     return used
 
 
+@inner_kernel
+def _list_openers(
+    openers: np.ndarray, node: np.void, which: int, points: IntArray, stations: FloatArray, job: Job
+) -> int:
+    """List those of some points that go on to one set of a node's children, and count them."""
+    extent, count = stored_extent(node), 0
+    for visit in range(len(points)):
+        apart = separation(extent, station_at(stations, points[visit]), job)
+        openers[visit] = opens(node, apart, job) & (children_for(node, apart) == which)
+    for visit in range(len(points)):  # apart, so that no test waits for the one before
+        goes_on = openers[visit]
+        openers[np.uint64(count)] = points[visit]
+        count += goes_on
+    return count
+
+
 @kernel
-def _find_openers(
+def _open_nodes(
     nodes: np.ndarray,
+    first_family: int,
     counts: IntArray,
+    cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
-) -> np.ndarray:
-    """List, node after node, the points that open it."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sets of children that some point needs, and for each in turn those points."""
     starts, most = visitors.starts, 0
     for node in nodes:
         most += starts[node["family"] + 1] - starts[node["family"]]
-    openers, goes_on, found = np.empty(most + 1, np.uint32), np.empty(len(stations), np.bool_), 0
+    # A point goes on to one set at most, but the list of the second begins as long as the first.
+    openers, found = np.empty(most + len(stations), np.uint32), 0
+    children, born = np.zeros(2 * MOST_CHILDREN * nodes.size, NODE), 0
     for family in range(2 * nodes.size):
         index, which = divmod(family, 2)
-        node, split = nodes[index], nodes[index]["split"][which]
-        if split[0] + split[1] + split[2] == 0 or (which and node["second_from"] == math.inf):
+        node = nodes[index]
+        if not is_halved(node, which):
             continue
-        extent, before = stored_extent(node), found
         points = visitors.points[starts[node["family"]] : starts[node["family"] + 1]]
-        for visit in range(len(points)):
-            apart = separation(extent, station_at(stations, points[visit]), job)
-            goes_on[visit] = opens(node, apart, job) & (children_for(node, apart) == which)
-        for visit in range(len(points)):  # apart, so that no test waits for the one before
-            openers[np.uint64(found)] = points[visit]
-            found += goes_on[visit]
-        counts[index, which] = found - before
-    return openers[:found]
+        counts[index, which] = _list_openers(openers[found:], node, which, points, stations, job)
+        if counts[index, which]:
+            found += counts[index, which]
+            node["children"][which] = write_children(children[born:], node, which, cells)
+            for child in children[born : born + node["children"][which]]:
+                child["family"] = first_family + family
+            born += node["children"][which]
+    return children[:born].copy(), openers[:found].copy()
