@@ -51,10 +51,10 @@ def new_workspace() -> Workspace:
 
 @inlined
 def _add_waiting(work: Workspace, cells: Cells, station: Station, job: Job) -> None:
-    for index in range(work.waiting.count[0]):
+    for index in range(work.waiting.size[0]):
         block = waiting_block(work.waiting, index)
         add_walls(work.panels, work.walls, cells, block, station, NO_CAP, job)
-    work.waiting.count[0] = 0
+    work.waiting.size[0] = 0
 
 
 @inlined
@@ -107,7 +107,7 @@ def add_block(work: Workspace, cells: Cells, whole: Block, station: Station, job
             continue
         if small:
             join(work.waiting, cells, block)
-            if work.waiting.count[0] == MOST_WAITING:
+            if work.waiting.size[0] == MOST_WAITING:
                 _add_waiting(work, cells, station, job)
             continue
 

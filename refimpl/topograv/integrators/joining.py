@@ -19,11 +19,11 @@ MOST_WAITING = 16
 
 
 class Waiting(NamedTuple):
-    """Blocks that wait for a neighbour; ``count`` holds their number."""
+    """Blocks that wait for a neighbour; ``size`` holds their number."""
 
     spans: IntArray
     heights: FloatArray
-    count: IntArray
+    size: IntArray
 
 
 def new_waiting() -> Waiting:
@@ -74,7 +74,7 @@ def _make_rectangle(one: Block, other: Block) -> bool:
 def join(waiting: Waiting, cells: Cells, block: Block) -> None:
     """Add a block to a list that is not full, joined to all that make a rectangle with it."""
     block = _unbounded(cells, block)
-    count, index = waiting.count[0], 0
+    count, index = waiting.size[0], 0
     while index < count:
         other = waiting_block(waiting, index)
         both = Block(
@@ -92,4 +92,4 @@ def join(waiting: Waiting, cells: Cells, block: Block) -> None:
         else:
             index += 1
     _put(waiting, count, block)
-    waiting.count[0] = count + 1
+    waiting.size[0] = count + 1

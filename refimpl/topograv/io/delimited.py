@@ -10,6 +10,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError, warn
+from topograv.io.floats import from_text
 from topograv.io.headings import heading, is_unit
 from topograv.io.limits import MOST_POINTS
 from topograv.io.numbers import looks_numeric, parse_columns
@@ -17,7 +18,9 @@ from topograv.io.text import TextFile
 
 _SPACES = " "
 _DELIMITERS = (";", "\t", ",", "|", _SPACES)
-_COMMENT = re.compile(r"\s*(#+|%+|!|//)")
+# A spreadsheet's #VALUE!, #N/A or #### in the first of a row's cells begins no comment.
+_FAILED_CELL = r"(?:#[^\s,;|a-z]+[!?]|#N/[AD]|#NV|#{3,}(?! ))[,;\t| ]+[-+#\d]"
+_COMMENT = re.compile(rf"\s*(?!{_FAILED_CELL})(#+|%+|!|//)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _BLOCK = 1 << 18  # characters that are split at once
 
@@ -68,23 +71,42 @@ class Sheet:
         chosen = {name: cells[index] for name, index in columns.items()}
         return parse_columns(chosen, lines, commas_divide=self.delimiter == ",")
 
+    def bare_numbers(self) -> tuple[FloatArray, list[int]] | None:
+        """The whole table and the line that each row is on, if it holds nothing but numbers."""
+        tables, lines = [], []
+        for text, span in self._blocks():
+            if (table := from_text(text, len(span), self.width, self.delimiter)) is None:
+                return None
+            tables.append(table)
+            lines += span
+            if len(lines) > MOST_POINTS:
+                return None
+        return (np.concatenate(tables), lines) if lines else None
+
     def _plain_cells(self) -> tuple[list[Sequence[str]], list[int]] | None:
-        """The same, many lines at a time, or None if any line needs to be looked at alone."""
+        """What :meth:`cells` gives, or None if any line needs to be looked at alone."""
         columns: list[list[str]] = [[] for _ in range(self.width)]
         lines: list[int] = []
-        with self.file.open() as stream:
-            line = sum(1 for _ in islice(stream, self.start))
-            while text := stream.read(_BLOCK) + stream.readline():
-                block = _split_block(text.rstrip("\n"), self.delimiter, self.width)
-                if block is None or len(lines) + len(block[0]) > MOST_POINTS:
-                    return None
-                if self.header and self.header[0] in block[0]:
-                    return None
-                for column, cells in zip(columns, block, strict=True):
-                    column += cells
-                lines += range(line + 1, line + 1 + len(block[0]))
-                line += text.count("\n")
+        for text, span in self._blocks():
+            block = _split_block(text, self.delimiter, self.width)
+            lines += span
+            if block is None or len(lines) > MOST_POINTS:
+                return None
+            if self.header and self.header[0] in block[0]:
+                return None
+            for column, cells in zip(columns, block, strict=True):
+                column += cells
         return (list(columns), lines) if lines else None
+
+    def _blocks(self) -> Iterator[tuple[str, range]]:
+        """Many rows at a time, less any blank lines at their end, and the lines they are on."""
+        with self.file.open() as stream:
+            line = 1 + sum(1 for _ in islice(stream, self.start))
+            while text := stream.read(_BLOCK) + stream.readline():
+                rows = text.rstrip("\n")
+                end = line + rows.count("\n")
+                yield rows, range(line, end + 1)
+                line = end + len(text) - len(rows)
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         line, previous, commented = self.start, self.start, []

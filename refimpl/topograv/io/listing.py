@@ -22,11 +22,11 @@ _GRAVSOFT = ("id", "lat", "lon", "height")
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """Columns of text, or the arrays of a netCDF file.
+    """Columns of text, or arrays.
 
     Attributes:
         lines: The line that each row is on, if the file is text.
-        delimiter: What divides the cells, if the file is text.
+        delimiter: What divides the cells, if the columns are text.
     """
 
     path: Path
@@ -42,7 +42,7 @@ class Listing:
     def numbers(self, indices: Mapping[str, int]) -> dict[str, FloatArray]:
         """Some columns as numbers."""
         chosen = {name: self.columns[index] for name, index in indices.items()}
-        if self.lines:
+        if self.lines and self.delimiter:
             return parse_columns(chosen, self.lines, commas_divide=self.delimiter == ",")
         for name, values in chosen.items():
             if values.dtype.kind not in "fiu":
@@ -88,11 +88,15 @@ class Listing:
         return first, second
 
 
-def read_listing(path: Path, encoding: str | None) -> Listing:
-    """Read delimited text or netCDF."""
+def read_listing(path: Path, encoding: str | None, numeric: int) -> Listing:
+    """Read delimited text or netCDF, of which ``numeric`` columns will be taken as numbers."""
     if netcdf.is_netcdf(first_bytes(path)):
         return Listing(path, *netcdf.read_columns(path))
     sheet = open_sheet(text_file(path, encoding))
+    # With no column to pass through as text, the cells need not be made at all.
+    all_numbers = sheet.header and sheet.width == numeric and not sheet.file.guessed
+    if all_numbers and (bare := sheet.bare_numbers()):
+        return Listing(path, sheet.header, list(bare[0].T), bare[1])
     columns, lines = sheet.cells()
     texts = (cell for column in [sheet.header or [], *columns] for cell in column)
     if sheet.file.guessed and (odd := next((text for text in texts if not text.isascii()), None)):

@@ -8,7 +8,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
-from topograv.io.floats import plain_floats
+from topograv.io.floats import from_text
 
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-"])
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?°?[NSEW]?|nan", re.IGNORECASE)
@@ -43,9 +43,9 @@ def parse_columns(
     """
     parsed = {}
     for name, cells in columns.items():
-        if (values := plain_floats(cells)) is None:
+        if (values := from_text("\n".join(cells), len(cells), 1)) is None:
             break
-        parsed[name] = values
+        parsed[name] = values[:, 0]
     else:
         return parsed
     mark = _decimal_mark(columns, commas_divide)

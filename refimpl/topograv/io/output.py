@@ -14,7 +14,7 @@ import numpy as np
 from topograv import __version__
 from topograv.core.errors import InputError, warn
 from topograv.io.atomic import atomic_path, check_target
-from topograv.io.floats import to_texts
+from topograv.io.floats import to_text
 from topograv.io.formats import geotiff, gtx
 from topograv.io.formats.cf import write_netcdf
 from topograv.io.formats.stored import Axis
@@ -121,18 +121,18 @@ def _write_csv(path: Path, data: Labelled) -> None:
 
 def _write_rows(stream: TextIO, columns: list[np.ndarray]) -> None:
     floats = [column.dtype in (np.float32, np.float64) for column in columns]
-    quoting: Any = csv.QUOTE_MINIMAL
-    # A name that begins like a comment is quoted, or the row would be skipped as one.
-    if not floats[0] and any(str(name).startswith(("#", "%", "!", "//")) for name in columns[0]):
-        quoting, floats = csv.QUOTE_NONNUMERIC, [False] * len(columns)
-    cells = (
-        to_texts(c) if is_float else c.tolist() for c, is_float in zip(columns, floats, strict=True)
-    )
-    rows = zip(*cells, strict=True)
     if all(floats):
-        stream.write("\n".join(map(",".join, rows)) + "\n")
+        stream.write(to_text(np.column_stack(columns)) + "\n")
+    elif not floats[0] and any(str(name).startswith(("#", "%", "!", "//")) for name in columns[0]):
+        # A name that begins like a comment is quoted, or the row would be skipped as one.
+        writer = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
     else:
-        csv.writer(stream, lineterminator="\n", quoting=quoting).writerows(rows)
+        cells = [
+            to_text(column[:, None]).split() if is_float else column.tolist()
+            for column, is_float in zip(columns, floats, strict=True)
+        ]
+        csv.writer(stream, lineterminator="\n").writerows(zip(*cells, strict=True))
 
 
 def _write_image(path: Path, data: Labelled, kind: str) -> None:

@@ -58,7 +58,7 @@ def read_table(
     path = Path(path)
     wanted = list(dict.fromkeys(["lon", "lat", *required]))
     with naming(path):
-        listing = read_listing(path, encoding)
+        listing = read_listing(path, encoding, len(wanted))
         if columns is None:
             names, assigned = listing.names(wanted[2:]), dict[str, int]()
         else:

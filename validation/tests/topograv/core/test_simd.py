@@ -1,5 +1,6 @@
 import numba
 import numpy as np
+import pytest
 
 from topograv.core import simd
 
@@ -34,3 +35,28 @@ def test_sine_and_cosine_hold_up_to_two_radians():
     np.testing.assert_allclose(sin, np.sin(angles), rtol=2e-15)
     np.testing.assert_allclose(cos, np.cos(angles), rtol=0, atol=5e-15)
     np.testing.assert_array_equal(clipped, np.clip(1 - angles / 2, 0.5, 1.5))
+
+
+@numba.njit
+def inverse_roots_and_their_sum(values, out):
+    total = np.zeros(simd.WIDTH)
+    for index in range(0, values.size, simd.width_of(values)):
+        roots = simd.quick_inverse_sqrt(simd.load(values, index))
+        simd.store(out, index, 2 * roots)
+        simd.store(total, 0, simd.load(total, 0) + simd.as_doubles(roots))
+    return total.sum()
+
+
+@pytest.mark.parametrize(("kind", "error"), [(np.float64, 2e-13), (np.float32, 4e-7)])
+def test_one_kernel_serves_both_precisions(kind, error):
+    values = np.random.default_rng(1).uniform(1, 4, 16_000).astype(kind)
+    out, truth = np.empty_like(values), values.astype(float) ** -0.5
+    total = inverse_roots_and_their_sum(values, out)
+    np.testing.assert_allclose(out, 2 * truth, rtol=error)
+    assert total == pytest.approx(truth.sum(), rel=error / 8)
+
+
+def test_aligned_arrays_begin_on_a_cache_line():
+    for size in range(1, 40):
+        array = simd.aligned(size, 3)
+        assert (array.ctypes.data % 64, array.shape, array.any()) == (0, (size, 3), False)

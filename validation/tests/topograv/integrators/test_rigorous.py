@@ -181,3 +181,30 @@ def test_a_tree_that_would_grow_too_large_is_grown_in_batches(monkeypatch):
     monkeypatch.setattr("topograv.integrators.pool.CAPACITY", int(0.9 * pool.used))
     assert np.array_equal(Fast()([layer], points, Settings(advance=counts.append)), whole)
     assert len(counts) > 1
+
+
+@pytest.mark.parametrize("kind", ["volume", "single", "thick"])
+@pytest.mark.parametrize("step", [0.017, 0.114, 1.1])
+def test_a_rim_through_the_longest_walls_that_a_parabola_cuts_and_longer_ones(step, kind):
+    grid = Grid.regular(10, 10 + 14 * step, 50, 50 + 14 * step, (14, 14))
+    layer, height = noisy_layer(grid, kind)
+    points = Points(grid.lon[[6, 7, 7]], grid.lat[[7, 6, 7]], [height[7, 6], 0, 3e4])
+    # The last rim only grazes a parallel, and so enters and leaves by the same wall.
+    for cap in (2.6 * step, 3.9 * step, 3.5005 * step):
+        assert_within_contract([layer], points, cap)
+
+
+def test_floating_slabs_with_holes_are_joined_only_at_the_same_heights():
+    grid, rng = GRIDS["metres"], np.random.default_rng(3)
+    bottom = rng.choice([0, 300, 310, 900], grid.shape)
+    density = rng.choice([0, 2670], grid.shape)
+    layer = VolumeLayer(grid, bottom, bottom + rng.choice([5, 40, 600], grid.shape), density)
+    points = Points(grid.lon[[9, 10, 19, 20]], grid.lat[[20, 19, 10, 9]], [20, 320, 602, 950])
+    assert_within_contract([layer], points)
+
+
+def test_a_heavy_layer_keeps_its_digits():
+    # Its potential is so large that single precision would lose more than the tolerance.
+    grid = Grid.regular(0, 6, 0, 6, (60, 60))
+    layer = VolumeLayer(grid, -300e3, noisy_layer(grid, "volume")[1], 5500)
+    assert_within_contract([layer], Points([3.05, 1.23], [2.95, 4.56], [7e3, -1e5]))

@@ -206,3 +206,12 @@ def test_minutes_are_not_taken_for_an_exponent(read):
     assert read("lon,lat,height\n1,5d30m,0\n") == read("lon,lat,height\n1,55d-1,0\n")
     with pytest.raises(InputError, match="'5d01' may be degrees and minutes"):
         read("lon,lat,height\n1,5d01,0\n")
+
+
+@pytest.mark.parametrize("failed", ["#VALUE!", "#DIV/0!", "#NAME?", "#N/A", "#WERT!", "#####"])
+@pytest.mark.parametrize("line", [2, 3])
+def test_a_spreadsheets_error_in_the_first_column_is_no_comment(read, failed, line):
+    lines = ["lon,lat,height", "86.2,28.1,1234", "### 2019", "#NOTE! moved"]
+    lines.insert(line - 1, f"{failed},28.2,5000")
+    with pytest.raises(InputError, match=f"line {line}.* lon"):
+        read("\n".join(lines))

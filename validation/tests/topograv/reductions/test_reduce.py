@@ -108,7 +108,7 @@ def test_a_station_that_misses_its_cell_gets_the_cell_reset(geometry):
 def test_the_rock_under_a_station_goes_to_the_near_zone():
     point = (10.1, 46.1, DEM.values[8, 8].clip(0) + 20)
     kept, reset = (reduce(DEM, point, cap=1, stations=mode) for mode in ("keep", "cell"))
-    whole = topograv.effect(DEM, point, model="helmert2", fields="dte", stations="cell")
+    whole = topograv.effect(DEM, point, model="helmert2", fields="dte,site", stations="cell")
     assert reset["dte"].item() == pytest.approx(whole["dte"].item(), abs=1e-9)
     assert (reset["dte_near"] - kept["dte_near"]).item() == pytest.approx(-20 * 0.112, abs=0.01)
     assert reset["dte_far"].item() == pytest.approx(kept["dte_far"].item(), abs=1e-9)
