@@ -23,9 +23,10 @@ _SHARE, _POTENTIAL_SHARE = 1 / 8, 1 / 25
 _STRICT_MARGIN = 3.0  # higher orders lean more on the moments of several degrees
 # A coefficient of several degrees falls more slowly than the product of each axis' decay.
 _CROSS_DECAY = 2.0
-# The relative error of a lattice's potential, vector and tensor in single precision. A root's
-# estimate errs to one side, which adds up in the potential; the tensor has thrice its fifth power.
-_ROUNDING = (4 * 2.0**-24, 4 * 2.0**-24, 24 * 2.0**-24)
+# The relative error of a lattice in single precision. The point's own radius and frame are rounded
+# alike for all lattices, and that adds up: too far in the tensor, and in a layer heavier than this.
+_ROUNDING = 4 * 2.0**-24
+_HEAVIEST_IN_SINGLES = 3e7  # kg/m², as of 11 km of rock
 
 
 @inlined
@@ -124,8 +125,9 @@ def choose_lattice(
         _fewest_nodes(sizes[1], lon, demand),
         1 if cells.single else _fewest_nodes(sizes[2], up, demand),
     )
-    rounding = max(_ROUNDING[0] * demand[0], _ROUNDING[1] * demand[1], _ROUNDING[2] * demand[2])
     density = 0.0
     for degree in range(DEGREES):
         density += sizes[0, degree]
-    return orders, density * rounding <= 1 and not job.strict
+    rounding = _ROUNDING * density * max(demand[0], demand[1])
+    delicate = job.strict or job.tensor or cells.load > _HEAVIEST_IN_SINGLES
+    return orders, rounding <= 1 and not delicate
