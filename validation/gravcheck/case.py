@@ -5,9 +5,9 @@ import os
 from abc import abstractmethod
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from gravcheck.outcome import Outcome, Skipped
 from topograv.core.choices import require_choice
@@ -134,3 +134,18 @@ class Case(Section):
     @abstractmethod
     def run(self, context: Context) -> Outcome:
         """Compute, and compare with the truth."""
+
+
+class BrunsCase(Case):
+    """A case with one normal gravity, so that the judge needs no ellipsoid."""
+
+    @model_validator(mode="after")
+    def _has_normal_gravity(self) -> Self:
+        if "normal_gravity" not in self.constants:
+            raise ValueError("this kind needs normal_gravity among its constants")
+        return self
+
+    @property
+    def gamma(self) -> float:
+        """The γ of Bruns' formula."""
+        return self.constants["normal_gravity"]

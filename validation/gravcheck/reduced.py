@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from pydantic import model_validator
 
-from gravcheck.case import Case
+from gravcheck.case import BrunsCase
 from gravcheck.outcome import Check
 from gravcheck.scenes import surface_of, true_bodies
 from gravcheck.task import Terrain, Values
@@ -21,19 +20,8 @@ _POTENTIAL, _VECTOR = 1e-4, 1e-3  # the standard accuracy, in m²/s² and mGal
 _GLOBE = Grid([0, 360], [-90, 90])
 
 
-class ReductionCase(Case):
-    """A case with one normal gravity, so that the judge needs no ellipsoid."""
-
-    @model_validator(mode="after")
-    def _has_normal_gravity(self) -> Self:
-        if "normal_gravity" not in self.constants:
-            raise ValueError("this kind needs normal_gravity among its constants")
-        return self
-
-    @property
-    def gamma(self) -> float:
-        """The γ of Bruns' formula."""
-        return self.constants["normal_gravity"]
+class ReductionCase(BrunsCase):
+    """A case about the effects that reduce gravity and the geoid."""
 
     def limit(self, name: str) -> float:
         """The standard accuracy in an effect's unit. A far zone is the difference of two runs."""

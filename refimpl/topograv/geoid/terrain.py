@@ -85,8 +85,14 @@ class Terrain:
                 f"the DEM covers {describe_bounds(grid.bounds)}, which leaves out "
                 f"{points.describe(outside)}; extend it, or shrink the region or the cap"
             )
-        lon = grid.lon_edges[0] + (points.lon - grid.lon_edges[0]) % 360
-        (rows, up), (columns, across) = _pair(grid.lat, points.lat), _pair(grid.lon, lon)
+        middle = 0.5 * (grid.lon_edges[0] + grid.lon_edges[-1])
+        lon = points.lon - 360 * np.round((points.lon - middle) / 360)
+        rows, up = _pair(grid.lat, points.lat)
+        if grid.wraps:
+            columns, across = _pair(np.r_[grid.lon[-1] - 360, grid.lon, grid.lon[0] + 360], lon)
+            columns = (columns - 1) % grid.shape[1]
+        else:
+            columns, across = _pair(grid.lon, lon)
         cells = rows[:, None] * grid.shape[1] + columns
         return cells.reshape(4, -1), (up[:, None] * across).reshape(4, -1)
 

@@ -17,6 +17,7 @@ from topograv.io.listing import Listing, read_listing
 from topograv.io.projected import projected_error, to_geographic
 from topograv.io.table import Table
 from topograv.io.units import required_factor
+from topograv.io.voids import VOID_CODES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,7 +112,7 @@ def _check_values(numbers: dict[str, FloatArray], listing: Listing) -> None:
         limit = {"lon": 720, "lat": 90}.get(name, 1e30)
         bad = ~(np.abs(values) <= limit)
         if name == "height":
-            bad |= np.isin(values, (-32768, -99999))
+            bad |= np.isin(values, VOID_CODES) & (values < 0)  # the others are heights of flight
         if bad.any():
             row, noun = int(np.argmax(bad)), _NOUNS.get(name, name)
             place = listing.place(row)

@@ -6,7 +6,9 @@ from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.errors import InputError
 from topograv.io.doubts import option
 
-_CODES = (-32768, -32767, 32767, -99999, 99999, -999999, -2147483648)
+VOID_CODES = (-32768, -32767, 32767, -99999, 99999, -999999, -2147483648)
+"""What files usually hold for "no data"."""
+
 _LARGEST = 1e29
 
 
@@ -17,7 +19,7 @@ def find_voids(values: FloatArray) -> BoolArray:
     """
     void = ~(np.abs(values) < _LARGEST)
     low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    for code in _CODES:
+    for code in VOID_CODES:
         if low <= code <= high:
             void |= values == code
     for code in (-9999, 9999):

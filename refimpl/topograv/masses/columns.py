@@ -14,11 +14,11 @@ from topograv.core.errors import InputError, warn
 from topograv.core.grid import Grid, describe_extent
 from topograv.core.layers import VolumeLayer, height_for_volume
 from topograv.core.raster import Raster, RasterLike, as_raster, is_grid
+from topograv.io.voids import VOID_CODES
 
 CellValues: TypeAlias = "ArrayLike | RasterLike"
 """A number, an array of the DEM's shape (south row first), or a grid that covers the DEM."""
 
-_VOID_CODES = (-32768, -32767, 32767, -99999, 99999, -999999)
 _LIGHTEST_ROCK = 25.0  # kg/m³; anything lighter was given in g/cm³
 
 
@@ -192,7 +192,7 @@ def on_cells(values: CellValues, grid: Grid, name: str) -> FloatArray:
 def _heights(dem: RasterLike, constants: Constants) -> tuple[Grid, FloatArray]:
     raster = as_raster(dem)
     grid, height = raster.grid, raster.grid.per_cell(raster.values, "the DEM")
-    void = np.isin(height, _VOID_CODES) | (np.abs(height) > constants.radius)
+    void = np.isin(height, VOID_CODES) | (np.abs(height) > constants.radius)
     if void.any():
         raise InputError(f"the DEM has a void ({height[void][0]:g}) in {grid.describe_cells(void)}")
     return grid, height

@@ -23,7 +23,8 @@ def _air(constants: Constants, effect: str, height: float) -> float:
 
 
 def _uniform_cap(constants: Constants, cap: float, anomaly: float) -> float:
-    assert constants.normal_gravity is not None
+    if constants.normal_gravity is None:
+        raise InputError("uniform_cap needs normal_gravity among the case's constants")
     return constants.radius * geoid.cap_function(cap) * anomaly / 1e5 / constants.normal_gravity
 
 

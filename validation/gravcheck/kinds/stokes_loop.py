@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from gravcheck.case import Case, Context, Section, Tolerance
+from gravcheck.case import BrunsCase, Context, Section, Tolerance
 from gravcheck.outcome import Check, Maps, Outcome, Panel, Table
 from gravcheck.scenes import Window, within
 from gravcheck.truth.synthetic_field import Array, synthesis, zonal_waves
@@ -36,7 +36,7 @@ class LoopTolerance(Tolerance):
     factor: float
 
 
-class StokesLoop(Case):
+class StokesLoop(BrunsCase):
     """Gravity on a grid in, the geoid above the kernel's degree out."""
 
     window: Window
@@ -53,7 +53,7 @@ class StokesLoop(Case):
         shape = (round(60 * span / self.spacing) for span in (north - south, east - west))
         grid = Grid.regular(*self.window, (next(shape), next(shape)))
         inner = np.ix_(*within(grid, self.region))
-        radius, gamma = self.physics.radius, self.constants["normal_gravity"]
+        radius, gamma = self.physics.radius, self.gamma
         model = radius * io.load_model("egm96").coeffs  # metres of geoid
         model[:, : self.kernel_degree + 1] = 0
         potential = Potential.from_array(model, gm=gamma * radius, radius=radius)

@@ -123,3 +123,11 @@ def test_every_section_of_the_papers_has_a_function_and_a_case():
 def test_a_section_is_covered_by_its_children_and_not_by_its_parent():
     rows = coverage({"child": ["makhloof2007:5.3.1.1"], "parent": ["makhloof2007:5.3"]})
     assert {row.section: row.cases for row in rows if row.cases} == {"5.3.1": ["child"]}
+
+
+def test_a_loop_without_its_normal_gravity_is_refused(gravcheck_cli, tmp_path):
+    text = (CASES / "closed-loop" / "stokes-2160.toml").read_text("utf-8")
+    (tmp_path / "loop.toml").write_text(text.replace("normal_gravity =", "radius ="), "utf-8")
+    status, _, err = gravcheck_cli("run", tmp_path / "loop.toml", "--no-report")
+    assert status == 2
+    assert "needs normal_gravity" in err

@@ -98,3 +98,11 @@ def test_an_address_that_is_none_is_refused():
     pytest.importorskip("distributed")
     with pytest.raises(InputError, match="cannot reach a dask scheduler"):
         compute(Tiles(scheduler="nonsense://127.0.0.1:1"))
+
+
+def test_tiles_that_spared_the_potential_do_not_serve_for_it(tmp_path):
+    dem = topograv.Raster(topograv.Grid.regular(0, 1, 0, 1, (4, 4)), np.full((4, 4), 900.0))
+    tiles = topograv.Tiles(checkpoint=tmp_path)
+    topograv.effect(dem, (0.4, 0.4, 900), fields="v_u", tiles=tiles)
+    with pytest.raises(topograv.InputError, match=r"other inputs \(fields\)"):
+        topograv.effect(dem, (0.4, 0.4, 900), fields="v,v_u", tiles=tiles)

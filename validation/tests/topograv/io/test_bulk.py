@@ -72,7 +72,7 @@ def test_a_table_reads_in_bulk_as_it_does_line_by_line(
     path.write_text("\n".join(map(delimiter.join, rows)) + ending)
     with mock.patch("topograv.io.delimited._BLOCK", block):
         in_bulk = outcome(path)
-    with mock.patch.object(Sheet, "_blocks", lambda _: iter(())):
+    with mock.patch.object(Sheet, "_blocks", return_value=()):
         assert in_bulk == outcome(path)
 
 
