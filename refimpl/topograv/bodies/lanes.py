@@ -6,8 +6,9 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
+from topograv.core.elementary import log
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, if_zero, larger, log, magnitude
+from topograv.core.simd import Lanes, if_negative, if_zero, larger, magnitude
 
 _ARCTAN = tuple((-1) ** k / (2 * k + 1) for k in reversed(range(11)))
 _TAN_1, _TAN_2, _TAN_3 = (math.tan(k * math.pi / 16) for k in (1, 2, 3))

@@ -4,8 +4,9 @@ import math
 
 from topograv.bodies.segment import inverse_cube_integral, inverse_distance_integral
 from topograv.bodies.ten import TOUCHING, Ten, Vector
+from topograv.core.elementary import inverse_sqrt
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, inverse_sqrt, larger
+from topograv.core.simd import Lanes, if_negative, larger
 
 
 @inlined

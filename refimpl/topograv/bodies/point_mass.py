@@ -3,8 +3,9 @@
 import math
 
 from topograv.bodies.ten import TOUCHING, Ten
+from topograv.core.elementary import inverse_sqrt
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, inverse_sqrt
+from topograv.core.simd import Lanes, if_negative
 
 
 @inlined

@@ -14,8 +14,9 @@ that keeps every digit as ψ goes to 0. A point level with a face counts as abov
 
 from typing import NamedTuple
 
+from topograv.core.elementary import inverse_sqrt, log
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, inverse_sqrt, log, magnitude
+from topograv.core.simd import Lanes, if_negative, magnitude
 
 
 class Radial(NamedTuple):

@@ -3,65 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
-
-from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.jit import in_threads, inlined, inner_kernel
+from topograv.core.arrays import FloatArray
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.core.simd import aligned
-from topograv.integrators.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
-from topograv.integrators.geometry import Station, make_stations, separation, station_at
-from topograv.integrators.lattices import Numbers, add_lattices, as_numbers
-from topograv.integrators.moments import DEGREES
-from topograv.integrators.nodes import (
-    MOST_CHILDREN,
-    block_of,
-    children_for,
-    opens,
-    serves,
-    stored_extent,
-)
+from topograv.integrators.geometry import make_stations
 from topograv.integrators.ordering import spatial_order
 from topograv.integrators.pool import Pool
-from topograv.integrators.tree import Tree, grow
+from topograv.integrators.tree import grow
+from topograv.integrators.walk import walk_tree
 
-_POINTS_PER_TASK = 256
 _POINTS_PER_TREE = 2**17
-_AT_ONCE = 16  # nodes that are judged together
-_DEEPEST_TREE = 256
-_MOST_FOUND = 1024
-
-# What a point does with a node: take a lattice, go on to children, or integrate a leaf's cells.
-_VERDICT = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("node", "serves", "lattice", "first_child", "children", "is_leaf")
-    ]
-)
-
-
-class _Walk(NamedTuple):
-    """One thread's nodes that are yet to be seen, lattices to be summed, and scratch for that."""
-
-    pending: IntArray
-    verdicts: np.ndarray
-    found: IntArray
-    scratch: Numbers
-
-
-def _new_walk() -> _Walk:
-    return _Walk(
-        np.empty(_AT_ONCE * MOST_CHILDREN * _DEEPEST_TREE, np.int64),
-        np.empty(_AT_ONCE, _VERDICT),
-        np.empty(_MOST_FOUND, np.int64),
-        as_numbers(aligned(3 * DEGREES)),
-    )
 
 
 @dataclass(frozen=True)
@@ -95,71 +50,6 @@ def _add_by_tree(
                 raise MemoryError("One point's tree is too large; use the direct method.")
             count = max(len(stations) // 4, 1)
             continue
-        _walk(results[batch], tree, cells, stations, job, threads, advance)
+        walk_tree(results[batch], tree, cells, stations, job, threads, advance)
         start += count
         count = min(math.ceil(count * 0.7 / max(pool.fullness, 0.35)), _POINTS_PER_TREE)
-
-
-def _walk(
-    results: FloatArray,
-    tree: Tree,
-    cells: Cells,
-    stations: FloatArray,
-    job: Job,
-    threads: int,
-    advance: Callable[[int], None],
-) -> None:
-    def work(part: slice) -> None:
-        _sum_nodes(results[part], new_workspace(), _new_walk(), tree, cells, stations[part], job)
-
-    in_threads(work, len(stations), _POINTS_PER_TASK, threads, advance)
-
-
-@inner_kernel
-def _sum_nodes(
-    results: FloatArray,
-    work: Workspace,
-    walk: _Walk,
-    tree: Tree,
-    cells: Cells,
-    stations: FloatArray,
-    job: Job,
-) -> None:
-    for point in range(len(stations)):
-        station = station_at(stations, point)
-        walk.pending[0], depth, count = 0, 1, 0
-        while depth:
-            taken = min(depth, _AT_ONCE)
-            depth -= taken
-            _judge(walk.verdicts, walk.pending[depth : depth + taken], tree, station, job)
-            for verdict in walk.verdicts[:taken]:
-                # Both lists are written to, and only then extended or not, to spare a branch.
-                walk.found[np.uint64(count)] = verdict["lattice"]
-                for child in range(MOST_CHILDREN):
-                    walk.pending[np.uint64(depth + child)] = verdict["first_child"] + child
-                count += verdict["serves"]
-                depth += verdict["children"]
-                if verdict["is_leaf"]:
-                    add_block(work, cells, block_of(tree.nodes[verdict["node"]]), station, job)
-            if count > len(walk.found) - _AT_ONCE or not depth:
-                found, sums = walk.found[:count], work.panels.sums
-                add_lattices(sums, walk.scratch, tree.numbers, found, station, job.tensor)
-                count = 0
-        finish_point(work, cells, station, job, results, point)
-
-
-@inlined
-def _judge(verdicts: np.ndarray, indices: IntArray, tree: Tree, station: Station, job: Job) -> None:
-    """Decide on some nodes. None waits for another, so the processor overlaps them."""
-    for place in range(len(indices)):
-        node, verdict = tree.nodes[np.uint64(indices[place])], verdicts[place]
-        apart = separation(stored_extent(node), station, job)
-        serves_from, rung = node["serves_from"], 0
-        for further in range(1, len(serves_from)):
-            rung += apart.distance >= serves_from[further]
-        which, opened = children_for(node, apart), opens(node, apart, job)
-        verdict["node"], verdict["lattice"] = indices[place], node["lattices"][np.uint64(rung)]
-        verdict["first_child"] = node["first_child"][which]
-        verdict["children"] = opened * node["children"][which]
-        verdict["serves"] = serves(node, apart, job)
-        verdict["is_leaf"] = opened & (node["children"][which] == 0)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topograv.core import simd
+from topograv.core import elementary, simd
 from topograv.core.arrays import FloatArray
 from topograv.core.grid import ON_EDGE
 from topograv.core.jit import inlined
@@ -94,14 +94,14 @@ def hav_and_sin(angle: Lanes) -> tuple[Lanes, Lanes]:
     square = angle * angle
     if not simd.any_negative(_SHORT * _SHORT - square):
         return square * _quartic(square, _HAVERSINE), angle * _quartic(square, _SINE)
-    half_sine = simd.sin(0.5 * angle)
-    return half_sine * half_sine, 2.0 * half_sine * simd.cos(0.5 * angle)
+    half_sine = elementary.sin(0.5 * angle)
+    return half_sine * half_sine, 2.0 * half_sine * elementary.cos(0.5 * angle)
 
 
 @inlined
 def haversine(angle: float) -> float:
     """sin²(angle/2), for an angle of at most 4 radians."""
-    return simd.sin(0.5 * angle) ** 2
+    return elementary.sin(0.5 * angle) ** 2
 
 
 @inlined

@@ -21,6 +21,7 @@ import numpy as np
 
 from topograv.bodies.sector import Radial, column_sector, layer_sector
 from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.elementary import inverse_sqrt
 from topograv.core.fields import V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
 from topograv.core.jit import inlined, inner_kernel
 from topograv.core.simd import (
@@ -28,7 +29,6 @@ from topograv.core.simd import (
     Lanes,
     aligned,
     if_negative,
-    inverse_sqrt,
     lane_numbers,
     larger,
     load,

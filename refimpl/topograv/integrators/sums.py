@@ -3,18 +3,10 @@
 from typing import NamedTuple
 
 from topograv.core.arrays import FloatArray
+from topograv.core.elementary import quick_inverse_sqrt
 from topograv.core.fields import FIELDS, V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
 from topograv.core.jit import inlined
-from topograv.core.simd import (
-    WIDTH,
-    Lanes,
-    aligned,
-    as_doubles,
-    load,
-    quick_inverse_sqrt,
-    store,
-    zeros_like,
-)
+from topograv.core.simd import WIDTH, Lanes, aligned, as_doubles, load, store, zeros_like
 from topograv.integrators.geometry import Direction
 
 _FIELDS = len(FIELDS)

@@ -73,7 +73,8 @@ class Sheet:
 
     def bare_numbers(self) -> tuple[FloatArray, list[int]] | None:
         """The whole table and the line that each row is on, if it holds nothing but numbers."""
-        tables, lines = [], []
+        tables: list[FloatArray] = []
+        lines: list[int] = []
         for text, span in self._blocks():
             if (table := from_text(text, len(span), self.width, self.delimiter)) is None:
                 return None

@@ -2,17 +2,17 @@ import numba
 import numpy as np
 import pytest
 
-from topograv.core import simd
+from topograv.core import elementary, simd
 
 
 @numba.njit
 def functions_of(values, out):
     for index in range(0, values.size, simd.WIDTH):
         x = simd.load(values, index)
-        simd.store(out[0], index, simd.log(simd.magnitude(x)))
-        simd.store(out[1], index, simd.inverse_sqrt(simd.magnitude(x)))
-        simd.store(out[2], index, simd.sin(x))
-        simd.store(out[3], index, simd.cos(x))
+        simd.store(out[0], index, elementary.log(simd.magnitude(x)))
+        simd.store(out[1], index, elementary.inverse_sqrt(simd.magnitude(x)))
+        simd.store(out[2], index, elementary.sin(x))
+        simd.store(out[3], index, elementary.cos(x))
         simd.store(out[4], index, simd.clip(1 - x / 2, 0.5, 1.5))
 
 
@@ -41,7 +41,7 @@ def test_sine_and_cosine_hold_up_to_two_radians():
 def inverse_roots_and_their_sum(values, out):
     total = np.zeros(simd.WIDTH)
     for index in range(0, values.size, simd.width_of(values)):
-        roots = simd.quick_inverse_sqrt(simd.load(values, index))
+        roots = elementary.quick_inverse_sqrt(simd.load(values, index))
         simd.store(out, index, 2 * roots)
         simd.store(total, 0, simd.load(total, 0) + simd.as_doubles(roots))
     return total.sum()
