@@ -86,6 +86,17 @@ def _on_two_threads(block: Block, flags: str) -> tuple[Usage, Usage, int]:
     return alone, shared, int((block.result(one) != block.result(two)).to_numpy().sum())
 
 
+def _worst_of_all_points(block: Block) -> list[float]:
+    """How far the potential and the vector are from our own at reference accuracy, anywhere."""
+    fields = ["v", "v_n", "v_e", "v_u"]
+    standard, reference = (
+        topograv.effect(block.dem, block.points, fields=fields, method="fast", accuracy=accuracy)
+        for accuracy in ("standard", "reference")
+    )
+    largest = np.abs(standard[fields].to_numpy() - reference[fields].to_numpy()).max(axis=0)
+    return [float(largest[0]), float(largest[1:].max())]
+
+
 def measure(folder: Path) -> list[Table]:
     """Run everything, and return the comparison, the targets and the threads."""
     block, sparse, larger = Block(folder, 360, 2), Block(folder, 360, 4), Block(folder, 1140, 2)
@@ -114,6 +125,7 @@ def measure(folder: Path) -> list[Table]:
     pairs = {name: both[:2] for name, both in commands.items()}
     pairs["fast, 3° block, called from Python"] = calls[0], calls[1]
     changed = sum(both[2] for both in commands.values())
+    potential, vector = _worst_of_all_points(larger)
 
     comparison = Table(
         name="peers",
@@ -132,6 +144,8 @@ def measure(folder: Path) -> list[Table]:
         ("fast over Harmonica's tesseroids", peer / fast.seconds, "≥", 500),
         ("the same, the further aim", peer / fast.seconds, "≥", 2000),
         ("error of fast (mGal)", fast.error, "≤", 1e-3),
+        ("cross-check at all points of the 9.5° block (mGal)", vector, "≤", 1e-3),
+        ("the same, potential (m²/s²)", potential, "≤", 1e-4),
         ("direct over Harmonica's tesseroids", peer / direct.seconds, "≥", 20),
         ("prisms over Harmonica's prisms", prisms, "≥", 1),
         ("time of ten fields over one", ten_fields.seconds / one_field.seconds, "≤", 2.5),
@@ -147,7 +161,8 @@ def measure(folder: Path) -> list[Table]:
         title="Speed and memory targets",
         caption="Whole processes with a warm cache. The 9.5° block has ten times the cells and "
         f"the points of the 3° one. A time is the least of {ROUNDS} runs, taken in turn with those "
-        f"it is compared with. The ETOPO5 job ran once, on all threads, in {globe.seconds:.0f} s.",
+        f"it is compared with. The ETOPO5 job ran once, on all threads, in {globe.seconds:.0f} s. "
+        "The cross-check is the largest difference between standard and reference accuracy.",
         timed=True,
         digits=3,
         columns=["Quantity", "Measured", "Target", "Verdict"],

@@ -11,7 +11,6 @@ from .terrain import UNITS, ground_points, himalaya, sample, true_fields
 
 _JOBS = {
     "v_u": ("topography", {"potential": False, "tensor": False}),
-    "four fields": ("topography", {"tensor": False}),
     "ten fields": ("topography", {}),
     "reference": ("topography", {"accuracy": "reference"}),
     "cap": ("topography", {"tensor": False, "cap": 0.25}),

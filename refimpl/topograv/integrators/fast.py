@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from topograv.core.arrays import FloatArray
 from topograv.core.layers import Layer
@@ -24,7 +24,9 @@ class Fast:
     """As accurate as :class:`Direct`, with distant blocks replaced by equivalent point masses."""
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
-        order = spatial_order(points)
+        # Without the potential's limit the large nodes would need a smaller share of the vector's,
+        # which costs as much as it saves.
+        settings, order = replace(settings, potential=True), spatial_order(points)
         results = integrate(_add_by_tree, layers, points[order], settings)
         results[order] = results.copy()
         return results

@@ -19,13 +19,13 @@ from topograv.integrators.moments import DEGREES
 # A point meets about a hundred lattices, each of which may use this part of the tolerance. Their
 # errors have either sign, and each estimate assumes the worst direction at the least distance.
 # The potential gets less, since every scale adds to it alike.
-_SHARE, _POTENTIAL_SHARE = 1 / 8, 1 / 25
+_SHARE, _POTENTIAL_SHARE = 1 / 12, 1 / 40
 _STRICT_MARGIN = 3.0  # higher orders lean more on the moments of several degrees
 # A coefficient of several degrees falls more slowly than the product of each axis' decay.
 _CROSS_DECAY = 2.0
 # The relative error of a lattice in single precision. The point's own radius and frame are rounded
 # alike for all lattices, and that adds up: too far in the tensor, and in a layer heavier than this.
-_ROUNDING = 4 * 2.0**-24
+_ROUNDING = 2.5 * 2.0**-24
 _HEAVIEST_IN_SINGLES = 3e7  # kg/m², as of 11 km of rock
 
 
