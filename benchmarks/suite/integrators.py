@@ -10,7 +10,7 @@ from topograv.masses import as_model, topography
 from .terrain import UNITS, ground_points, himalaya, sample, true_fields
 
 _JOBS = {
-    "v_u": ("topography", {"potential": False, "tensor": False}),
+    "v_u": ("topography", {"tensor": False}),
     "ten fields": ("topography", {}),
     "reference": ("topography", {"accuracy": "reference"}),
     "cap": ("topography", {"tensor": False, "cap": 0.25}),

@@ -5,7 +5,6 @@ import math
 from topograv.core.jit import inlined
 from topograv.core.simd import (
     Lanes,
-    are_singles,
     binary_exponent,
     if_negative,
     mantissa_of,
@@ -23,10 +22,8 @@ def inverse_sqrt(value: Lanes) -> Lanes:
 
 @inlined
 def quick_inverse_sqrt(value: Lanes) -> Lanes:
-    """The same to 1e-13, by one step of second order. Singles need none."""
+    """The same to 1e-13, by one step of second order."""
     rough = rough_inverse_sqrt(value)
-    if are_singles(value):
-        return rough
     return rough * (1.5 - (0.5 * value) * (rough * rough))
 
 

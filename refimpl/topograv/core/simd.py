@@ -1,12 +1,9 @@
-"""Lanes of numbers as a numba type, for kernels that must run at vector speed.
+"""Eight float64 lanes as a numba type, for kernels that must run at vector speed.
 
 numba vectorises only long, plain loops, and never a logarithm. With this type a kernel is
 written as ordinary arithmetic on ``Lanes``, mixed freely with scalars, and LLVM maps it to
 whatever vector unit the processor has. Sums keep their order, so results are reproducible.
 All but :func:`aligned` works inside compiled functions only.
-
-Lanes are eight doubles, or sixteen singles if they come from a float32 array. The two kinds do
-not mix, and a scalar takes the precision of the lanes that it meets.
 """
 
 import math
@@ -26,28 +23,26 @@ from topograv.core.jit import inlined
 WIDTH = 8
 
 Lanes: TypeAlias = Any
-"""Eight or sixteen numbers. Where a function only does arithmetic, one number will do too."""
+"""Eight numbers. Where a function only does arithmetic, one number will do too."""
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)
 _FUSE = ("contract",)
 
 
 class _LanesType(types.Type):
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(name=f"Lanes({element})")
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
 
 
-_lanes, _singles = _LanesType(types.float64), _LanesType(types.float32)
-_OF_ELEMENT = {kind.element: kind for kind in (_lanes, _singles)}
-_VECTORS = {_lanes: _DOUBLES, _singles: ir.VectorType(ir.FloatType(), 2 * WIDTH)}
+_lanes = _LanesType()
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTORS[numba_type])
+        super().__init__(manager, numba_type, _DOUBLES)
 
 
 def aligned(*shape: int) -> FloatArray:
@@ -59,20 +54,18 @@ def aligned(*shape: int) -> FloatArray:
 
 
 def _common(*numba_types: Any) -> Any:
-    """The one kind of lanes among some types, or float64 if all are scalars."""
-    (kind,) = _VECTORS.keys() & numba_types or {types.float64}
-    return kind
+    """Lanes if any of some types is, and otherwise float64."""
+    return _lanes if _lanes in numba_types else types.float64
 
 
 def _as_kind(context: Any, builder: Any, value: Any, numba_type: Any, kind: Any) -> Any:
-    if numba_type == kind:
+    if numba_type == _lanes:
         return value
-    if kind not in _VECTORS:
-        return context.cast(builder, value, numba_type, kind)
-    vector, index = _VECTORS[kind], ir.IntType(32)
-    value = context.cast(builder, value, numba_type, kind.element)
-    first = builder.insert_element(vector(None), value, index(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(index, vector.count)(None))
+    value = context.cast(builder, value, numba_type, types.float64)
+    if kind != _lanes:
+        return value
+    first = builder.insert_element(_DOUBLES(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -88,10 +81,10 @@ def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     @type_callable(function)
     def _typing(context: Any) -> Any:
-        return lambda left, right: _common(left, right) if _VECTORS.keys() & {left, right} else None
+        return lambda left, right: _lanes if _lanes in (left, right) else None
 
     generate = _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=_FUSE))
-    for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+    for pair in ((_lanes, _lanes), (_lanes, types.Number), (types.Number, _lanes)):
         lower_builtin(function, *pair)(generate)
 
 
@@ -112,76 +105,40 @@ def _call(builder: Any, name: str, value: Any, flags: tuple[str, ...] = ()) -> A
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    array = signature.args[0]
-    data = context.make_array(array)(context, builder, arguments[0]).data
-    vector = _VECTORS[_OF_ELEMENT[array.dtype]]
-    return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _DOUBLES.as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Lanes from a C-contiguous array, from a flat index on. Bounds are not checked."""
+    """Eight values of a C-contiguous array, from a flat index on. Bounds are not checked."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4)
+        return builder.load(_address(context, builder, signature, arguments), align=8)
 
-    return _OF_ELEMENT[array.dtype](array, types.intp), generate
+    return _lanes(array, types.intp), generate
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, values: Any) -> Any:
-    """The reverse of :func:`load`. Doubles are rounded to go into a float32 array."""
+    """The reverse of :func:`load`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, stored = _address(context, builder, signature, arguments), arguments[2]
-        if array.dtype != values.element:
-            stored = builder.fptrunc(stored, ir.VectorType(ir.FloatType(), WIDTH))
-            address = builder.bitcast(address, stored.type.as_pointer())
-        builder.store(stored, address, align=4)
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
 
-    return types.void(array, types.intp, values), generate
-
-
-@intrinsic
-def width_of(_: Any, array: Any) -> Any:
-    """How many numbers :func:`load` takes from an array."""
-    count = _VECTORS[_OF_ELEMENT[array.dtype]].count
-    return types.intp(array), lambda context, *_: context.get_constant(types.intp, count)
+    return types.void(array, types.intp, _lanes), generate
 
 
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
-    """A number in eight lanes."""
+    """A number in every lane."""
     return _lanes(value), _lanewise(lambda builder, a: a)
-
-
-@intrinsic
-def zeros_like(_: Any, values: Any) -> Any:
-    """Lanes of the same kind, all zero."""
-    return values(values), _lanewise(lambda builder, a: a.type(None))
 
 
 @intrinsic
 def lane_numbers(_: Any) -> Any:
     """0, 1, ... 7."""
     return _lanes(), _lanewise(lambda builder: _DOUBLES([float(k) for k in range(WIDTH)]))
-
-
-@intrinsic
-def as_doubles(_: Any, values: Any) -> Any:
-    """Eight doubles with the same sum: sixteen singles are added in pairs."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if values == _lanes:
-            return arguments[0]
-        indices = ir.VectorType(ir.IntType(32), WIDTH)
-        halves = (
-            builder.shuffle_vector(*2 * arguments[:1], indices(list(range(at, at + WIDTH))))
-            for at in (0, WIDTH)
-        )
-        return builder.fpext(builder.fadd(*halves), _DOUBLES)
-
-    return _lanes(values), generate
 
 
 @intrinsic
@@ -249,23 +206,11 @@ def rough_inverse_sqrt(_: Any, value: Any) -> Any:
     """1/√x to single precision, for x between 1e-37 and 1e38."""
 
     def emit(builder: Any, a: Any) -> Any:
-        if a.type == ir.DoubleType():
-            return builder.fdiv(a.type(1.0), _call(builder, "sqrt", a))
-        if a.type == _DOUBLES:
-            singles = builder.fptrunc(a, ir.VectorType(ir.FloatType(), WIDTH))
-            return builder.fpext(emit(builder, singles), _DOUBLES)
         # These flags let LLVM refine the processor's estimate instead of dividing by a root.
-        root = _call(builder, "sqrt", a, ("fast",))
-        return builder.fdiv(a.type([1.0] * a.type.count), root, flags=("fast",))
+        root = _call(builder, "sqrt", builder.fptrunc(a, _SINGLES), ("fast",))
+        return builder.fpext(builder.fdiv(_SINGLES([1.0] * WIDTH), root, flags=("fast",)), _DOUBLES)
 
-    return _common(value)(value), _lanewise(emit)
-
-
-@intrinsic
-def are_singles(_: Any, values: Any) -> Any:
-    """Whether some lanes are in single precision."""
-    answer = values == _singles
-    return types.boolean(values), lambda context, *_: context.get_constant(types.boolean, answer)
+    return _lanes(value), _lanewise(emit)
 
 
 @intrinsic

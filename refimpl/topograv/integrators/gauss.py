@@ -133,7 +133,7 @@ def add_point_masses(
                     if not cells.single:
                         weight *= thickness
                     bottom -= station.height
-                    stack = empty_stack(weight)
+                    stack = empty_stack()
                     for up_node in range(up_order):
                         z = bottom + thickness * NODES[up_order, up_node]
                         mass = (weight * WEIGHTS[up_order, up_node]) * ((r + z) * (r + z))

@@ -23,10 +23,6 @@ _SHARE, _POTENTIAL_SHARE = 1 / 12, 1 / 40
 _STRICT_MARGIN = 3.0  # higher orders lean more on the moments of several degrees
 # A coefficient of several degrees falls more slowly than the product of each axis' decay.
 _CROSS_DECAY = 2.0
-# The relative error of a lattice in single precision. The point's own radius and frame are rounded
-# alike for all lattices, and that adds up: too far in the tensor, and in a layer heavier than this.
-_ROUNDING = 2.5 * 2.0**-24
-_HEAVIEST_IN_SINGLES = 3e7  # kg/m², as of 11 km of rock
 
 
 @inlined
@@ -102,11 +98,8 @@ def _fewest_nodes(sizes: FloatArray, decay: float, demand: tuple[float, float, f
 @inner_kernel
 def choose_lattice(
     sizes: FloatArray, cells: Cells, block: Block, distance: float, job: Job
-) -> tuple[tuple[int, int, int], bool]:
-    """Nodes in latitude, longitude and height that serve from a distance on; a 0 means none do.
-
-    The second result is whether the lattice's rounding stays within its share in single precision.
-    """
+) -> tuple[int, int, int]:
+    """Nodes in latitude, longitude and height that serve from a distance on; a 0 means none do."""
     height, width = angular_size(cells, block)
     cos_lat = widest_parallel(cells, block.first_row, block.end_row)
     area = (job.radius + block.high) ** 2 * cos_lat * height * width
@@ -120,14 +113,8 @@ def choose_lattice(
     lat, lon, up = _decays(cells, block, distance, job)
     # Near a pole the cosine of latitude, which the kernel is weighted by, uses up a degree.
     polar = 1.0 + height / (4.0 * cos_lat * lat)
-    orders = (
+    return (
         _fewest_nodes(sizes[0], lat, (polar * demand[0], polar * demand[1], polar * demand[2])),
         _fewest_nodes(sizes[1], lon, demand),
         1 if cells.single else _fewest_nodes(sizes[2], up, demand),
     )
-    density = 0.0
-    for degree in range(DEGREES):
-        density += sizes[0, degree]
-    rounding = _ROUNDING * density * max(demand[0], demand[1])
-    delicate = job.strict or job.tensor or cells.load > _HEAVIEST_IN_SINGLES
-    return orders, rounding <= 1 and not delicate

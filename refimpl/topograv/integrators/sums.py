@@ -6,7 +6,7 @@ from topograv.core.arrays import FloatArray
 from topograv.core.elementary import quick_inverse_sqrt
 from topograv.core.fields import FIELDS, V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
 from topograv.core.jit import inlined
-from topograv.core.simd import WIDTH, Lanes, aligned, as_doubles, load, store, zeros_like
+from topograv.core.simd import WIDTH, Lanes, aligned, load, spread, store
 from topograv.integrators.geometry import Direction
 
 _FIELDS = len(FIELDS)
@@ -31,7 +31,7 @@ def new_sums() -> FloatArray:
 @inlined
 def add(sums: FloatArray, field: int, values: Lanes) -> None:
     """Add to one field."""
-    store(sums, field * WIDTH, load(sums, field * WIDTH) + as_doubles(values))
+    store(sums, field * WIDTH, load(sums, field * WIDTH) + values)
 
 
 @inlined
@@ -46,9 +46,9 @@ def collect(sums: FloatArray, results: FloatArray, point: int) -> None:
 
 
 @inlined
-def empty_stack(like: Lanes) -> Stack:
-    """A radius with no masses on it yet, in the precision of some lanes."""
-    zero = zeros_like(like)
+def empty_stack() -> Stack:
+    """A radius with no masses on it yet."""
+    zero = spread(0.0)
     return Stack(zero, zero, zero, zero, zero, zero)
 
 

@@ -13,13 +13,7 @@ from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import in_threads, inner_kernel, kernel
 from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.geometry import separation, station_at
-from topograv.integrators.lattices import (
-    LARGEST_LATTICE,
-    Numbers,
-    as_numbers,
-    new_plane,
-    write_lattice,
-)
+from topograv.integrators.lattices import LARGEST_LATTICE, new_lattice_scratch, write_lattice
 from topograv.integrators.moments import DEGREES, MomentSpace, new_moment_space, take_moments
 from topograv.integrators.nodes import (
     MOST_CHILDREN,
@@ -45,7 +39,7 @@ class Tree(NamedTuple):
     """The nodes, root first, and the numbers of all their lattices."""
 
     nodes: np.ndarray
-    numbers: Numbers
+    numbers: FloatArray
 
 
 class _Visitors(NamedTuple):
@@ -79,7 +73,7 @@ def grow(
         sizes = level["children"]
         level["first_child"] = count + np.cumsum(sizes).reshape(sizes.shape) - sizes
         level = children
-    return Tree(_joined(levels), as_numbers(pool.numbers))
+    return Tree(_joined(levels), pool.numbers)
 
 
 def _fill_level(
@@ -100,7 +94,7 @@ def _fill_level(
             return
         nodes = level[part]
         with pool.scratch(_NODES_PER_TASK * RUNGS * LARGEST_LATTICE) as numbers:
-            room = as_numbers(numbers), new_moment_space(), new_plane()
+            room = numbers, new_moment_space(), new_lattice_scratch()
             used = _fill_nodes(nodes, *room, cells, stations, visitors, job)
             nodes["lattices"] += pool.append(numbers[:used])
         found = _open_nodes(nodes, 2 * part.start, counts[part], cells, stations, visitors, job)
@@ -134,9 +128,9 @@ def _is_used(
 @kernel
 def _fill_nodes(
     nodes: np.ndarray,
-    numbers: Numbers,
+    numbers: FloatArray,
     space: MomentSpace,
-    plane: FloatArray,
+    scratch: FloatArray,
     cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
@@ -155,20 +149,12 @@ def _fill_nodes(
         weigh_moments(sizes, space.moments, cells, block, ranges[0] * reach, job)
         rung = 0
         for multiple in ranges:
-            orders, in_singles = choose_lattice(sizes, cells, block, multiple * reach, job)
+            orders = choose_lattice(sizes, cells, block, multiple * reach, job)
             if min(orders) > 0:
                 node["serves_from"][rung] = multiple * reach
                 node["lattices"][rung] = used
                 used = write_lattice(
-                    numbers,
-                    used,
-                    space.moments,
-                    plane,
-                    cells,
-                    block,
-                    orders,
-                    in_singles,
-                    job.radius,
+                    numbers, used, space.moments, scratch, cells, block, orders, job.radius
                 )
                 rung += 1
     return used

@@ -7,12 +7,10 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import in_threads, inlined, inner_kernel
-from topograv.core.simd import aligned
 from topograv.integrators.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.cells import Cells, Job
 from topograv.integrators.geometry import Station, separation, station_at
-from topograv.integrators.lattices import Numbers, add_lattices, as_numbers
-from topograv.integrators.moments import DEGREES
+from topograv.integrators.lattices import add_lattices, new_lattice_scratch
 from topograv.integrators.nodes import (
     MOST_CHILDREN,
     block_of,
@@ -43,7 +41,7 @@ class _Walk(NamedTuple):
     pending: IntArray
     verdicts: np.ndarray
     found: IntArray
-    scratch: Numbers
+    scratch: FloatArray
 
 
 def _new_walk() -> _Walk:
@@ -51,7 +49,7 @@ def _new_walk() -> _Walk:
         np.empty(_AT_ONCE * MOST_CHILDREN * _DEEPEST_TREE, np.int64),
         np.empty(_AT_ONCE, _VERDICT),
         np.empty(_MOST_FOUND, np.int64),
-        as_numbers(aligned(3 * DEGREES)),
+        new_lattice_scratch(),
     )
 
 

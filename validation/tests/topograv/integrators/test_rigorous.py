@@ -204,7 +204,6 @@ def test_floating_slabs_with_holes_are_joined_only_at_the_same_heights():
 
 
 def test_a_heavy_layer_keeps_its_digits():
-    # Its potential is so large that single precision would lose more than the tolerance.
     grid = Grid.regular(0, 6, 0, 6, (60, 60))
     layer = VolumeLayer(grid, -300e3, noisy_layer(grid, "volume")[1], 5500)
     assert_within_contract([layer], Points([3.05, 1.23], [2.95, 4.56], [7e3, -1e5]))
