@@ -6,6 +6,7 @@ from topograv.core.jit import inlined
 from topograv.core.simd import (
     Lanes,
     binary_exponent,
+    estimated_inverse_sqrt,
     if_negative,
     mantissa_of,
     rough_inverse_sqrt,
@@ -13,18 +14,22 @@ from topograv.core.simd import (
 
 
 @inlined
+def _refined(value: Lanes, guess: Lanes) -> Lanes:
+    """One step of third order toward 1/√x."""
+    miss = 1.0 - value * guess * guess
+    return guess + guess * miss * (0.5 + 0.375 * miss)
+
+
+@inlined
 def inverse_sqrt(value: Lanes) -> Lanes:
-    """1/√x for x between 1e-37 and 1e38: single precision, then one step of third order."""
-    rough = rough_inverse_sqrt(value)
-    miss = 1.0 - value * rough * rough
-    return rough + rough * miss * (0.5 + 0.375 * miss)
+    """1/√x to the last bits, for x between 1e-37 and 1e38."""
+    return _refined(value, rough_inverse_sqrt(value))
 
 
 @inlined
 def quick_inverse_sqrt(value: Lanes) -> Lanes:
-    """The same to 1e-13, by one step of second order."""
-    rough = rough_inverse_sqrt(value)
-    return rough * (1.5 - (0.5 * value) * (rough * rough))
+    """The same to 6e-13."""
+    return _refined(value, estimated_inverse_sqrt(value))
 
 
 @inlined

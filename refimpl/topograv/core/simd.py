@@ -201,16 +201,33 @@ def sqrt(_: Any, value: Any) -> Any:
     return _common(value)(value), _lanewise(lambda builder, a: _call(builder, "sqrt", a))
 
 
+def _in_single_precision(builder: Any, value: Any) -> Any:
+    # These flags let LLVM refine the processor's estimate instead of dividing by a root.
+    root = _call(builder, "sqrt", builder.fptrunc(value, _SINGLES), ("fast",))
+    return builder.fpext(builder.fdiv(_SINGLES([1.0] * WIDTH), root, flags=("fast",)), _DOUBLES)
+
+
 @intrinsic
 def rough_inverse_sqrt(_: Any, value: Any) -> Any:
     """1/√x to single precision, for x between 1e-37 and 1e38."""
+    return _lanes(value), _lanewise(_in_single_precision)
 
-    def emit(builder: Any, a: Any) -> Any:
-        # These flags let LLVM refine the processor's estimate instead of dividing by a root.
-        root = _call(builder, "sqrt", builder.fptrunc(a, _SINGLES), ("fast",))
-        return builder.fpext(builder.fdiv(_SINGLES([1.0] * WIDTH), root, flags=("fast",)), _DOUBLES)
 
-    return _lanes(value), _lanewise(emit)
+@intrinsic
+def estimated_inverse_sqrt(_: Any, value: Any) -> Any:
+    """The same to at least 14 bits, which is one instruction of AVX-512."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        *_, features = context.codegen().magic_tuple()
+        if "+avx512f" not in features.split(","):
+            return _in_single_precision(builder, arguments[0])
+        every_lane = ir.IntType(WIDTH)(-1)
+        kind = ir.FunctionType(_DOUBLES, [_DOUBLES, _DOUBLES, every_lane.type])
+        name = "llvm.x86.avx512.rsqrt14.pd.512"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.call(function, [arguments[0], _DOUBLES(None), every_lane])
+
+    return _lanes(_lanes), generate
 
 
 @intrinsic

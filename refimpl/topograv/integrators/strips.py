@@ -19,7 +19,6 @@ from topograv.core.simd import (
     lowest_bit,
     magnitude,
     negative_lanes,
-    rough_inverse_sqrt,
     smaller,
     spread,
     sqrt,
@@ -147,9 +146,9 @@ def _write(
     wall = Panel(line.meridian, line.offset, line.start, line.end - line.start, low, high, density)
     # A wall that is moved to the rim is as near as its outline, however high the point is.
     gap = if_negative(cap - line.most_hav, 0.0, vertical_gap(station, wall))
-    square = 4.0 * line.least_hav + gap
-    inverse = rough_inverse_sqrt(square + 1e-36)
-    order = order_of(wall, line.arc, square * inverse, inverse, station, job)
+    room = sqrt(4.0 * line.least_hav + gap + 1e-36)
+    inverse = 1.0 / room
+    order = order_of(wall, line.arc, room, inverse, station, job)
     order = if_negative(
         smaller(longest_panel(job) - line.arc * inverse, cut.unknown), _GRADED, order
     )

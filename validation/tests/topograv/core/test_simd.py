@@ -27,7 +27,7 @@ def test_logarithm_and_inverse_root_keep_double_precision():
     log, inverse_root, *_, quick = evaluate(values)
     np.testing.assert_allclose(log, np.log(values), rtol=1e-15, atol=1e-16)
     np.testing.assert_allclose(inverse_root, values**-0.5, rtol=5e-16)
-    np.testing.assert_allclose(quick, values**-0.5, rtol=2e-13)
+    np.testing.assert_allclose(quick, values**-0.5, rtol=2.5 * 2.0**-42)
 
 
 def test_sine_and_cosine_hold_up_to_two_radians():
