@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,13 +75,17 @@ class Block:
 
     def error(self, v_u: FloatArray) -> float:
         """The largest error of the values at the judged points, against the brute force."""
-        truth = true_fields(list(topography(self.dem).layers), self.points[self.judged])
-        return float(np.abs(v_u - truth[:, V_U] / UNITS[V_U]).max())
+        return float(np.abs(v_u - self._truth).max())
 
     def timing(self, flags: str, usage: Usage) -> Timing:
         """A command that has been run."""
         v_u = self.result(flags)["v_u"].to_numpy()
         return Timing(usage.seconds / len(self.points), self.error(v_u[self.judged]))
+
+    @cached_property
+    def _truth(self) -> FloatArray:
+        fields = true_fields(list(topography(self.dem).layers), self.points[self.judged])
+        return fields[:, V_U] / UNITS[V_U]
 
     def _out(self, flags: str) -> str:
         return f"{self._stem}{flags.replace(' ', '')}.csv"

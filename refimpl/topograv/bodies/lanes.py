@@ -8,7 +8,7 @@ from numba.extending import intrinsic
 
 from topograv.core.elementary import log
 from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, if_zero, larger, magnitude
+from topograv.core.simd import Lanes, if_negative, if_zero, larger, magnitude, smaller
 
 _ARCTAN = tuple((-1) ** k / (2 * k + 1) for k in reversed(range(11)))
 _TAN_1, _TAN_2, _TAN_3 = (math.tan(k * math.pi / 16) for k in (1, 2, 3))
@@ -41,7 +41,7 @@ def log1p(value: Lanes) -> Lanes:
 def arctan(numerator: Lanes, denominator: Lanes) -> Lanes:
     """The arctangent of a quotient, by Taylor's series about the nearest multiple of π/8."""
     a, b = magnitude(numerator), magnitude(denominator)
-    low, high = if_negative(a - b, a, b), larger(a, b)
+    low, high = smaller(a, b), larger(a, b)
     first, second = low - _TAN_1 * high, low - _TAN_3 * high
     tangent = if_negative(first, 0.0, if_negative(second, _TAN_2, 1.0))
     angle = if_negative(first, 0.0, if_negative(second, math.pi / 8, math.pi / 4))

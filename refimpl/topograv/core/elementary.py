@@ -43,7 +43,7 @@ def _series(x: Lanes, c: tuple[float, ...]) -> Lanes:
 
 
 _ATANH = tuple(2 / (2 * k + 1) for k in range(11))
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
+SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
 
 
@@ -61,7 +61,7 @@ def log(value: Lanes) -> Lanes:
 @inlined
 def sin(angle: Lanes) -> Lanes:
     """The sine of an angle of at most 2 radians, such as half a difference in longitude."""
-    return angle * _series(angle * angle, _SINE)
+    return angle * _series(angle * angle, SINE_SERIES)
 
 
 @inlined

@@ -8,10 +8,11 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.errors import InputError
+from topograv.core.jit import inlined
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Settings, Tolerance
 from topograv.core.points import Points
-from topograv.core.simd import WIDTH
+from topograv.core.simd import WIDTH, Lanes, if_negative, lane_numbers, load
 
 WIDEST_CELL = 5.0
 """Degrees. Wider cells are cut up, which keeps the antipode away from every line integral."""
@@ -63,6 +64,20 @@ class Job(NamedTuple):
     single: bool  # whether the layer is a single layer
     tolerance: Tolerance  # divided by G
     strict: bool  # whether the accuracy is beyond the standard one
+
+
+@inlined
+def eight_cells(cells: Cells, block: Block, row: int, column: int) -> tuple[Lanes, Lanes, Lanes]:
+    """Bottoms, tops and densities from one cell eastward. Past the block the density is 0."""
+    cell = row * cells.density.shape[1] + column
+    within = lane_numbers() + (column - block.end_column)
+    density = if_negative(within, load(cells.density, cell), 0.0)
+    return load(cells.bottom, cell), load(cells.top, cell), density
+
+
+def cosine_of(lat: FloatArray) -> FloatArray:
+    """The cosine of latitudes in degrees, which is exactly 0 at a pole."""
+    return np.sin(np.radians(90 - np.abs(lat)))
 
 
 def make_job(settings: Settings, cells: Cells, layers: int) -> Job:
@@ -126,7 +141,7 @@ def pack(layer: Layer) -> tuple[Cells, Block] | None:
     cells = Cells(
         lon_edges=np.append(lon_edges, np.full(WIDTH, lon_edges[-1])),
         lat_edges=np.append(lat_edges, np.full(WIDTH, lat_edges[-1])),
-        cos_lat_edges=np.sin(np.radians(90 - np.abs(lat_edges))),
+        cos_lat_edges=cosine_of(lat_edges),
         bottom=bottom,
         top=top,
         density=density,

@@ -11,12 +11,12 @@ from topograv.core.grid import ON_EDGE
 from topograv.core.jit import inlined
 from topograv.core.points import Points
 from topograv.core.simd import Lanes
-from topograv.integrators.cells import Block, Cells, Job
+from topograv.integrators.cells import Block, Cells, Job, cosine_of
 
 RADIANS = math.pi / 180
 
 _SHORT = 0.14  # radians, up to which five terms of these series keep every digit
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(5))
+_SINE = elementary.SINE_SERIES[:5]
 _HAVERSINE = tuple((-1) ** k / (2 * math.factorial(2 * k + 2)) for k in range(5))
 
 
@@ -70,8 +70,8 @@ class Separation(NamedTuple):
 
 
 def make_stations(points: Points, job: Job) -> FloatArray:
-    """One :class:`Station` a row. The cosine is exactly 0 at a pole."""
-    sin_lat, cos_lat = np.sin(np.radians(points.lat)), np.sin(np.radians(90 - np.abs(points.lat)))
+    """One :class:`Station` a row."""
+    sin_lat, cos_lat = np.sin(np.radians(points.lat)), cosine_of(points.lat)
     radius = job.radius + points.height
     return np.column_stack([points.lon, points.lat, points.height, radius, sin_lat, cos_lat])
 

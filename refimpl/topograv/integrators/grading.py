@@ -77,7 +77,7 @@ def add_graded(
                 panel = Panel(*place, wall.density)
                 arc, order = length * stretch, MOST_PANEL_NODES
                 if arc < room:
-                    order = int(order_of(panel, arc, room, 1.0 / room, station, job))
+                    order = int(order_of(panel, arc, room, station, job))
                 enqueue(panels, panel, order, outside, station, job)
                 if distant_rim:
                     enqueue(panels, Panel(*place, -wall.density), order, True, station, job)

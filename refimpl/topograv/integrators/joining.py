@@ -11,8 +11,8 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.jit import inlined
-from topograv.core.simd import WIDTH, any_negative, if_negative, if_zero, lane_numbers, load
-from topograv.integrators.cells import Block, Cells
+from topograv.core.simd import WIDTH, any_negative, if_zero
+from topograv.integrators.cells import Block, Cells, eight_cells
 from topograv.integrators.walls import fits
 
 MOST_WAITING = 16
@@ -51,11 +51,9 @@ def _unbounded(cells: Cells, block: Block) -> Block:
     cuts_low = cuts_high = False
     for row in range(block.first_row, block.end_row):
         for column in range(block.first_column, block.end_column, WIDTH):
-            cell = row * cells.density.shape[1] + column
-            within = lane_numbers() + (column - block.end_column)
-            density = if_negative(within, load(cells.density, cell), 0.0)
-            cuts_low |= any_negative(if_zero(density, 0.0, load(cells.bottom, cell) - block.low))
-            cuts_high |= any_negative(if_zero(density, 0.0, block.high - load(cells.top, cell)))
+            bottom, top, density = eight_cells(cells, block, row, column)
+            cuts_low |= any_negative(if_zero(density, 0.0, bottom - block.low))
+            cuts_high |= any_negative(if_zero(density, 0.0, block.high - top))
     low, high = block.low if cuts_low else -math.inf, block.high if cuts_high else math.inf
     return Block(block.first_row, block.end_row, block.first_column, block.end_column, low, high)
 

@@ -16,13 +16,11 @@ from topograv.core.simd import (
     WIDTH,
     if_negative,
     if_zero,
-    lane_numbers,
     larger,
-    load,
     smaller,
     spread,
 )
-from topograv.integrators.cells import Block, Cells, Job
+from topograv.integrators.cells import Block, Cells, Job, eight_cells
 from topograv.integrators.geometry import (
     Extent,
     Separation,
@@ -129,11 +127,10 @@ def _heights_of_masses(cells: Cells, block: Block) -> tuple[float, float]:
     lows, highs = spread(math.inf), spread(-math.inf)
     for row in range(block.first_row, block.end_row):
         for column in range(block.first_column, block.end_column, WIDTH):
-            cell = row * cells.density.shape[1] + column
-            bottom = larger(load(cells.bottom, cell), block.low)
-            top = smaller(load(cells.top, cell), block.high)
-            filled = load(cells.density, cell) if cells.single else larger(top - bottom, 0.0)
-            filled = if_negative(lane_numbers() + (column - block.end_column), filled, 0.0)
+            bottom, top, filled = eight_cells(cells, block, row, column)
+            bottom, top = larger(bottom, block.low), smaller(top, block.high)
+            if not cells.single:
+                filled = if_negative(bottom - top, filled, 0.0)
             lows = if_zero(filled, lows, smaller(lows, bottom))
             highs = if_zero(filled, highs, larger(highs, top))
     low, high = math.inf, -math.inf

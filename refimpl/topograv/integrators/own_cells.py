@@ -9,7 +9,7 @@ from topograv.core.fields import FIELDS
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.blocks import new_workspace
-from topograv.integrators.cells import WIDEST_CELL, make_job, pack
+from topograv.integrators.cells import WIDEST_CELL, cosine_of, make_job, pack
 from topograv.integrators.direct import Direct, sum_cells
 from topograv.integrators.geometry import make_stations
 from topograv.masses.stations import Stations
@@ -29,7 +29,7 @@ def own_cell_fields(stations: Stations, points: Points, settings: Settings) -> F
     assert packed is not None
     cells, block = packed
     places = make_stations(points, make_job(settings, cells, 1))
-    cosines = np.sin(np.radians(90 - np.abs(own.lat_edges)))
+    cosines = cosine_of(own.lat_edges)
     fields, work = np.zeros((len(points), len(FIELDS))), new_workspace()
     for entry, (index, lon, lat, bottom, top, density) in enumerate(zip(*own, strict=True)):
         cells.lon_edges[0], cells.lon_edges[1:] = lon

@@ -93,11 +93,9 @@ def new_panels() -> Panels:
 
 
 @inlined
-def order_of(
-    panel: Panel, arc: Lanes, room: Lanes, inverse: Lanes, station: Station, job: Job
-) -> Lanes:
-    """The nodes that panels need, from their length, their distance and its inverse."""
-    inverse = larger(inverse, 1.0)
+def order_of(panel: Panel, arc: Lanes, room: Lanes, station: Station, job: Job) -> Lanes:
+    """The nodes that panels need, from their length and their distance on the unit sphere."""
+    inverse = larger(1.0 / room, 1.0)
     seen, thickness = arc * inverse, panel.high - panel.low
     load = magnitude(panel.density if job.single else panel.density * thickness)
     # The error and its limits are all multiplied by ``seen``, which spares a division.
@@ -124,7 +122,7 @@ def enqueue(
 ) -> None:
     """Queue a panel, to be moved to the cap's rim if ``on_rim`` is set."""
     which = np.uint64(order)  # unsigned, to spare the tests for a negative index
-    lane = panels.counts[which] & (WIDTH - 1)
+    lane = panels.counts[which] & (WIDTH - 1)  # the count runs on past each full queue
     panels.counts[which] = lane + 1
     queue = panels.queues[which]
     queue[_ON_MERIDIAN + lane] = -1.0 if panel.meridian else 1.0

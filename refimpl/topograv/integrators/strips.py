@@ -147,10 +147,9 @@ def _write(
     # A wall that is moved to the rim is as near as its outline, however high the point is.
     gap = if_negative(cap - line.most_hav, 0.0, vertical_gap(station, wall))
     room = sqrt(4.0 * line.least_hav + gap + 1e-36)
-    inverse = 1.0 / room
-    order = order_of(wall, line.arc, room, inverse, station, job)
+    order = order_of(wall, line.arc, room, station, job)
     order = if_negative(
-        smaller(longest_panel(job) - line.arc * inverse, cut.unknown), _GRADED, order
+        smaller(longest_panel(job) - line.arc * (1.0 / room), cut.unknown), _GRADED, order
     )
     store(entry, _ORDER, if_negative(_massless(strip, job), order, 0.0))
     store(entry, _MERIDIAN, spread(line.meridian))

@@ -14,14 +14,13 @@ from topograv.core.simd import (
     Lanes,
     aligned,
     if_negative,
-    lane_numbers,
     larger,
     load,
     smaller,
     spread,
     store,
 )
-from topograv.integrators.cells import Block, Cells, Job
+from topograv.integrators.cells import Block, Cells, Job, eight_cells
 from topograv.integrators.geometry import (
     Station,
     hav_and_sin,
@@ -116,20 +115,16 @@ def _fill_frame(
     walls: Walls, cells: Cells, block: Block, station: Station, cap: float, job: Job
 ) -> None:
     """Copy the block's masses. Cells that lie wholly beyond the rim are left empty."""
-    frame, stride = walls.frame, _stride(block)
-    rows, columns = block.end_row - block.first_row, block.end_column - block.first_column
+    frame, stride, rows = walls.frame, _stride(block), block.end_row - block.first_row
     for index in range(0, stride, WIDTH):
         store(frame, _DENSITY + index, spread(0.0))
         store(frame, _DENSITY + (rows + 1) * stride + index, spread(0.0))
     for row in range(rows):
         bounds = _row_bounds(walls.edges, cells, block.first_row + row, row, station)
         for index in range(0, stride, WIDTH):
-            cell = (block.first_row + row) * cells.density.shape[1] + block.first_column + index
-            bottom = larger(load(cells.bottom, cell), block.low)
-            top = smaller(load(cells.top, cell), block.high)
-            density = if_negative(
-                lane_numbers() + (index - columns), load(cells.density, cell), 0.0
-            )
+            cell = block.first_row + row, block.first_column + index
+            bottom, top, density = eight_cells(cells, block, *cell)
+            bottom, top = larger(bottom, block.low), smaller(top, block.high)
             if not job.single:
                 density = if_negative(bottom - top, density, 0.0)
             least = bounds.least_lat + bounds.least_cos * _least_lon_hav(walls.edges, index)
