@@ -36,5 +36,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev,geotiff,cluster,ducc,egm2008,peers]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev,docs,geotiff,cluster,ducc,egm2008,peers]'
 	touch $@ $(VENV)/.installed

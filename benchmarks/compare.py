@@ -16,9 +16,9 @@ import pandas as pd
 import topograv
 from benchmarks.blocks import JUDGED, ROUNDS, Block, Timing, in_this_process, in_turn
 from benchmarks.suite.process import Usage, run_topograv
-from gravcheck import provenance
-from gravcheck.outcome import Table
-from gravcheck.results import Supplement
+from gravcheck.results.records import Supplement
+from gravcheck.running import provenance
+from gravcheck.scoring.outcome import Table
 from topograv.core.arrays import FloatArray
 
 _RADIUS, _DENSITY = 6_371_000.0, 2670.0

@@ -20,7 +20,8 @@ import netCDF4
 import numpy as np
 
 from topograv.core.raster import LAT_ATTRS, LON_ATTRS
-from topograv.io import egm, gfc, read_raster
+from topograv.io import read_raster
+from topograv.io.harmonics import egm, gfc
 
 MANIFEST = tomllib.loads(Path(__file__).with_name("manifest.toml").read_text(encoding="utf-8"))
 PACKED = {"compression": "zlib", "complevel": 9, "shuffle": True, "fill_value": False}

@@ -8,8 +8,8 @@ from topograv.core.fields import V_U, V
 from topograv.core.layers import total_mass
 from topograv.core.method import Settings
 from topograv.integrators import Direct
-from topograv.integrators.cells import pack
-from topograv.integrators.moments import new_moment_space, take_moments
+from topograv.integrators.octree.moments import new_moment_space, take_moments
+from topograv.integrators.tesseroids.cells import pack
 
 G, R = 6.6743e-11, 6371000.0
 GRID = Grid.regular(0, 1, 0, 1, (128, 128))

@@ -1,10 +1,10 @@
 """The tree of the fast method. It is apart because it uses internals that old commits may lack."""
 
 from topograv.core.method import Settings
-from topograv.integrators.cells import make_job, pack
-from topograv.integrators.geometry import make_stations
-from topograv.integrators.pool import Pool
-from topograv.integrators.tree import grow
+from topograv.integrators.octree.pool import Pool
+from topograv.integrators.octree.tree import grow
+from topograv.integrators.tesseroids.cells import make_job, pack
+from topograv.integrators.tesseroids.geometry import make_stations
 from topograv.masses import topography
 
 from .terrain import ground_points, himalaya

@@ -19,7 +19,7 @@ __getattr__, __all__ = lazy_exports(
         "effects.synthesis": ["synthesize"],
         "effects.tiles": ["Tiles"],
         "effects.zoned": ["zoned_effect"],
-        "geoid.chain": ["compute_geoid"],
+        "geoid.workflow.chain": ["compute_geoid"],
         "reductions.rtm.api": ["rtm"],
     },
 )

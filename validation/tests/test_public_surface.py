@@ -73,7 +73,7 @@ def test_nothing_is_gone_and_nothing_new_is_required(surfaces):
 def test_every_public_name_is_recorded_and_documented(surfaces):
     recorded, present = surfaces
     assert present == recorded
-    manual = " ".join(p.read_text("utf-8") for p in (RECORD.parents[2] / "docs").glob("*.md"))
+    manual = " ".join(p.read_text("utf-8") for p in (RECORD.parents[2] / "docs").rglob("*.md"))
     assert [name for name in present if name.replace(" ", ".").split(".")[-1] not in manual] == []
 
 

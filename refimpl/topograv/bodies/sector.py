@@ -14,9 +14,9 @@ that keeps every digit as ψ goes to 0. A point level with a face counts as abov
 
 from typing import NamedTuple
 
-from topograv.core.elementary import inverse_sqrt, log
-from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, if_negative, magnitude
+from topograv.core.compiled.elementary import inverse_sqrt, log
+from topograv.core.compiled.jit import inlined
+from topograv.core.compiled.simd import Lanes, if_negative, magnitude
 
 
 class Radial(NamedTuple):

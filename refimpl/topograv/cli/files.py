@@ -76,7 +76,7 @@ class GridFile(FileOption):
     ) -> "Raster":
         """Read the grid, or only what lies within ``reach`` degrees of some points."""
         from topograv.io.datasets import check_if_dataset
-        from topograv.io.grids import read_raster
+        from topograv.io.grids.reading import read_raster
 
         options: dict[str, Any] = dict(self.options)
         if around is not None and reach is not None and len(around):
@@ -122,7 +122,7 @@ class PointsFile(FileOption):
 
     def load(self, required: Sequence[str] = ("lon", "lat", "height")) -> "Table":
         """Read the table, with the required columns as numbers."""
-        from topograv.io.points import read_table
+        from topograv.io.points.reading import read_table
 
         with flags_of(self.flag):
             return read_table(self.path, required=required, **self.options)
@@ -138,13 +138,13 @@ class OutputFile(FileOption):
 
     def check(self, *inputs: str | Path, gridded: bool = True) -> None:
         """Refuse now what could not be written later. More inputs may be named."""
-        from topograv.io.output import check_output
+        from topograv.io.output.writing import check_output
 
         check_output(self.path, inputs=[*self.inputs, *inputs], gridded=gridded, **self.options)
 
     def write(self, result: Any, *inputs: str | Path) -> None:
         """Write a result, with the command line among its settings."""
-        from topograv.io.output import write
+        from topograv.io.output.writing import write
 
         result.attrs["history"] = shlex.join(["topograv", *sys.argv[1:]])
         write(result, self.path, inputs=[*self.inputs, *inputs], **self.options)

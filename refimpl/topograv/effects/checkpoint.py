@@ -14,7 +14,7 @@ from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Method, Settings
 from topograv.core.points import Points
 from topograv.effects.methods import method_name
-from topograv.io.atomic import atomic_path
+from topograv.io.output.atomic import atomic_path
 
 FORMAT_VERSION = 1
 

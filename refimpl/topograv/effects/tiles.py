@@ -17,7 +17,7 @@ from topograv.core.points import Points
 from topograv.effects.checkpoint import Checkpoint
 from topograv.effects.cluster import on_cluster
 from topograv.integrators.auto import Auto
-from topograv.integrators.ordering import spatial_order
+from topograv.integrators.octree.ordering import spatial_order
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.lattice import describe_bounds, padded, without_gaps
 from topograv.geoid.tables import column
-from topograv.io.headings import heading
+from topograv.io.text.headings import heading
 from topograv.io.units import factor
 from topograv.spectral.nodes import unit_vectors
 

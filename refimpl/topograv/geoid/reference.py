@@ -13,7 +13,7 @@ from topograv.core.method import available_threads
 from topograv.core.points import Points
 from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
-from topograv.geoid.air import condensed_terrain
+from topograv.geoid.gravity_data.air import condensed_terrain
 from topograv.masses import Model, as_model, topography
 from topograv.masses.atmosphere import Atmosphere, as_atmosphere
 from topograv.spectral.expansion import coefficients

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from topograv.core.arrays import FloatArray
-from topograv.core.jit import in_threads, inner_kernel
+from topograv.core.compiled.jit import in_threads, inner_kernel
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.blocks import Workspace, add_block, finish_point, new_workspace
-from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
-from topograv.integrators.geometry import make_stations, station_at
+from topograv.integrators.tesseroids.blocks import Workspace, add_block, finish_point, new_workspace
+from topograv.integrators.tesseroids.cells import Block, Cells, Job
+from topograv.integrators.tesseroids.geometry import make_stations, station_at
 
 _PAIRS_PER_TASK = 2_000_000  # cells times points; some hundredths of a second
 

@@ -10,8 +10,8 @@ from topograv.core.fields import FIELDS
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.cells import Block, Cells, Job, check_depths, make_job, pack
-from topograv.integrators.edges import mark_unbounded
+from topograv.integrators.tesseroids.cells import Block, Cells, Job, check_depths, make_job, pack
+from topograv.integrators.tesseroids.edges import mark_unbounded
 
 AddLayer: TypeAlias = Callable[
     [FloatArray, Cells, Block, Points, Job, int, Callable[[int], None]], None

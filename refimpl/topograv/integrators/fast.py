@@ -8,13 +8,13 @@ from topograv.core.arrays import FloatArray
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.cells import Block, Cells, Job
 from topograv.integrators.driver import integrate
-from topograv.integrators.geometry import make_stations
-from topograv.integrators.ordering import spatial_order
-from topograv.integrators.pool import Pool
-from topograv.integrators.tree import grow
-from topograv.integrators.walk import walk_tree
+from topograv.integrators.octree.ordering import spatial_order
+from topograv.integrators.octree.pool import Pool
+from topograv.integrators.octree.tree import grow
+from topograv.integrators.octree.walk import walk_tree
+from topograv.integrators.tesseroids.cells import Block, Cells, Job
+from topograv.integrators.tesseroids.geometry import make_stations
 
 _POINTS_PER_TREE = 2**17
 

@@ -8,10 +8,10 @@ from topograv.core.arrays import FloatArray
 from topograv.core.fields import FIELDS
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.blocks import new_workspace
-from topograv.integrators.cells import WIDEST_CELL, cosine_of, make_job, pack
 from topograv.integrators.direct import Direct, sum_cells
-from topograv.integrators.geometry import make_stations
+from topograv.integrators.tesseroids.blocks import new_workspace
+from topograv.integrators.tesseroids.cells import WIDEST_CELL, cosine_of, make_job, pack
+from topograv.integrators.tesseroids.geometry import make_stations
 from topograv.masses.stations import Stations
 
 

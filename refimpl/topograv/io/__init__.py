@@ -6,11 +6,11 @@ __getattr__, __all__ = lazy_exports(
     __name__,
     {
         "datasets": ["dataset_manifest", "dataset_path", "load_dataset"],
-        "gfc": ["read_coefficients"],
-        "grids": ["read_grid", "read_raster"],
-        "models": ["load_model", "load_zeta_to_n", "read_model"],
-        "output": ["write"],
-        "points": ["read_points", "read_table"],
+        "harmonics.gfc": ["read_coefficients"],
+        "grids.reading": ["read_grid", "read_raster"],
+        "harmonics.models": ["load_model", "load_zeta_to_n", "read_model"],
+        "output.writing": ["write"],
+        "points.reading": ["read_points", "read_table"],
         "table": ["Table"],
     },
 )

@@ -58,7 +58,7 @@ def load_dataset(name: str, *, window: str | Sequence[float] | None = None) -> "
         name: ``etopo5``, ``rockies``, ``himalaya``, ``sangre-de-cristo`` or ``egm96-geoid``.
         window: Keep only the cells that overlap ``(west, east, south, north)``.
     """
-    from topograv.io.grids import read_grid
+    from topograv.io.grids.reading import read_grid
 
     require_choice(name, grid_names(), "dataset")
     entry = dataset_manifest()[name]

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.compiled.jit import in_threads
 from topograv.core.constants import Constants
 from topograv.core.grid import Grid
-from topograv.core.jit import in_threads
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.reductions.quadrature import (

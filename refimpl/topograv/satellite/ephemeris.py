@@ -29,9 +29,9 @@ def read_orbit(path: str | os.PathLike[str], *, columns: str | None = None) -> "
     """
     import pandas as pd
 
-    from topograv.io.delimited import open_sheet
     from topograv.io.doubts import naming
-    from topograv.io.text import text_file
+    from topograv.io.text.delimited import open_sheet
+    from topograv.io.text.opening import text_file
 
     with naming(Path(path)):
         sheet = open_sheet(text_file(Path(path), None))

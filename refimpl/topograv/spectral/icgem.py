@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from topograv.core.errors import InputError
-from topograv.io.atomic import atomic_path, check_target
+from topograv.io.output.atomic import atomic_path, check_target
 from topograv.spectral.potential import EARTH_GM, Potential, as_potential
 
 _KEYS = re.compile(
@@ -71,7 +71,7 @@ def write_gfc(
 
 def load_potential(model: str | os.PathLike[str], *, max_degree: int | None = None) -> Potential:
     """Load ``egm96``, ``egm2008`` or an ICGEM file, with the enclosing sphere if it is recorded."""
-    from topograv.io.models import load_model
+    from topograv.io.harmonics.models import load_model
 
     potential = as_potential(load_model(model, max_degree=max_degree))
     if not Path(model).is_file():

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from topograv.core.arrays import BoolArray, FloatArray
-from topograv.core.jit import inner_kernel
+from topograv.core.compiled.jit import inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
 
 

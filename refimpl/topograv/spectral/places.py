@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, special
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.jit import inner_kernel
+from topograv.core.compiled.jit import inner_kernel
 from topograv.core.points import Points
 from topograv.spectral.rings import ComplexArray, as_series, thread_count, to_rings
 

@@ -133,7 +133,7 @@ def _over_orders(
     size: int,
     threads: int,
 ) -> None:
-    from topograv.core.jit import in_threads
+    from topograv.core.compiled.jit import in_threads
     from topograv.spectral.recurrence import HIGHEST_DEGREE
 
     if size > HIGHEST_DEGREE + 2:

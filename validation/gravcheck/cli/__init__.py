@@ -1,20 +1,18 @@
-"""The ``gravcheck`` command."""
+"""The ``gravcheck`` command. Each module here lists its commands in ``COMMANDS``."""
 
-from gravcheck.cli import gating, outsiders, running
+import importlib
+import pkgutil
+
 from topograv.cli.console import new_app, run
+
+_FIRST = ("running", "outsiders", "gating")
 
 app = new_app("gravcheck", "Judge any program against cases whose answers are known.")
 
-
-app.command("list")(running.list_cases)
-app.command()(running.run)
-app.command("report")(running.report_again)
-app.command()(outsiders.export)
-app.command()(outsiders.score)
-app.command()(outsiders.leaderboard)
-app.command()(gating.compare)
-app.command()(gating.accept)
-app.command()(running.freeze)
+for _module in dict.fromkeys([*_FIRST, *(found.name for found in pkgutil.iter_modules(__path__))]):
+    _commands = getattr(importlib.import_module(f"{__name__}.{_module}"), "COMMANDS", {})
+    for _name, _command in _commands.items():
+        app.command(_name)(_command)
 
 
 def main() -> None:

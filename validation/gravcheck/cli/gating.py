@@ -28,9 +28,9 @@ def compare(
     markdown: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a summary.")] = None,
 ) -> int:
     """Fail if an error grew, a value drifted, or a case vanished or became skipped."""
-    from gravcheck import baseline, summaries
     from gravcheck.formats import require_spare, write_text
-    from gravcheck.results import Results, results_file
+    from gravcheck.results import baseline, summaries
+    from gravcheck.results.records import Results, results_file
 
     require_spare([junit, markdown], [results_file(old), results_file(new)])
     before, after = Results.read(old), Results.read(new)
@@ -64,9 +64,9 @@ def accept(
     ] = False,
 ) -> None:
     """Make a run the baseline that later runs are compared with."""
-    from gravcheck import baseline as baselines
     from gravcheck.formats import require_spare
-    from gravcheck.results import Results, results_file
+    from gravcheck.results import baseline as baselines
+    from gravcheck.results.records import Results, results_file
 
     require_spare([baseline], [results_file(results)])
     run = Results.read(results)
@@ -76,3 +76,6 @@ def accept(
         for fault in faults:
             say(f"accepted {case}: {fault}")
     say(f"{baseline}: {run.tally()}")
+
+
+COMMANDS = {"compare": compare, "accept": accept}

@@ -20,8 +20,8 @@ def export(
     dem: OwnDem = None,
 ) -> None:
     """Write a case as task.json, dem.nc, dem.csv, points.csv and bodies.csv."""
-    from gravcheck.catalogue import select_one
-    from gravcheck.judging import export_case
+    from gravcheck.catalogue.finding import select_one
+    from gravcheck.running.judging import export_case
 
     task = export_case(select_one(case), out, dem=dem)
     say(f"{out}: compute {', '.join(task['fields'])} at points.csv, as task.json says")
@@ -43,9 +43,9 @@ def score(
     ] = None,
 ) -> int:
     """Judge a program's result for an exported case. The exit status is 1 if it fails."""
-    from gravcheck import judging
-    from gravcheck.catalogue import select_one
-    from gravcheck.runner import gathered
+    from gravcheck.catalogue.finding import select_one
+    from gravcheck.running import judging
+    from gravcheck.running.runner import gathered
 
     entry = select_one(case)
     scored = judging.score(entry, result, fields=shared.field_names(fields), dem=dem)
@@ -82,12 +82,12 @@ def leaderboard(
 
     A report that is written to the same folder shows the result.
     """
-    from gravcheck import leaderboard as board
-    from gravcheck.catalogue import select
+    from gravcheck.catalogue.finding import select
     from gravcheck.formats import make_folder, write_text
-    from gravcheck.judging import run_solver
     from gravcheck.report.numbers import cells
-    from gravcheck.runner import run_cases
+    from gravcheck.results import leaderboard as board
+    from gravcheck.running.judging import run_solver
+    from gravcheck.running.runner import run_cases
     from gravcheck.solvers.choice import Choice, solver_names
 
     entries = shared.exportable(
@@ -122,3 +122,6 @@ def leaderboard(
     for row in rows:
         say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
     say(f"each case's figures: {out / 'leaderboard.json'}")
+
+
+COMMANDS = {"export": export, "score": score, "leaderboard": leaderboard}

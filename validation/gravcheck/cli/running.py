@@ -12,7 +12,7 @@ from gravcheck.cli.shared import LATEST, Fields, Jobs, OwnDem, Patterns, Suite, 
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
-    from gravcheck.results import Results
+    from gravcheck.results.records import Results
 
 SOLVER_TIMEOUT = 300.0
 
@@ -25,7 +25,7 @@ def list_cases(
     ] = False,
 ) -> None:
     """List the cases: id, suite, kind of truth and title."""
-    from gravcheck.catalogue import select
+    from gravcheck.catalogue.finding import select
 
     entries = select(patterns or (), suite=suite)
     cases = {e.id: e.load() for e in (shared.exportable(entries) if exportable else entries)}
@@ -56,12 +56,12 @@ def run(
 
     With no PATTERN and no --suite, the quick suite runs. The exit status is 1 if a case fails.
     """
-    from gravcheck import summaries
-    from gravcheck.case import OWN_DEM
-    from gravcheck.catalogue import select
+    from gravcheck.catalogue.case import OWN_DEM
+    from gravcheck.catalogue.finding import select
     from gravcheck.formats import make_folder, write_text
-    from gravcheck.judging import run_solver
-    from gravcheck.runner import run_cases
+    from gravcheck.results import summaries
+    from gravcheck.running.judging import run_solver
+    from gravcheck.running.runner import run_cases
     from gravcheck.solvers.choice import Choice
     from topograv.core.method import available_threads
 
@@ -102,7 +102,7 @@ def report_again(
     jobs: Jobs = None,
 ) -> None:
     """Write the report from the results of an earlier run."""
-    from gravcheck.results import Results
+    from gravcheck.results.records import Results
     from topograv.core.method import available_threads
 
     home = results if results.is_dir() else results.parent
@@ -111,8 +111,8 @@ def report_again(
 
 def freeze(patterns: Patterns = None, jobs: Jobs = None) -> int:
     """Compute the frozen truths of some cases anew, store them, and run the cases."""
-    from gravcheck.catalogue import select
-    from gravcheck.runner import run_case, run_cases
+    from gravcheck.catalogue.finding import select
+    from gravcheck.running.runner import run_case, run_cases
     from topograv.core.method import available_threads
 
     if not patterns:
@@ -126,11 +126,11 @@ def freeze(patterns: Patterns = None, jobs: Jobs = None) -> int:
 
 def _report(results: "Results", out: Path, jobs: int) -> None:
     """Write the report, with whatever a checkout holds besides: baseline, benchmarks, releases."""
-    from gravcheck.baseline import compare
-    from gravcheck.case import OWN_DEM
-    from gravcheck.provenance import CHECKOUT
+    from gravcheck.catalogue.case import OWN_DEM
     from gravcheck.report import write_report
-    from gravcheck.results import Results
+    from gravcheck.results.baseline import compare
+    from gravcheck.results.records import Results
+    from gravcheck.running.provenance import CHECKOUT
 
     home, comparison = CHECKOUT or Path.cwd(), None
     if (path := home / "reports" / "baseline.json").is_file() and OWN_DEM not in results.data:
@@ -153,3 +153,6 @@ def _report(results: "Results", out: Path, jobs: int) -> None:
 
 def _warn(message: str) -> None:
     print(f"gravcheck: warning: {message}", file=sys.stderr)
+
+
+COMMANDS = {"list": list_cases, "run": run, "report": report_again, "freeze": freeze}

@@ -12,8 +12,8 @@ from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
-    from gravcheck.catalogue import Entry
-    from gravcheck.results import CaseResult, Results
+    from gravcheck.catalogue.finding import Entry
+    from gravcheck.results.records import CaseResult, Results
 
 LATEST = Path("reports/latest")
 
@@ -44,7 +44,7 @@ Fields = Annotated[str, typer.Option(metavar="v,v_u,...", help="The fields that 
 
 def field_names(text: str) -> tuple[str, ...]:
     """The names in a list that commas separate."""
-    from gravcheck.task import FIELD_UNITS
+    from gravcheck.jobs.field.task import FIELD_UNITS
 
     names = tuple(filter(None, (name.strip() for name in text.split(","))))
     for name in names:
@@ -54,7 +54,7 @@ def field_names(text: str) -> tuple[str, ...]:
 
 def exportable(entries: Sequence["Entry"]) -> list["Entry"]:
     """The cases that can be given to any solver; there must be one."""
-    from gravcheck.problem import Problem
+    from gravcheck.jobs.field.problem import Problem
 
     chosen = [entry for entry in entries if isinstance(entry.load(), Problem)]
     if not chosen:

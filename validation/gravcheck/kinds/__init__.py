@@ -1,1 +1,1 @@
-"""The kinds of case. ``kind = "zone-parts"`` in a case file names ``zone_parts.KIND`` here."""
+"""A place for your own kinds of case: ``kind = "my-kind"`` names ``my_kind.KIND`` here."""

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from gravcheck.catalogue import CASES
+from gravcheck.catalogue.finding import CASES
 from gravcheck.formats import read_text
 
 _MARKS = dict(

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gravcheck.catalogue import select
+from gravcheck.catalogue.finding import select
 from gravcheck.formats import read_text
-from gravcheck.outcome import Table
+from gravcheck.scoring.outcome import Table
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gravcheck.outcome import Maps, Plot
+from gravcheck.scoring.outcome import Maps, Plot
 
 _FORMATS: dict[str, dict[str, Any]] = {
     "png": {"dpi": 200, "pil_kwargs": {"compress_level": 3}},

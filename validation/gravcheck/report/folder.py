@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from gravcheck.formats import write_text
-from gravcheck.outcome import Maps, Plot, Table
 from gravcheck.report.figures import FORMATS, Drawing, save
 from gravcheck.report.tables import as_csv, as_latex
-from gravcheck.workers import Lost, in_workers
+from gravcheck.running.workers import Lost, in_workers
+from gravcheck.scoring.outcome import Maps, Plot, Table
 
 _LIST = ".gravcheck-files"
 _FEW = 4  # figures that are not worth starting processes for

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gravcheck.escaping import printable
-from gravcheck.outcome import Maps, Panel
 from gravcheck.report.numbers import number, power_of_ten
 from gravcheck.report.style import COLUMN, PAGE, wrapped
+from gravcheck.scoring.outcome import Maps, Panel
 from topograv.core.arrays import FloatArray
 
 # Room in inches around each map: for its ticks, and for its colour bar with ticks and unit.

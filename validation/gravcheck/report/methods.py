@@ -9,7 +9,7 @@ from gravcheck.escaping import for_latex
 from gravcheck.report.bibliography import Reference
 from gravcheck.report.numbers import counted, number
 from gravcheck.report.overview import largest_errors, truth_kind
-from gravcheck.results import CaseResult, Results
+from gravcheck.results.records import CaseResult, Results
 from topograv import io
 
 _LIBRARIES = {"python": "Python", "numpy": "NumPy", "numba": "Numba"}

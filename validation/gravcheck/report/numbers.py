@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 
-from gravcheck.outcome import Table
+from gravcheck.scoring.outcome import Table
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUNDED = 9  # a number with at most this many digits was typed or rounded by someone

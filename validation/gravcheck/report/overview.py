@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gravcheck.catalogue import CASES
+from gravcheck.catalogue.finding import CASES
 from gravcheck.formats import read_text
-from gravcheck.outcome import Plot, Series, Table
 from gravcheck.report.numbers import counted
-from gravcheck.results import STATUSES, CaseResult, Results
+from gravcheck.results.records import STATUSES, CaseResult, Results
+from gravcheck.scoring.outcome import Plot, Series, Table
 
 
 class TruthKind(NamedTuple):

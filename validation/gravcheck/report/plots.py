@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullLocator
 
 from gravcheck.escaping import printable
-from gravcheck.outcome import Plot
 from gravcheck.report.numbers import number, power_of_ten
 from gravcheck.report.style import COLOURS, COLUMN, DASHES, MARKERS, wrapped
+from gravcheck.scoring.outcome import Plot
 from topograv.core.arrays import FloatArray
 
 _LINE = 0.125  # inches that a line of the legend takes

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 from gravcheck.formats import read_text
-from gravcheck.outcome import Plot, Series, Table
+from gravcheck.scoring.outcome import Plot, Series, Table
 from topograv.core.errors import InputError
 
 _COMMITS = 6  # the latest ones, of which the table shows each

@@ -9,13 +9,13 @@ from typing import Any
 
 import jinja2
 
-from gravcheck.baseline import Comparison
 from gravcheck.escaping import printable, slug
 from gravcheck.report import coverage, methods, numbers, overview
 from gravcheck.report.bibliography import Reference, references
 from gravcheck.report.folder import Folder, Shown
 from gravcheck.report.releases import release_exhibits
-from gravcheck.results import STATUSES, CaseResult, Results, Supplement
+from gravcheck.results.baseline import Comparison
+from gravcheck.results.records import STATUSES, CaseResult, Results, Supplement
 
 _HEADLINES = 4  # of one family, on the front page
 _CLOSING = "cheapest-methods"  # the name of the tables that end the front page

@@ -5,8 +5,8 @@ import io
 import re
 
 from gravcheck.escaping import for_csv, for_latex
-from gravcheck.outcome import Table
 from gravcheck.report.numbers import cells, numeric_columns
+from gravcheck.scoring.outcome import Table
 
 _LINE = 105  # characters that fit across a page in small type
 _PAGE = 36  # lines of a table that can float

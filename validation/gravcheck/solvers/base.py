@@ -5,7 +5,7 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from gravcheck.task import Task
+from gravcheck.jobs.field.task import Task
 
 
 class Solver(Protocol):

@@ -9,9 +9,9 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
 
+from gravcheck.running.workers import Lost, in_workers
 from gravcheck.solvers.base import Solver
 from gravcheck.solvers.command import Command
-from gravcheck.workers import Lost, in_workers
 from topograv.core.choices import choose
 from topograv.core.errors import InputError
 
@@ -27,7 +27,7 @@ _BUILT_IN = {
     "pyshtools": "gravcheck.solvers.shtools:Harmonics",
     "pyshtools-best": "gravcheck.solvers.shtools:BestHarmonics",
 }
-_SEEDED = {"faulty": "gravcheck.faults:Faulty"}
+_SEEDED = {"faulty": "gravcheck.solvers.faults:Faulty"}
 
 
 def solver_names() -> dict[str, str]:

@@ -8,11 +8,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from gravcheck.answers import read_answer
-from gravcheck.export import export
+from gravcheck.exchange.answers import read_answer
+from gravcheck.exchange.export import export
+from gravcheck.jobs.field.task import Task, Values
+from gravcheck.running.workers import exit_phrase
 from gravcheck.solvers.base import SolverFailed
-from gravcheck.task import Task, Values
-from gravcheck.workers import exit_phrase
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from gravcheck.jobs.field.task import Task, Values
 from gravcheck.solvers.base import Unsupported
 from gravcheck.solvers.harmonica_tesseroids import harmonica, solid_bodies
-from gravcheck.task import Task, Values
 from topograv.core.arrays import FloatArray
 
 _FIELDS = {

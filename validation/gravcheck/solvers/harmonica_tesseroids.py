@@ -5,8 +5,8 @@ from unittest import mock
 
 import numpy as np
 
+from gravcheck.jobs.field.task import Task, Values
 from gravcheck.solvers.base import Unsupported
-from gravcheck.task import Task, Values
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import import_extra
 

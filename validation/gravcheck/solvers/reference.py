@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from gravcheck.jobs.field.task import Task, Values
 from gravcheck.solvers.base import Unsupported
-from gravcheck.task import Task, Values
 from topograv.core.errors import InputError
 from topograv.core.method import Settings
 from topograv.effects.methods import as_method

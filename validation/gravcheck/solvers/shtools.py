@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyshtools
 
+from gravcheck.jobs.field.task import Task, Values
 from gravcheck.solvers.base import Unsupported
-from gravcheck.task import Task, Values
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import EOTVOS, MGAL
 from topograv.core.layers import Layer, VolumeLayer

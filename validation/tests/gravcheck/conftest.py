@@ -3,7 +3,7 @@ import warnings
 
 import pytest
 
-from gravcheck.catalogue import select_one
+from gravcheck.catalogue.finding import select_one
 
 # A small case of the user's own: the truth is computed in the run.
 HILL = """\

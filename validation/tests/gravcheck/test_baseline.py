@@ -4,9 +4,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from gravcheck.baseline import compare
-from gravcheck.outcome import Check
-from gravcheck.results import CaseResult, Results, verdict
+from gravcheck.results.baseline import compare
+from gravcheck.results.records import CaseResult, Results, verdict
+from gravcheck.scoring.outcome import Check
 
 TRUTH = np.array([100.0, 200.0, 300.0])
 

@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from gravcheck.catalogue import select
-from gravcheck.runner import run_case
+from gravcheck.catalogue.finding import select
+from gravcheck.running.runner import run_case
 
 
 @pytest.mark.parametrize("entry", select(), ids=lambda entry: entry.id)

@@ -3,11 +3,11 @@ import pkgutil
 
 import pytest
 
-from gravcheck.catalogue import CASES, select
+from gravcheck.catalogue.finding import CASES, select
 from gravcheck.report.bibliography import references
 from gravcheck.report.coverage import claims, coverage
-from gravcheck.results import Results
-from gravcheck.runner import run_case
+from gravcheck.results.records import Results
+from gravcheck.running.runner import run_case
 from topograv import InputError
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gravcheck.case import Context
-from gravcheck.catalogue import select_one
-from gravcheck.judging import export_case, score
+from gravcheck.catalogue.case import Context
+from gravcheck.catalogue.finding import select_one
+from gravcheck.running.judging import export_case, score
 from gravcheck.truth import newton
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Blocks, Sheet
 

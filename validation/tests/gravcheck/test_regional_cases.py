@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from gravcheck.case import Context
-from gravcheck.catalogue import select_one
-from gravcheck.outcome import Skipped
-from gravcheck.scenes import averaged
+from gravcheck.catalogue.case import Context
+from gravcheck.catalogue.finding import select_one
+from gravcheck.catalogue.scenes import averaged
+from gravcheck.scoring.outcome import Skipped
 from topograv import Grid, InputError, Raster
 
 

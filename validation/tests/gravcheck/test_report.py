@@ -10,13 +10,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from gravcheck import summaries
-from gravcheck.outcome import Check, Discrepancy, Maps, Panel, Plot, Series, Table
 from gravcheck.report import write_report
 from gravcheck.report.maps import colour_range
 from gravcheck.report.numbers import cells, number
 from gravcheck.report.releases import release_exhibits
-from gravcheck.results import CaseResult, Family, Results, Source, Supplement
+from gravcheck.results import summaries
+from gravcheck.results.records import CaseResult, Family, Results, Source, Supplement
+from gravcheck.scoring.outcome import Check, Discrepancy, Maps, Panel, Plot, Series, Table
 
 # Markup of every format that the report writes, and the symbols of the field.
 TEXT = r"=1+1 <b id=x>bold</b> & ]]> $x^{ 5% #_ \relax{ [a](b) | δV′ 10⁻⁷ m²/s² Vaníček 山" + "\x07"

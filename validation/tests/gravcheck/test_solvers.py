@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 import pytest
 
-from gravcheck.case import Context
-from gravcheck.catalogue import select_one
-from gravcheck.faults import FAULTS
-from gravcheck.judging import run_solver
-from gravcheck.leaderboard import leaderboard
-from gravcheck.outcome import Check
-from gravcheck.results import CaseResult, Results
-from gravcheck.runner import run_cases
+from gravcheck.catalogue.case import Context
+from gravcheck.catalogue.finding import select_one
+from gravcheck.jobs.field.task import Task, Terrain
+from gravcheck.results.leaderboard import leaderboard
+from gravcheck.results.records import CaseResult, Results
+from gravcheck.running.judging import run_solver
+from gravcheck.running.runner import run_cases
+from gravcheck.scoring.outcome import Check
 from gravcheck.solvers.choice import Choice
-from gravcheck.task import Task, Terrain
+from gravcheck.solvers.faults import FAULTS
 from topograv import Constants, Grid, InputError, Points, Raster
 
 SOLVERS = """\

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy.special import kei
 
-from gravcheck.case import Context
-from gravcheck.catalogue import select, select_one
-from gravcheck.scenes import brute_force
+from gravcheck.catalogue.case import Context
+from gravcheck.catalogue.finding import select, select_one
+from gravcheck.catalogue.scenes import brute_force
 from gravcheck.truth import closed_forms, flexure, models, newton, tesseroid
 from gravcheck.truth.bodies import FIELDS, RADIUS, UNIT_IN_SI, Blocks, Sheet, copy_of
 

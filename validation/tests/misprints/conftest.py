@@ -1,4 +1,4 @@
-"""The evidence for docs/misprints.md. Nothing here uses topograv."""
+"""The evidence for docs/explanation/misprints.md. Nothing here uses topograv."""
 
 import mpmath as mp
 import pytest

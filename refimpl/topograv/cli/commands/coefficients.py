@@ -58,7 +58,7 @@ def command(
     from topograv import __version__
     from topograv.core.choices import describe
     from topograv.core.grid import describe_extent
-    from topograv.io.output import check_output, write
+    from topograv.io.output.writing import check_output, write
     from topograv.masses import as_model
     from topograv.spectral.icgem import check_gfc_target, load_potential, write_gfc
     from topograv.spectral.spectra import degree_variances, model_coefficients

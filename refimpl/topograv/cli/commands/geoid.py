@@ -20,7 +20,7 @@ def command(
     quiet: Annotated[bool, typer.Option("--quiet", help="Print no progress.")] = False,
 ) -> None:
     """Compute the geoid and the height anomaly from gravity, a DEM and a global model."""
-    from topograv.geoid.config import read_config
+    from topograv.geoid.workflow.config import read_config
 
     def report(line: str) -> None:
         if not quiet:

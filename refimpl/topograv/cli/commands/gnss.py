@@ -40,9 +40,9 @@ def command(
     if "plot" in out.options:
         from pathlib import Path
 
-        from topograv.io.atomic import atomic_path
-        from topograv.io.labelled import labelled
-        from topograv.io.maps import draw_maps
+        from topograv.io.output.atomic import atomic_path
+        from topograv.io.output.labelled import labelled
+        from topograv.io.output.maps import draw_maps
 
         with atomic_path(Path(out.options["plot"])) as temporary:
             draw_maps(labelled(comparison.points[["lon", "lat", "residual"]]), temporary)
@@ -68,9 +68,9 @@ def _load(points: PointsFile) -> "Table":
 def _with_variable(geoid: GridFile, table: "Table") -> GridFile:
     """From a result of ``topograv geoid``, the surface that the points' column names."""
     from topograv.geoid.gnss import HEIGHT_ANOMALY_HEADINGS
-    from topograv.io.formats import netcdf
-    from topograv.io.headings import heading
-    from topograv.io.text import first_bytes
+    from topograv.io.grids.formats import netcdf
+    from topograv.io.text.headings import heading
+    from topograv.io.text.opening import first_bytes
 
     path = geoid.path
     if "variable" in geoid.options or not (path.is_file() and netcdf.is_netcdf(first_bytes(path))):

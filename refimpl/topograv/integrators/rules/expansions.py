@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from topograv.bodies.multipole import macmillan, taylor_tesseroid
-from topograv.bodies.ten import Ten
-from topograv.core.jit import inlined, inner_kernel
+from topograv.bodies.kernels.multipole import macmillan, taylor_tesseroid
+from topograv.bodies.kernels.ten import Ten
+from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import Lanes
 from topograv.core.layers import Layer
-from topograv.core.simd import Lanes
 from topograv.integrators.rules.pair import (
     Pair,
     extent,

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import ClassVar
 
-from topograv.bodies.mass_line import mass_line
-from topograv.bodies.ten import Ten
-from topograv.core.jit import inlined, inner_kernel
+from topograv.bodies.kernels.mass_line import mass_line
+from topograv.bodies.kernels.ten import Ten
+from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import Lanes
 from topograv.core.layers import Layer, SurfaceLayer
-from topograv.core.simd import Lanes
 from topograv.integrators.rules.nodes import sum_point_masses
 from topograv.integrators.rules.pair import Pair, footprint, haversine, node_vertical
 from topograv.integrators.rules.rule import Pass

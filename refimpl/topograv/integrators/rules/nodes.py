@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import ClassVar
 
-from topograv.bodies.point_mass import point_mass
-from topograv.bodies.ten import Ten
-from topograv.core.jit import inlined, inner_kernel
+from topograv.bodies.kernels.point_mass import point_mass
+from topograv.bodies.kernels.ten import Ten
+from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import Lanes
 from topograv.core.layers import Layer, SurfaceLayer
-from topograv.core.simd import Lanes
 from topograv.integrators.rules.pair import Pair, extent, haversine, node_height, node_vertical
 from topograv.integrators.rules.rule import Pass
 from topograv.integrators.rules.sampled import SampledRule, gauss_legendre, require_order

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from topograv.bodies.ten import Ten, Vector, rotate
-from topograv.core.jit import inlined
-from topograv.core.simd import Lanes, any_negative, if_negative, larger, magnitude
+from topograv.bodies.kernels.ten import Ten, Vector, rotate
+from topograv.core.compiled.jit import inlined
+from topograv.core.compiled.simd import Lanes, any_negative, if_negative, larger, magnitude
 
 
 class Bearing(NamedTuple):

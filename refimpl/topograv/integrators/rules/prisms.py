@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from topograv.bodies.prism import prism, rectangle
-from topograv.bodies.ten import Ten, pick
-from topograv.core.jit import inlined, inner_kernel
+from topograv.bodies.kernels.prism import prism, rectangle
+from topograv.bodies.kernels.ten import Ten, pick
+from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import Lanes, any_negative, if_negative, spread
 from topograv.core.layers import Layer
-from topograv.core.simd import Lanes, any_negative, if_negative, spread
 from topograv.integrators.rules.pair import (
     Pair,
     aside,

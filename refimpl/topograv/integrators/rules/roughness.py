@@ -12,17 +12,17 @@ from topograv.bodies.cap import cap_field, cap_layer_field
 from topograv.bodies.shell import shell_field, shell_layer_field
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.choices import choose
+from topograv.core.compiled.jit import in_threads
 from topograv.core.fields import FIELDS, V_EE, V_NN, V_U, V_UU, V
 from topograv.core.grid import Grid
-from topograv.core.jit import in_threads
 from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
 from topograv.core.method import Settings, ignore_progress
 from topograv.core.points import Points
-from topograv.integrators.cells import check_depths
-from topograv.integrators.edges import mark_unbounded
 from topograv.integrators.rules.prisms import Prism
 from topograv.integrators.rules.rule import CellRule, warn_of_narrow_cap
 from topograv.integrators.rules.zones import SAMPLED_RULES, PrismTesseroid
+from topograv.integrators.tesseroids.cells import check_depths
+from topograv.integrators.tesseroids.edges import mark_unbounded
 
 _RULES: dict[str, type[CellRule]] = {
     Prism.name: Prism,

@@ -9,15 +9,15 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from topograv.core.arrays import FloatArray
+from topograv.core.compiled.jit import in_threads
 from topograv.core.errors import warn
 from topograv.core.fields import FIELDS
-from topograv.core.jit import in_threads
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.cells import check_depths
-from topograv.integrators.edges import mark_unbounded
 from topograv.integrators.rules.sweep import Cells, Kernel, Node, Task, Zone, new_scratch
+from topograv.integrators.tesseroids.cells import check_depths
+from topograv.integrators.tesseroids.edges import mark_unbounded
 
 _POLAR_CELLS = 3
 _PAIRS_PER_TASK = 2_000_000  # cells times points times passes

@@ -7,13 +7,21 @@ from typing import NamedTuple, Self, TypeAlias
 import numba
 import numpy as np
 
-from topograv.bodies.lanes import lane
-from topograv.bodies.ten import Ten, accumulate, nothing, pick
+from topograv.bodies.kernels.lanes import lane
+from topograv.bodies.kernels.ten import Ten, accumulate, nothing, pick
 from topograv.core.arrays import FloatArray
+from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import (
+    WIDTH,
+    Lanes,
+    any_negative,
+    if_negative,
+    larger,
+    load,
+    magnitude,
+)
 from topograv.core.grid import ON_EDGE
-from topograv.core.jit import inlined, inner_kernel
 from topograv.core.layers import Layer, SurfaceLayer
-from topograv.core.simd import WIDTH, Lanes, any_negative, if_negative, larger, load, magnitude
 from topograv.integrators.rules.pair import Bearing, Pair, Station, aside, share_in_cap
 
 # The lines of the tables of rows and of columns: a Bearing, the haversine of the offset to the

@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from topograv.core import elementary, simd
+from topograv.core.compiled import elementary, simd
 
 
 @numba.njit

@@ -7,7 +7,7 @@ import pytest
 
 from topograv import Grid, InputError, Raster, TopogravWarning
 from topograv.geoid import Collocation, Recipe, Survey, compute_geoid
-from topograv.geoid.terms import GEOID, HEIGHT_ANOMALY
+from topograv.geoid.workflow.terms import GEOID, HEIGHT_ANOMALY
 
 GRID = Grid.regular(-2.1, 2.1, 18, 22, (40, 42))
 REGION = (-0.3, 0.3, 19.7, 20.3)

@@ -2,13 +2,8 @@ import numpy as np
 import pytest
 
 from topograv import Constants, Grid, InputError, Raster
-from topograv.geoid import (
-    StokesKernel,
-    continue_downward,
-    continue_upward,
-    molodenskii,
-    molodenskii_series,
-)
+from topograv.geoid import StokesKernel, continue_downward, continue_upward, molodenskii_series
+from topograv.geoid.integrals import molodenskii
 
 GRID = Grid.regular(-2, 2, 48.7, 51.3, (78, 80))
 INNER = np.s_[20:-20, 20:-20]

@@ -9,7 +9,7 @@ from topograv.geoid import (
     condensation_corrections,
     far_zone,
 )
-from topograv.geoid.kernels import FORMS
+from topograv.geoid.integrals.kernels import FORMS
 from topograv.geoid.lattice import means_to_points
 from topograv.spectral import Potential, evaluate, truncation_coefficients
 

@@ -3,7 +3,7 @@ import pytest
 
 from topograv import Grid, Raster
 from topograv.core.method import Settings
-from topograv.geoid.terrain import Terrain
+from topograv.geoid.gravity_data.terrain import Terrain
 from topograv.masses import topography
 
 

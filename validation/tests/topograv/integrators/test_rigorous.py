@@ -9,10 +9,10 @@ from gravcheck.truth import bodies, newton
 from topograv import Constants, Grid, InputError, Points, SurfaceLayer, VolumeLayer
 from topograv.core.method import TOLERANCES, Settings
 from topograv.integrators import Auto, Direct, Fast
-from topograv.integrators.cells import make_job, pack
-from topograv.integrators.geometry import make_stations
-from topograv.integrators.pool import Pool
-from topograv.integrators.tree import grow
+from topograv.integrators.octree.pool import Pool
+from topograv.integrators.octree.tree import grow
+from topograv.integrators.tesseroids.cells import make_job, pack
+from topograv.integrators.tesseroids.geometry import make_stations
 
 GRIDS = {
     "mountains": Grid.regular(86, 86.4, 27, 27.4, (48, 48)),
@@ -178,7 +178,7 @@ def test_a_tree_that_would_grow_too_large_is_grown_in_batches(monkeypatch):
     pool, (cells, block) = Pool(), pack(layer)
     job = make_job(Settings(), cells, 1)
     grow(pool, cells, block, make_stations(points, job), job, 1)
-    monkeypatch.setattr("topograv.integrators.pool.CAPACITY", int(0.9 * pool.used))
+    monkeypatch.setattr("topograv.integrators.octree.pool.CAPACITY", int(0.9 * pool.used))
     assert np.array_equal(Fast()([layer], points, Settings(advance=counts.append)), whole)
     assert len(counts) > 1
 

@@ -11,9 +11,9 @@ from hypothesis.extra.numpy import arrays
 
 from topograv import InputError
 from topograv.io import read_table, write
-from topograv.io.delimited import Sheet
-from topograv.io.floats import from_text, to_text
 from topograv.io.table import Table
+from topograv.io.text.delimited import Sheet
+from topograv.io.text.floats import from_text, to_text
 
 
 @given(arrays(float, (3, 2), elements=st.floats()))
@@ -70,7 +70,7 @@ def test_a_table_reads_in_bulk_as_it_does_line_by_line(
         rows.insert(place, names if odd_line == "header" else odd_line)
     path = tmp_path_factory.getbasetemp() / "bulk.csv"
     path.write_text("\n".join(map(delimiter.join, rows)) + ending)
-    with mock.patch("topograv.io.delimited._BLOCK", block):
+    with mock.patch("topograv.io.text.delimited._BLOCK", block):
         in_bulk = outcome(path)
     with mock.patch.object(Sheet, "_blocks", return_value=()):
         assert in_bulk == outcome(path)

@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from topograv import Grid, InputError, Raster, TopogravWarning
-from topograv.io import Table, output, read_grid, read_raster, read_table, write
+from topograv.io import Table, read_grid, read_raster, read_table, write
+from topograv.io.output import writing as output
 
 LON, LAT = np.array([178.5, 179.5, 180.5, 181.5]), np.array([-1.0, 0, 1])
 GEOID = np.add.outer(LAT * 10, LON / 8)

@@ -1,0 +1,1 @@
+"""Compiled fields of single bodies, which the classical rules sum."""

@@ -1,0 +1,70 @@
+"""Roots, logarithms and sines of :mod:`lanes <topograv.core.compiled.simd>`, by series."""
+
+import math
+
+from topograv.core.compiled.jit import inlined
+from topograv.core.compiled.simd import (
+    Lanes,
+    binary_exponent,
+    estimated_inverse_sqrt,
+    if_negative,
+    mantissa_of,
+    rough_inverse_sqrt,
+)
+
+
+@inlined
+def _refined(value: Lanes, guess: Lanes) -> Lanes:
+    """One step of third order toward 1/√x."""
+    miss = 1.0 - value * guess * guess
+    return guess + guess * miss * (0.5 + 0.375 * miss)
+
+
+@inlined
+def inverse_sqrt(value: Lanes) -> Lanes:
+    """1/√x to the last bits, for x between 1e-37 and 1e38."""
+    return _refined(value, rough_inverse_sqrt(value))
+
+
+@inlined
+def quick_inverse_sqrt(value: Lanes) -> Lanes:
+    """The same to 6e-13."""
+    return _refined(value, estimated_inverse_sqrt(value))
+
+
+@inlined
+def _series(x: Lanes, c: tuple[float, ...]) -> Lanes:
+    """A polynomial of degree 10, grouped so that its terms do not wait for each other."""
+    x2 = x * x
+    x4 = x2 * x2
+    low = c[0] + c[1] * x + x2 * (c[2] + c[3] * x)
+    middle = c[4] + c[5] * x + x2 * (c[6] + c[7] * x)
+    return low + x4 * (middle + x4 * (c[8] + c[9] * x + x2 * c[10]))
+
+
+_ATANH = tuple(2 / (2 * k + 1) for k in range(11))
+SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
+
+
+@inlined
+def log(value: Lanes) -> Lanes:
+    """The natural logarithm of a positive, normal number."""
+    mantissa = mantissa_of(value)
+    small = mantissa - math.sqrt(2.0)
+    exponent = binary_exponent(value) + if_negative(small, 0.0, 1.0)
+    mantissa = if_negative(small, mantissa, 0.5 * mantissa)
+    ratio = (mantissa - 1.0) / (mantissa + 1.0)
+    return exponent * math.log(2.0) + ratio * _series(ratio * ratio, _ATANH)
+
+
+@inlined
+def sin(angle: Lanes) -> Lanes:
+    """The sine of an angle of at most 2 radians, such as half a difference in longitude."""
+    return angle * _series(angle * angle, SINE_SERIES)
+
+
+@inlined
+def cos(angle: Lanes) -> Lanes:
+    """The cosine of an angle of at most 2 radians."""
+    return _series(angle * angle, _COSINE)

@@ -1,0 +1,1 @@
+"""Observed gravity: its anomalies, its reductions and its gridding."""

@@ -1,0 +1,1 @@
+"""The integrals of Stokes, Hotine, Poisson and Molodenskii."""

@@ -1,0 +1,1 @@
+"""The tree of equivalent point masses behind the fast method."""

@@ -1,0 +1,121 @@
+"""Walking a tree from each point: distant nodes give lattices, and near leaves their cells."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.compiled.jit import in_threads, inlined, inner_kernel
+from topograv.integrators.octree.lattices import add_lattices, new_lattice_scratch
+from topograv.integrators.octree.nodes import (
+    MOST_CHILDREN,
+    block_of,
+    children_for,
+    opens,
+    serves,
+    stored_extent,
+)
+from topograv.integrators.octree.tree import Tree
+from topograv.integrators.tesseroids.blocks import Workspace, add_block, finish_point, new_workspace
+from topograv.integrators.tesseroids.cells import Cells, Job
+from topograv.integrators.tesseroids.geometry import Station, separation, station_at
+
+_POINTS_PER_TASK = 256
+_AT_ONCE = 16  # nodes that are judged together
+_DEEPEST_TREE = 256
+_MOST_FOUND = 1024
+
+# What a point does with a node: take a lattice, go on to children, or integrate a leaf's cells.
+_VERDICT = np.dtype(
+    [
+        (name, np.int64)
+        for name in ("node", "serves", "lattice", "first_child", "children", "is_leaf")
+    ]
+)
+
+
+class _Walk(NamedTuple):
+    """One thread's nodes that are yet to be seen, lattices to be summed, and scratch for that."""
+
+    pending: IntArray
+    verdicts: np.ndarray
+    found: IntArray
+    scratch: FloatArray
+
+
+def _new_walk() -> _Walk:
+    return _Walk(
+        np.empty(_AT_ONCE * MOST_CHILDREN * _DEEPEST_TREE, np.int64),
+        np.empty(_AT_ONCE, _VERDICT),
+        np.empty(_MOST_FOUND, np.int64),
+        new_lattice_scratch(),
+    )
+
+
+def walk_tree(
+    results: FloatArray,
+    tree: Tree,
+    cells: Cells,
+    stations: FloatArray,
+    job: Job,
+    threads: int,
+    advance: Callable[[int], None],
+) -> None:
+    """Add each station's field to its row of the results."""
+
+    def work(part: slice) -> None:
+        _sum_nodes(results[part], new_workspace(), _new_walk(), tree, cells, stations[part], job)
+
+    chunk = min(_POINTS_PER_TASK, 1 + len(stations) // (4 * threads))
+    in_threads(work, len(stations), chunk, threads, advance)
+
+
+@inner_kernel
+def _sum_nodes(
+    results: FloatArray,
+    work: Workspace,
+    walk: _Walk,
+    tree: Tree,
+    cells: Cells,
+    stations: FloatArray,
+    job: Job,
+) -> None:
+    for point in range(len(stations)):
+        station = station_at(stations, point)
+        walk.pending[0], depth, count = 0, 1, 0
+        while depth:
+            taken = min(depth, _AT_ONCE)
+            depth -= taken
+            _judge(walk.verdicts, walk.pending[depth : depth + taken], tree, station, job)
+            for verdict in walk.verdicts[:taken]:
+                # Both lists are written to, and only then extended or not, to spare a branch.
+                walk.found[np.uint64(count)] = verdict["lattice"]
+                for child in range(MOST_CHILDREN):
+                    walk.pending[np.uint64(depth + child)] = verdict["first_child"] + child
+                count += verdict["serves"]
+                depth += verdict["children"]
+                if verdict["is_leaf"]:
+                    add_block(work, cells, block_of(tree.nodes[verdict["node"]]), station, job)
+            if count > len(walk.found) - _AT_ONCE or not depth:
+                found, sums = walk.found[:count], work.panels.sums
+                add_lattices(sums, walk.scratch, tree.numbers, found, station, job.tensor)
+                count = 0
+        finish_point(work, cells, station, job, results, point)
+
+
+@inlined
+def _judge(verdicts: np.ndarray, indices: IntArray, tree: Tree, station: Station, job: Job) -> None:
+    """Decide on some nodes. None waits for another, so the processor overlaps them."""
+    for place in range(len(indices)):
+        node, verdict = tree.nodes[np.uint64(indices[place])], verdicts[place]
+        apart = separation(stored_extent(node), station, job)
+        serves_from, rung = node["serves_from"], 0
+        for further in range(1, len(serves_from)):
+            rung += apart.distance >= serves_from[further]
+        which, opened = children_for(node, apart), opens(node, apart, job)
+        verdict["node"], verdict["lattice"] = indices[place], node["lattices"][np.uint64(rung)]
+        verdict["first_child"] = node["first_child"][which]
+        verdict["children"] = opened * node["children"][which]
+        verdict["serves"] = serves(node, apart, job)
+        verdict["is_leaf"] = opened & (node["children"][which] == 0)

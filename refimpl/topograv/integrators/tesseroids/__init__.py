@@ -1,0 +1,1 @@
+"""The exact field of flat-topped cells: walls near a point, Gauss points farther off."""

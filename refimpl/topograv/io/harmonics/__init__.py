@@ -1,0 +1,1 @@
+"""Reading spherical harmonic models."""

@@ -1,0 +1,151 @@
+"""What every case file says, whatever its kind."""
+
+import importlib.util
+import os
+from abc import abstractmethod
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from gravcheck.scoring.outcome import Outcome, Skipped
+from topograv.core.choices import require_choice
+from topograv.core.constants import Constants
+from topograv.core.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+OWN_DEM = "--dem"
+"""The name under which a result lists the user's own DEM among its inputs."""
+
+
+class Section(BaseModel):
+    """A table of a case file. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Truth(Section):
+    """Where a case's answer comes from. Kinds subclass it to say how to get it.
+
+    Attributes:
+        source: The method or the publication, in a sentence.
+        cite: Keys of the bibliography.
+    """
+
+    kind: Literal[
+        "closed-form",
+        "quadrature",
+        "published",
+        "other-program",
+        "measurement",
+        "cross-check",
+        "baseline",
+    ]
+    source: str = Field(min_length=1)
+    cite: list[str] = []
+
+
+class Tolerance(Section):
+    """Why the limits are what they are. Kinds subclass it to hold the limits."""
+
+    reason: str = Field(min_length=1)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the runner gives a case.
+
+    Attributes:
+        path: The case's file. Frozen truths lie beside it.
+        dem: The user's own DEM, for the regional cases; see :meth:`own_dem`.
+        inputs: The outside files that the case has asked for so far, by name.
+        freezing: Whether frozen truths are to be computed and stored anew.
+    """
+
+    path: Path
+    dem: Path | None = None
+    inputs: dict[str, Path] = field(default_factory=dict, compare=False)
+    freezing: bool = False
+
+    def own_dem(self) -> "xr.DataArray | None":
+        """The DEM that the user gave in place of a regional case's own, if any."""
+        if self.dem is None:
+            return None
+        from topograv import io
+
+        self.inputs[OWN_DEM] = self.dem
+        try:
+            return io.read_grid(self.dem)
+        except InputError as error:
+            if '="' not in str(error):
+                raise
+            advice = "gravcheck has no such option: convert the file with topograv.io first"
+            raise InputError(f"{error}; {advice}") from None
+
+    def outside_data(self, relative: str, source: str) -> Path:
+        """A file under ``$GRAVCHECK_DATA``; without it the case is skipped, naming the source."""
+        folder = os.environ.get("GRAVCHECK_DATA")
+        if not folder or not (Path(folder) / relative).exists():
+            raise Skipped(f"needs $GRAVCHECK_DATA/{relative}, from {source}")
+        self.inputs[relative] = Path(folder) / relative
+        return self.inputs[relative]
+
+    def require_extra(self, module: str, extra: str) -> None:
+        """Skip the case unless an optional dependency is installed."""
+        if importlib.util.find_spec(module) is None:
+            raise Skipped(f"needs {module}: pip install '.[{extra}]'")
+
+
+class Case(Section):
+    """The base of every kind. A case's id is its path under ``cases/``, without ``.toml``.
+
+    Attributes:
+        version: The version of the file format.
+        constants: Those of ``topograv.Constants`` that differ from the defaults.
+        covers: The sections of the five papers that it tests, such as ``makhloof2007:3.3.1``.
+    """
+
+    version: Literal[1]
+    kind: str
+    title: str
+    description: str
+    suite: Literal["quick", "full"] = "quick"
+    covers: list[str] = []
+    constants: dict[str, float] = {}
+    truth: Truth
+    tolerance: Tolerance
+
+    @field_validator("constants")
+    @classmethod
+    def _usable_constants(cls, constants: dict[str, float]) -> dict[str, float]:
+        for name in constants:
+            require_choice(name, [known.name for known in fields(Constants)], "constant")
+        Constants(**constants)
+        return constants
+
+    @property
+    def physics(self) -> Constants:
+        """The case's constants, with the defaults filled in."""
+        return Constants(**self.constants)
+
+    @abstractmethod
+    def run(self, context: Context) -> Outcome:
+        """Compute, and compare with the truth."""
+
+
+class BrunsCase(Case):
+    """A case with one normal gravity, so that the judge needs no ellipsoid."""
+
+    @model_validator(mode="after")
+    def _has_normal_gravity(self) -> Self:
+        if "normal_gravity" not in self.constants:
+            raise ValueError("this kind needs normal_gravity among its constants")
+        return self
+
+    @property
+    def gamma(self) -> float:
+        """The γ of Bruns' formula."""
+        return self.constants["normal_gravity"]

@@ -1,0 +1,1 @@
+"""A task out as files, and an answer in."""

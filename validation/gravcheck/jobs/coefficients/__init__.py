@@ -1,0 +1,1 @@
+"""The spherical harmonic coefficients of given masses."""

@@ -1,0 +1,1 @@
+"""The geoid from gravity, a DEM and a global model."""

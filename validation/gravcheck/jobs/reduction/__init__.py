@@ -1,0 +1,1 @@
+"""Terrain corrections, and the direct and indirect effects, at stations."""

@@ -1,0 +1,1 @@
+"""The integral of Stokes or Hotine over a grid of gravity."""

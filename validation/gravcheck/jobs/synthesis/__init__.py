@@ -1,0 +1,1 @@
+"""Functionals of a harmonic series at given points."""

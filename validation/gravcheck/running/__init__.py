@@ -1,0 +1,1 @@
+"""Running cases: the runner, its workers, and the record of the machine."""

@@ -1,0 +1,1 @@
+"""Checks, tolerances, and the diagnosis of a wrong answer."""

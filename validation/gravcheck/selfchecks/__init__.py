@@ -1,0 +1,1 @@
+"""Cases that judge topograv, or the catalogue itself, and no other program."""

@@ -1,0 +1,1 @@
+"""Studies: one factor of a job is varied, and the change tabulated."""
