@@ -30,7 +30,7 @@ def require_version(data: Any, key: str, path: Path) -> None:
 def validated(model: type[M], data: Any, path: Path) -> M:
     """Build a model from a file's data, or name the first faults."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context={"path": path})
     except ValidationError as error:
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         listed = "; ".join(_describe(fault) for fault in faults[:3])

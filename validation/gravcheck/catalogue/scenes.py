@@ -9,6 +9,8 @@ from gravcheck.catalogue.case import Section
 from gravcheck.jobs.field.task import Task, Terrain, Values
 from gravcheck.truth import models, newton
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Body
+from gravcheck.user_files import UserFile
+from topograv.cli.files import GridFile, PointsFile
 from topograv.core.constants import Constants
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
@@ -30,18 +32,22 @@ ModelName = Literal[
 
 
 class Ground(Section):
-    """A window of a dataset, and the mass model built on it.
+    """A window of a dataset or of the user's own DEM, and the mass model built on it.
 
     Attributes:
-        window: West, east, south and north. Every cell that overlaps it is kept.
+        dataset: The name of a DEM that comes with topograv.
+        file: In its place, any grid that ``--dem`` reads.
+        window: West, east, south and north. Every cell that overlaps it is kept. A ``file``
+            needs none.
         cell: Average the heights into cells of this many arc minutes.
         density: The rock's, in kg/m³. A pair is the range of a synthetic density that
             changes from each cell to the next.
         dry: The window in which negative heights are land.
     """
 
-    dataset: str
-    window: Window
+    dataset: str = ""
+    file: UserFile | None = None
+    window: Window = (-180, 180, -90, 90)
     cell: float | None = Field(default=None, gt=0)
     model: ModelName = "topography"
     depth: float | None = None
@@ -49,11 +55,25 @@ class Ground(Section):
     dry: Window | None = None
     rock_equivalent: bool = False
 
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if bool(self.dataset) == (self.file is not None):
+            raise ValueError("needs either dataset, or file with the path of your own DEM")
+        if "window" not in self.model_fields_set and (self.dataset or self.cell):
+            raise ValueError("the key window is missing")
+        return self
+
     def dem(self) -> Raster:
         """The heights."""
         from topograv import io
 
-        dem = as_raster(io.load_dataset(self.dataset, window=self.window))
+        if self.file is None:
+            dem = as_raster(io.load_dataset(self.dataset, window=self.window))
+        else:
+            grid = self.file.opened(GridFile, "--dem")
+            if "window" in self.model_fields_set:
+                grid.options["window"] = "/".join(map(repr, self.window))
+            dem = grid.load()
         return dem if self.cell is None else averaged(dem, self.window, self.cell)
 
     def terrain(self, dem: Raster | None = None) -> Terrain:
@@ -78,6 +98,8 @@ class Sites(Section):
         places: A list of ``[lon, lat]``, or where in the cells to put ``count`` places that
             are spread over the DEM. ``summits`` and ``pits`` are the centres of its highest and
             lowest cells.
+        file: In place of ``places``, any table that ``--points`` reads. Its stations keep their
+            own heights unless others are given, and ``count`` thins them evenly.
         within: Keep to this window.
         above_ground: Metres above the land or the sea; on a wall, above its higher side.
         heights: Metres above the sphere.
@@ -86,7 +108,8 @@ class Sites(Section):
     places: (
         Literal["centres", "scattered", "walls", "corners", "summits", "pits"]
         | list[tuple[float, float]]
-    )
+    ) = []
+    file: UserFile | None = None
     count: int = Field(default=1, ge=1)
     within: Window | None = None
     above_ground: list[float] = []
@@ -94,12 +117,34 @@ class Sites(Section):
 
     @model_validator(mode="after")
     def _has_heights(self) -> Self:
-        if not (self.places and (self.above_ground or self.heights)):
-            raise ValueError("needs places, and above_ground or heights")
+        if self.file is not None and self.places:
+            raise ValueError("takes places or file, not both")
+        if self.file is None and not (self.places and (self.above_ground or self.heights)):
+            raise ValueError("needs places, and above_ground or heights; or a file of stations")
         return self
+
+    def stations(self) -> Points:
+        """The points of ``file``. They lie at height 0 if the case gives them other heights."""
+        assert self.file is not None
+        needed = ("lon", "lat") if self.above_ground or self.heights else ("lon", "lat", "height")
+        columns = self.file.opened(PointsFile, "--points").load(needed).columns
+        points = Points(
+            columns["lon"], columns["lat"], columns["height"] if "height" in needed else 0
+        )
+        west, east, south, north = self.within or (-180, 180, -90, 90)
+        inside = (south <= points.lat) & (points.lat <= north)
+        kept = np.flatnonzero(inside & ((points.lon - west) % 360 <= east - west))
+        if not kept.size:
+            raise InputError(f"{self.file.file} has no station within {[west, east, south, north]}")
+        if "count" in self.model_fields_set and self.count < kept.size:
+            kept = kept[np.linspace(0, kept.size - 1, self.count).round().astype(int)]
+        return points[kept]
 
     def verticals(self, dem: Raster) -> tuple[Array, Array]:
         """Longitudes and latitudes."""
+        if self.file is not None:
+            stations = self.stations()
+            return stations.lon, stations.lat
         if isinstance(self.places, list):
             return np.array(self.places)[:, 0], np.array(self.places)[:, 1]
         grid = dem.grid
@@ -132,6 +177,7 @@ def points_of(sites: list[Sites], terrain: Terrain) -> Points:
         lon, lat = group.verticals(terrain.dem)
         ground = np.nan_to_num(surface_of(terrain).highest(lon, lat))
         levels = [ground + offset for offset in group.above_ground] + list(group.heights)
+        levels = levels or [group.stations().height]
         rows += [np.broadcast_arrays(lon, lat, level) for level in levels]
     return Points(*np.concatenate(rows, axis=1))
 
