@@ -1,7 +1,6 @@
-"""The normal field, the permanent tide, and a global model's disturbing potential."""
+"""The normal field's series, the permanent tide, and a global model's disturbing potential."""
 
-from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +8,11 @@ from numpy.typing import ArrayLike
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
+from topograv.core.normal import geocentric, level_ellipsoid, normal_gravity_at  # noqa: F401
+from topograv.spectral.potential import Potential
 
 if TYPE_CHECKING:
-    import boule
     import pyshtools
-
-ELLIPSOIDS = ("GRS80", "WGS84")
 
 _LOVE_NUMBER = 0.3
 _PERMANENT_TIDE = -1.39141e-8  # the tide-generating potential, as a normalised C20
@@ -26,57 +24,6 @@ _TIDE_IN_C20 = {
 TIDE_SYSTEMS = tuple(_TIDE_IN_C20)
 
 _LAST_NORMAL_DEGREE = 20  # J20 is about 1e-24
-
-
-class Geocentric(NamedTuple):
-    """Where geodetic points lie: geocentric latitude in degrees, and radius in metres."""
-
-    lat: FloatArray
-    radius: FloatArray
-
-
-@cache
-def level_ellipsoid(name: str) -> "boule.Ellipsoid":
-    """One of ``ELLIPSOIDS``, with its normal field."""
-    import boule
-
-    require_choice(name, ELLIPSOIDS, "ellipsoid")
-    return getattr(boule, name)
-
-
-def geocentric(lat: ArrayLike, height: ArrayLike, ellipsoid: str = "GRS80") -> Geocentric:
-    """Convert geodetic latitudes in degrees and heights in metres above the ellipsoid."""
-    lat, height = np.broadcast_arrays(np.asarray(lat, float), np.asarray(height, float))
-    _, spherical, radius = level_ellipsoid(ellipsoid).geodetic_to_spherical((None, lat, height))
-    return Geocentric(np.asarray(spherical), np.asarray(radius))
-
-
-def normal_gravity_at(lat: ArrayLike, height: ArrayLike, ellipsoid: str = "GRS80") -> FloatArray:
-    """Normal gravity in m/s² at geodetic latitudes and ellipsoidal heights.
-
-    Below the ellipsoid it is continued with the free-air gradient, as reductions need it.
-    """
-    lat, height = np.broadcast_arrays(np.asarray(lat, float), np.asarray(height, float))
-    place = (None, lat, np.maximum(height, 0))
-    gravity = level_ellipsoid(ellipsoid).normal_gravity(place, si_units=True)
-    below = np.minimum(height, 0)
-    return gravity * (1 + below * relative_normal_gradient(lat, below / 2, ellipsoid))
-
-
-def relative_normal_gradient(
-    lat: ArrayLike, height: ArrayLike, ellipsoid: str = "GRS80"
-) -> FloatArray:
-    """(∂γ/∂h)/γ in 1/m, which is close to −2/R.
-
-    By Bruns' equation it is −1/(M + h) − 1/(N + h) − 2ω²/γ, with the radii of curvature M and N.
-    """
-    figure = level_ellipsoid(ellipsoid)
-    lat, height = np.asarray(lat, float), np.asarray(height, float)
-    prime = figure.prime_vertical_radius(np.sin(np.radians(lat)))
-    meridian = prime**3 * (1 - figure.first_eccentricity**2) / figure.semimajor_axis**2
-    gravity = figure.normal_gravity((None, lat, np.maximum(height, 0)), si_units=True)
-    curvature = 1 / (meridian + height) + 1 / (prime + height)
-    return -curvature - 2 * figure.angular_velocity**2 / gravity
 
 
 def normal_coefficients(
@@ -103,6 +50,14 @@ def normal_coefficients(
     return zonal * figure.geocentric_grav_const / gm
 
 
+def normal_potential(radius: float, ellipsoid: str = "GRS80") -> Potential:
+    """The attraction of a level ellipsoid, as a series on a sphere of ``radius`` metres."""
+    gm = level_ellipsoid(ellipsoid).geocentric_grav_const
+    series = np.zeros((_LAST_NORMAL_DEGREE + 1,) * 2, complex)
+    series[0] = normal_coefficients(_LAST_NORMAL_DEGREE, gm, radius, ellipsoid) * gm / radius
+    return Potential(series, radius)
+
+
 def tide_system_name(text: str) -> str:
     """One of ``TIDE_SYSTEMS``, from any usual spelling such as ``tide_free`` or ``zero tide``."""
     name = text.strip().lower().replace("_", "-").replace(" ", "-")
@@ -110,11 +65,21 @@ def tide_system_name(text: str) -> str:
     return name
 
 
-def tide_shift(source: str, target: str) -> float:
+def stated_tide_system(model: object) -> str | None:
+    """One of ``TIDE_SYSTEMS``, if a global model's attribute ``tide_system`` names one."""
+    try:
+        return tide_system_name(str(getattr(model, "tide_system", None)))
+    except InputError:
+        return None
+
+
+def tide_shift(source: str | None, target: str) -> float:
     """What to add to the normalised C20 to go from one tide system to another.
 
     The Love number is 0.3. The mean tide's C20 holds only near the Earth's surface.
     """
+    if source is None:
+        raise InputError("the global model does not state its tide system; say which it is")
     return _TIDE_IN_C20[tide_system_name(target)] - _TIDE_IN_C20[tide_system_name(source)]
 
 
@@ -152,8 +117,5 @@ def disturbing_coefficients(
         values[0, 0, 0] = 1.0
     values[0, :, 0] -= normal_coefficients(degree, model.gm, model.r0, ellipsoid)
     if tide_system is not None:
-        own = getattr(model, "tide_system", None)
-        if own in (None, "", "unknown"):
-            raise InputError("the global model does not state its tide system; say which it is")
-        values[0, 2, 0] += tide_shift(str(own), tide_system)
+        values[0, 2, 0] += tide_shift(stated_tide_system(model), tide_system)
     return values

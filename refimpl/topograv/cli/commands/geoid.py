@@ -40,3 +40,4 @@ def command(
     if out.path.suffix.lower() not in (".nc", ".nc4", ".grd"):
         result = result[["geoid", "height_anomaly"]]
     out.write(result, *inputs)
+    report(f"datum: {result.attrs['datum']}")

@@ -9,6 +9,7 @@ from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.method import Settings
+from topograv.core.normal import normal_gravity_at
 from topograv.core.points import Points
 from topograv.core.raster import RasterLike, as_raster, is_grid
 from topograv.effects.places import Column, Labelled, as_places
@@ -17,7 +18,6 @@ from topograv.geoid.lattice import labelled, nodes_of
 from topograv.geoid.tables import column
 from topograv.masses import Helmert2, Model, as_model, topography
 from topograv.masses.columns import CellValues
-from topograv.spectral.normal import normal_gravity_at
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,11 +10,12 @@ from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.fields import MGAL
 from topograv.core.method import Settings, available_threads
+from topograv.core.normal import normal_gravity_at
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.gravity_data.terrain import Terrain, with_apron
 from topograv.geoid.integrals.stokes import cap_potential
 from topograv.geoid.lattice import Bounds, means_to_points, nodes_of
-from topograv.geoid.reference import GlobalField, disturbing_potential
+from topograv.geoid.reference import disturbing_potential
 from topograv.geoid.workflow import terms
 from topograv.geoid.workflow.observations import check_gaps, lay_out, observe
 from topograv.geoid.workflow.recipe import Recipe, Survey
@@ -23,13 +24,16 @@ from topograv.geoid.workflow.residual import Boundary, faded_into_gaps, to_bound
 from topograv.masses import as_model, topography
 from topograv.masses.atmosphere import as_atmosphere
 from topograv.masses.columns import CellValues
+from topograv.reductions.global_model import GlobalModel
 from topograv.spectral.expansion import coefficients
-from topograv.spectral.normal import normal_gravity_at, tide_system_name
+from topograv.spectral.normal import tide_system_name
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyshtools
     import xarray as xr
+
+_FIXED_BY_REDUCTION = {"masses", "atmosphere", "ellipsoid", "tide_system", "w0", "zero_degree"}
 
 
 def _silent(stage: str) -> None:
@@ -64,15 +68,10 @@ class Chain:
         recipe.kernel_for(survey, self._degree)
         threads = available_threads() if threads is None else threads
         settings = Settings(constants=constants, tensor=False, threads=threads)
-        reference = GlobalField(
-            disturbing=disturbing_potential(
-                model, ellipsoid=recipe.ellipsoid, tide_system="zero-tide"
-            ),
-            ellipsoid=recipe.ellipsoid,
-            w0=recipe.w0,
-            radius=constants.radius,
-            threads=threads,
+        disturbing = disturbing_potential(
+            model, ellipsoid=recipe.ellipsoid, tide_system="zero-tide"
         )
+        reference = GlobalModel(disturbing, recipe.datum, threads)
         heights = as_raster(dem)
         self.layout = layout = lay_out(gravity, survey, heights.grid, region, recipe.cap)
         ground = topography(heights, density=density, land=land, constants=constants)
@@ -105,7 +104,7 @@ class Chain:
         Args:
             changes: Values for those fields of the recipe that the reduction does not depend on.
         """
-        reduced = {"masses", "atmosphere", "ellipsoid", "tide_system", "w0"} & changes.keys()
+        reduced = _FIXED_BY_REDUCTION & changes.keys()
         if reduced or changes.get("cap", 0) > self.recipe.cap:
             raise ValueError(f"a new Chain is needed for {sorted(reduced) or 'a larger cap'}")
         recipe = replace(self.recipe, **changes)
@@ -139,6 +138,8 @@ class Chain:
             meaning = {"units": "1", "long_name": "relative residual of the continuation"}
             result["continuation_residual"] = "iteration", boundary.history, meaning
         result.attrs = self._settings(replace(recipe, kernel_degree=kernel.degree))
+        tides = "zero-tide" if "tide_term" in recipe.omit else result.attrs["tide_system"]
+        result.attrs["datum"] = recipe.datum.describe(tides, heights["zero_degree_term"])
         return result
 
     def _continued(self, recipe: Recipe) -> tuple[dict[str, FloatArray], Boundary]:
@@ -176,6 +177,7 @@ class Chain:
         settings: dict[str, Any] = {"model": self._model_name, "model_degree": self._degree}
         settings["integral"] = "Hotine" if self.survey.gives_disturbances else "Stokes"
         recipe = replace(recipe, tide_system=tide_system_name(recipe.tide_system))
+        recipe = replace(recipe, w0=recipe.datum.potential)
         for name, value in (asdict(self.survey) | asdict(recipe) | asdict(self._constants)).items():
             for key, item in value.items() if isinstance(value, dict) else [(name, value)]:
                 if item not in (None, ()):

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 VERSION = 1
 
 _DEM_MARGIN = MARGIN + 0.5  # degrees of the DEM that are read beyond the caps
+_DEEPEST = 5  # tables or lists within each other
 _SMALLEST_SIGNAL = 0.02  # no gravity in mGal stays under this, and all gravity in m/s² does
 
 
@@ -208,6 +209,8 @@ def read_config(path: str | os.PathLike[str]) -> Config:
             data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             raise InputError(f"this is not TOML in UTF-8: {error}") from None
+        except RecursionError:
+            raise InputError("its tables or lists are nested too deeply") from None
         version = data.get("version")
         if type(version) is int and version > VERSION:
             raise InputError(
@@ -233,11 +236,14 @@ def geoid_from_config(
     return read_config(path).chain(threads=threads, report=report).solve()
 
 
-def _refuse_booleans(table: dict[str, Any], prefix: str) -> None:
+def _refuse_booleans(table: dict[Any, Any], prefix: str, depth: int = 0) -> None:
     """pydantic would take them for the numbers 0 and 1."""
     for key, value in table.items():
-        if isinstance(value, dict):
-            _refuse_booleans(value, f"{prefix}{key}.")
+        if isinstance(value, dict | list):
+            if depth == _DEEPEST:
+                raise InputError(f"the tables or lists in {prefix}{key} are nested too deeply")
+            inner = value if isinstance(value, dict) else dict(enumerate(value, 1))
+            _refuse_booleans(inner, f"{prefix}{key}.", depth + 1)
         elif isinstance(value, bool) and key != "airborne":
             raise InputError(f"{prefix}{key} cannot be true or false")
 
@@ -245,7 +251,7 @@ def _refuse_booleans(table: dict[str, Any], prefix: str) -> None:
 def _first_fault(error: ValidationError) -> str:
     # Where a value may be a number or a table, the fault inside the table says the most.
     fault = max(error.errors(), key=lambda e: ("extra" in e["type"], len(e["loc"])))
-    key = ".".join(str(part) for part in fault["loc"] if part not in ("GridSource", "float"))
+    key = ".".join(str(part) for part in fault["loc"] if part not in ("GridSource", "float", "str"))
     if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         return f"unknown key {key}"
     if fault["type"] == "missing":

@@ -30,10 +30,10 @@ from topograv.geoid.lattice import (
     with_caps,
     within_caps,
 )
-from topograv.geoid.reference import GlobalField
 from topograv.geoid.tables import column
 from topograv.geoid.workflow.recipe import Survey
 from topograv.masses import Helmert1
+from topograv.reductions.global_model import GlobalModel
 
 MARGIN = 0.5
 """Degrees of data beyond the caps that are used if they are there, to steady the continuation."""
@@ -107,7 +107,7 @@ def observe(
     survey: Survey,
     grid: Grid,
     terrain: Terrain,
-    reference: GlobalField,
+    reference: GlobalModel,
 ) -> tuple[FloatArray, FloatArray]:
     """Anomalies or disturbances in mGal at the nodes, NaN in gaps; and heights above the geoid."""
     if is_grid(gravity):
@@ -181,11 +181,11 @@ def _mean_ground(grid: Grid, survey: Survey, terrain: Terrain) -> FloatArray:
 
 
 def _reduced(
-    points: Points, values: FloatArray, survey: Survey, reference: GlobalField
+    points: Points, values: FloatArray, survey: Survey, reference: GlobalModel
 ) -> tuple[Points, FloatArray]:
     """The points with heights above the geoid, and the values less normal gravity."""
     if survey.quantity == "gravity":
-        values = minus_normal_gravity(values, points, reference.ellipsoid)
+        values = minus_normal_gravity(values, points, reference.datum.ellipsoid)
     require_anomalies(values, points)
     if survey.heights == "ellipsoidal":
         points = points.at_height(points.height - reference.height_anomaly(points.at_height(0.0)))

@@ -10,11 +10,11 @@ from topograv.geoid.integrals.kernels import HotineKernel, Kernel, StokesKernel
 from topograv.geoid.integrals.molodenskii import require_order
 from topograv.geoid.integrals.poisson import Downward
 from topograv.geoid.integrals.stokes import RULES, SUMMATIONS
-from topograv.geoid.reference import CONVENTIONAL_W0
 from topograv.geoid.workflow.terms import OPTIONAL
 from topograv.masses import as_model
 from topograv.masses.atmosphere import as_atmosphere
-from topograv.spectral.normal import ELLIPSOIDS, tide_system_name
+from topograv.reductions.global_model import CONVENTIONAL_W0, Datum
+from topograv.spectral.normal import tide_system_name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +74,9 @@ class Recipe:
         rule: ``interpolating`` or ``midpoint``.
         ellipsoid: The normal field of the data, and the figure that the result refers to.
         tide_system: Of the result: ``tide-free``, ``zero-tide`` or ``mean-tide``.
-        w0: The geoid's potential in m²/s².
+        w0: The geoid's potential in m²/s², or ``ellipsoid`` for the normal field's, which
+            :func:`topograv.reductions.rtm.refine` takes.
+        zero_degree: The zero-degree term in metres, in place of that from ``w0`` and GM.
         omit: Terms to leave out, by their names in the result.
     """
 
@@ -90,7 +92,8 @@ class Recipe:
     rule: str = "interpolating"
     ellipsoid: str = "GRS80"
     tide_system: str = "zero-tide"
-    w0: float = CONVENTIONAL_W0
+    w0: float | str = CONVENTIONAL_W0
+    zero_degree: float | None = None
     omit: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -103,10 +106,15 @@ class Recipe:
         require_order(self.series_order)
         require_choice(self.summation, SUMMATIONS, "summation")
         require_choice(self.rule, RULES, "rule")
-        require_choice(self.ellipsoid, ELLIPSOIDS, "ellipsoid")
+        Datum.chosen(self.ellipsoid, self.w0, self.zero_degree, CONVENTIONAL_W0)
         tide_system_name(self.tide_system)
         for name in self.omit:
             require_choice(name, OPTIONAL, "term to omit")
+
+    @property
+    def datum(self) -> Datum:
+        """The ellipsoid and the level surface that the result refers to."""
+        return Datum(self.ellipsoid, self.w0, self.zero_degree)
 
     def kernel_for(self, survey: Survey, model_degree: int) -> Kernel:
         """The kernel for some data and a global model of some degree."""

@@ -6,16 +6,17 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import MGAL, V_U, V
+from topograv.core.normal import normal_gravity_at
 from topograv.core.points import Points
 from topograv.geoid.gravity_data.air import condensed_shell
 from topograv.geoid.gravity_data.anomalies import plate_attraction
 from topograv.geoid.gravity_data.terrain import Effect, Terrain
 from topograv.geoid.lattice import nodes_of
-from topograv.geoid.reference import GlobalField
 from topograv.geoid.workflow.observations import Layout, sample_nodes
 from topograv.geoid.workflow.recipe import Recipe, Survey
 from topograv.masses.atmosphere import as_atmosphere
-from topograv.spectral.normal import normal_gravity_at, tide_correction
+from topograv.reductions.global_model import GlobalModel
+from topograv.spectral.normal import tide_correction
 from topograv.spectral.potential import Potential
 from topograv.spectral.synthesis import sum_series
 
@@ -33,7 +34,7 @@ class HelmertSpace:
 
     terrain: Terrain
     long_waves: Potential
-    reference: GlobalField
+    reference: GlobalModel
     recipe: Recipe
 
     def gravity_terms(
@@ -43,7 +44,10 @@ class HelmertSpace:
         constants = self.terrain.settings.constants
         points = Points(*nodes_of(layout.grid), np.maximum(height, 0))
         masses, smooth = self._masses(layout, height, survey), self._smooth(points)
-        air, model = self._air(points.height), self.reference(points)
+        air, model = (
+            self._air(points.height),
+            self.reference.boundary_terms(points, constants.radius),
+        )
         anomalies = not survey.gives_disturbances
         secondary = 2 / (constants.radius + points.height) if anomalies else 0.0
         terms = {

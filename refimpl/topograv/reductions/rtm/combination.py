@@ -10,14 +10,22 @@ from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS
 from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
+from topograv.core.normal import level_ellipsoid, normal_gravity_at, relative_normal_gradient
 from topograv.core.points import Points
 from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
+from topograv.io.harmonics.models import load_model
 from topograv.io.table import Table
 from topograv.masses.columns import topography
+from topograv.reductions.global_model import GRAVITY_FORMS, Datum, GlobalModel
 from topograv.reductions.rtm.api import rtm
-from topograv.reductions.rtm.global_model import GRAVITY_FORMS, GlobalModel
-from topograv.spectral.normal import normal_gravity_at, relative_normal_gradient
+from topograv.spectral.normal import (
+    normal_potential,
+    stated_tide_system,
+    tide_shift,
+    tide_system_name,
+)
+from topograv.spectral.potential import Potential, as_potential
 
 # The unit, the description, and the field of the residual terrain that adds to it.
 _QUANTITIES = {
@@ -43,9 +51,11 @@ def model_field(
     gravity_form: str = "gradient",
     ellipsoid: str = "GRS80",
     zero_degree: float | None = None,
+    w0: float | str = "ellipsoid",
+    tide_system: str | None = None,
     threads: int | None = None,
 ) -> Labelled:
-    """What a global model predicts at points with geodetic latitudes, in its own tide system.
+    """What a global model predicts at points with geodetic latitudes.
 
     Args:
         model: ``egm96``, ``egm2008``, an ICGEM file, or a pyshtools ``SHGravCoeffs``.
@@ -61,24 +71,41 @@ def model_field(
             (eq. 2.28), which is up to 6 mGal short.
         ellipsoid: ``GRS80`` or ``WGS84``.
         zero_degree: The height anomaly's constant term in metres, such as EGM2008's −0.41 on
-            WGS84. By default the geoid has the ellipsoid's potential, and the term comes from
-            the difference of the two GM.
+            WGS84. By default it follows from ``w0`` and the difference of the two GM.
+        w0: The geoid's potential: the normal field's (``ellipsoid``), the ``conventional``
+            62 636 853.4 that :func:`topograv.compute_geoid` takes, or any in m²/s².
+        tide_system: ``tide-free``, ``zero-tide`` or ``mean-tide``. The default is the model's.
         threads: The default is one for each processor.
+
+    Returns:
+        The points with a column for each field. ``attrs["datum"]`` states the ellipsoid, the
+        tide system, W₀ and the zero-degree term.
+
+    Raises:
+        InputError: If the model lacks the Earth's mass, or both ``w0`` and ``zero_degree`` are
+            given.
+
+    Examples:
+        >>> from topograv.reductions.rtm import model_field
+        >>> found = model_field("egm96", ([-105], [37], [2500]), "height_anomaly", max_degree=36)
+        >>> found.attrs["datum"]
+        'GRS80, tide-free, W0 = 62636860.85 m2/s2, zero-degree term -0.937 m'
     """
     names = _names(fields)
     require_choice(heights, ("normal", "ellipsoidal"), "kind of heights")
     require_choice(gravity_form, GRAVITY_FORMS, "form of gravity")
-    if zero_degree is not None and not abs(zero_degree) < 100:
-        raise InputError(f"the zero-degree term must be a few metres at most, not {zero_degree:g}")
+    datum = Datum.chosen(ellipsoid, w0, zero_degree, "ellipsoid")
     at, label = as_places(points)
-    loaded = GlobalModel.of(model, max_degree, ellipsoid, zero_degree, threads)
-    found = loaded.fields(at, names, heights == "ellipsoidal", gravity_form)
+    disturbing, tides = _disturbing(model, max_degree, ellipsoid, tide_system)
+    loaded = GlobalModel(disturbing, datum, threads)
+    found = loaded.observables(at, names, heights == "ellipsoidal", gravity_form)
     settings = {
         "source": f"topograv {__version__}",
         "max_degree": loaded.disturbing.degree,
         "heights": heights,
         "gravity_form": gravity_form,
         "ellipsoid": ellipsoid,
+        "datum": datum.describe(tides, loaded.zero_degree(at)),
     } | ({} if zero_degree is None else {"zero_degree": zero_degree})
     return label({name: Column(found[name], *_QUANTITIES[name][:2]) for name in names}, settings)
 
@@ -95,6 +122,8 @@ def refine(
     gravity_form: str = "gradient",
     ellipsoid: str = "GRS80",
     zero_degree: float | None = None,
+    w0: float | str = "ellipsoid",
+    tide_system: str | None = None,
     **options: Any,
 ) -> Labelled:
     """A global model plus the residual terrain (Kadlec 2011, eqs. 4.2, 4.7 and 4.12).
@@ -126,6 +155,8 @@ def refine(
         gravity_form=gravity_form,
         ellipsoid=ellipsoid,
         zero_degree=zero_degree,
+        w0=w0,
+        tide_system=tide_system,
         threads=options.get("threads"),
     )
 
@@ -142,6 +173,27 @@ def refine(
     for name in (name for name in terrain.long_names if name not in needed):
         results[name] = Column(found[name], terrain.units[name], terrain.long_names[name])
     return label(results, terrain.attrs | smooth.attrs)
+
+
+def _disturbing(
+    model: Any, max_degree: int | None, ellipsoid: str, tide_system: str | None
+) -> tuple[Potential, str]:
+    """T and its tide system, from a name, a file, a ``Potential`` or an ``SHGravCoeffs``."""
+    if isinstance(model, str) or hasattr(model, "__fspath__"):
+        model = load_model(model, max_degree=max_degree)
+    potential = as_potential(model).band(0, max_degree)
+    gm, radius = level_ellipsoid(ellipsoid).geocentric_grav_const, potential.radius
+    share = potential.series[0, 0].real * radius / gm
+    if potential.interior or potential.degree < 2 or abs(share - 1) > 1e-4:
+        raise InputError(
+            f"a global model needs degrees 0 to 2 at least and the Earth's mass; this one "
+            f"ends at degree {potential.degree} and has {share:.6g} of that mass"
+        )
+    removed, tides = -normal_potential(radius, ellipsoid).series, stated_tide_system(model)
+    if tide_system is not None:
+        removed[0, 2] += tide_shift(tides, tide_system) * gm / radius
+        tides = tide_system_name(tide_system)
+    return potential + Potential(removed, radius), tides or "the model's tide system"
 
 
 def _names(fields: str | Iterable[str]) -> list[str]:

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from topograv import InputError, Points
+from topograv.core.normal import ELLIPSOIDS, geocentric, normal_gravity_at, relative_normal_gradient
 from topograv.io import load_model
 from topograv.spectral import Potential, gravity_fields, normal
 
@@ -13,12 +14,12 @@ def test_grs80_has_its_published_zonal_coefficients():
     assert j == pytest.approx([108263e-8, -0.237091222e-5, 0.608347e-8, -0.1427e-10], abs=1e-14)
 
 
-@pytest.mark.parametrize("name", normal.ELLIPSOIDS)
+@pytest.mark.parametrize("name", ELLIPSOIDS)
 def test_the_series_is_the_closed_normal_potential_on_any_scale(name):
     coefficients = np.zeros((2, 21, 21))
     coefficients[0, :, 0] = normal.normal_coefficients(20, 4e14, 6.4e6, name)
     lat, height = np.array([0.0, 37.0, -80.0]), np.array([0.0, 4000.0, 250e3])
-    spherical, radius = normal.geocentric(lat, height, name)
+    spherical, radius = geocentric(lat, height, name)
     series = Potential.from_array(coefficients, gm=4e14, radius=6.4e6)
     ours = gravity_fields(series, Points(0, spherical, radius - 6371e3), ["v"])[:, 0]
     closed = getattr(boule, name).normal_gravitational_potential((None, lat, height))
@@ -27,8 +28,8 @@ def test_the_series_is_the_closed_normal_potential_on_any_scale(name):
 
 @pytest.mark.parametrize("height", [-300.0, 0.0, 5000.0])
 def test_the_gradient_is_that_of_normal_gravity_also_below_the_ellipsoid(height):
-    low, middle, high = normal.normal_gravity_at(30.0, height + np.array([-20, 0, 20]))
-    gradient = normal.relative_normal_gradient(30.0, height)
+    low, middle, high = normal_gravity_at(30.0, height + np.array([-20, 0, 20]))
+    gradient = relative_normal_gradient(30.0, height)
     assert (high - low) / 40 / middle == pytest.approx(gradient, rel=2e-4)
 
 
