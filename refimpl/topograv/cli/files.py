@@ -86,6 +86,13 @@ class GridFile(FileOption):
             return read_raster(self.path, quantity=quantity, **options)
 
 
+def load_nest(
+    files: Sequence[GridFile], *, around: "Points | None" = None, reach: float | None = None
+) -> "list[Raster]":
+    """Read the DEMs of a repeated flag, or only what lies within ``reach`` degrees of points."""
+    return [file.load(around=around, reach=reach) for file in files]
+
+
 class DensityFile(GridFile):
     """A density in kg/m³, as a number or as a grid."""
 

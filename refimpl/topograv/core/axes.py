@@ -12,7 +12,7 @@ from topograv.core.rounding import MANY_LABELS, even_spacing
 _SAME_EDGE = 1e-3  # of a cell's width, by which the bounds of two neighbours may disagree
 
 
-class Cells(NamedTuple):
+class Arrangement(NamedTuple):
     """A grid, and the index of each of its rows and columns in the array that was labelled."""
 
     grid: Grid
@@ -20,7 +20,7 @@ class Cells(NamedTuple):
     columns: IntArray
 
 
-def cells_from_centres(lon: FloatArray, lat: FloatArray) -> Cells:
+def cells_from_centres(lon: FloatArray, lat: FloatArray) -> Arrangement:
     """The cells centred on coordinates in any order.
 
     Coordinates that are evenly spaced but for their rounding give even cells; others give
@@ -43,10 +43,10 @@ def cells_from_centres(lon: FloatArray, lat: FloatArray) -> Cells:
             for end, pole in ((0, -90), (-1, 90)):
                 if abs(pole - lat_edges[end]) < heights[end] / 2:
                     lat_edges[end] = pole
-    return Cells(Grid(lon_edges, np.clip(lat_edges, -90, 90)), rows, columns)
+    return Arrangement(Grid(lon_edges, np.clip(lat_edges, -90, 90)), rows, columns)
 
 
-def cells_from_bounds(lon_bounds: FloatArray, lat_bounds: FloatArray) -> Cells:
+def cells_from_bounds(lon_bounds: FloatArray, lat_bounds: FloatArray) -> Arrangement:
     """The cells whose two edges are given for each column and for each row, in any order."""
     lon_bounds, lat_bounds = np.sort(lon_bounds), np.sort(lat_bounds)
     lon, lat = lon_bounds.mean(axis=1), lat_bounds.mean(axis=1)
@@ -58,7 +58,7 @@ def cells_from_bounds(lon_bounds: FloatArray, lat_bounds: FloatArray) -> Cells:
     lat_edges = np.clip(_joined(lat_bounds[rows], "latitude"), -90, 90)
     count = np.count_nonzero(continued < lon_edges[0] + 360)
     lon_edges = np.minimum(lon_edges[: count + 1], lon_edges[0] + 360)
-    return Cells(Grid(lon_edges, lat_edges), rows, columns[:count])
+    return Arrangement(Grid(lon_edges, lat_edges), rows, columns[:count])
 
 
 def is_even(edges: FloatArray) -> bool:

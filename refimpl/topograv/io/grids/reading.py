@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from topograv.core.arrays import FloatArray, as_floats
-from topograv.core.axes import Cells, cells_from_bounds, cells_from_centres
+from topograv.core.axes import Arrangement, cells_from_bounds, cells_from_centres
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError, warn
 from topograv.core.grid import Grid
@@ -87,7 +87,9 @@ def read_raster(
         else:
             whole = resampled(stored, crs, outside=0.0 if quantity == "height" else np.nan)
             rows, width = whole.grid.shape
-            cells = _needed(Cells(whole.grid, np.arange(rows), np.arange(width)), window, around)
+            cells = _needed(
+                Arrangement(whole.grid, np.arange(rows), np.arange(width)), window, around
+            )
             found = whole.values[np.ix_(cells.rows, cells.columns)]
             void = np.isnan(found)
         if quantity == "height" and voids is None and void.any():
@@ -110,7 +112,7 @@ def read_raster(
     return NamedRaster(cells.grid, found, name, _UNITS[quantity] or unit or "")
 
 
-def _cells(stored: StoredGrid) -> Cells:
+def _cells(stored: StoredGrid) -> Arrangement:
     if stored.projection is not None:
         raise projected_error(*stored.projection)
     x, y = stored.x, stored.y
@@ -120,10 +122,10 @@ def _cells(stored: StoredGrid) -> Cells:
 
 
 def _needed(
-    cells: Cells,
+    cells: Arrangement,
     window: str | Sequence[float] | None,
     around: tuple[ArrayLike, ArrayLike, float] | None,
-) -> Cells:
+) -> Arrangement:
     if window is not None:
         if (part := cut(cells, as_window(window), relabel=True)) is None:
             covered = "/".join(f"{edge:g}" for edge in cells.grid.bounds)
@@ -134,7 +136,7 @@ def _needed(
     return cells
 
 
-def _values(stored: StoredGrid, cells: Cells) -> FloatArray:
+def _values(stored: StoredGrid, cells: Arrangement) -> FloatArray:
     """Read the cells' values, in one block for each run of the file's columns."""
     check_cells(*cells.grid.shape)
     values = np.empty(cells.grid.shape)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.axes import Cells
+from topograv.core.axes import Arrangement
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 
@@ -46,7 +46,7 @@ def window_around(lon: ArrayLike, lat: ArrayLike, reach: float, grid: Grid) -> W
     return start, start + 360 - gaps[widest] + 2 * margin, south, north
 
 
-def cut(cells: Cells, window: Window, *, relabel: bool) -> Cells | None:
+def cut(cells: Arrangement, window: Window, *, relabel: bool) -> Arrangement | None:
     """The cells that overlap a window, or None if none does.
 
     Args:
@@ -72,7 +72,7 @@ def cut(cells: Cells, window: Window, *, relabel: bool) -> Cells | None:
         return None
     lon_edges = edges[first : end + 1] + (turns if relabel else 0)
     part = Grid(lon_edges, grid.lat_edges[first_row : end_row + 1])
-    return Cells(part, rows[first_row:end_row], columns[first:end])
+    return Arrangement(part, rows[first_row:end_row], columns[first:end])
 
 
 def _overlap(edges: np.ndarray, low: float, high: float) -> tuple[int, int]:
