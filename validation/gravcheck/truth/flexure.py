@@ -15,9 +15,41 @@ from gravcheck.truth.bodies import Array
 _WIDEST, _NARROWEST = 1 / 8, 1 / 32  # cells, in units of the regionality
 _REACH = 16.0831  # ker′ vanishes here, so the bending beyond carries no net load
 
+# Table 3.1: c₁ to c₇, and the distance at which the curve ends.
+_POLYNOMIALS = {
+    "vening-meinesz": (-0.00913, 0.09906, -0.35434, 0.41660, 0.00275, -0.09234, 0.58340, 2.905),
+    "abd-elmotaal": (-0.00925, 0.09922, -0.34969, 0.40336, 0.00320, -0.09748, 0.59664, 2.914),
+}
+
+
+def bending(x: Array, curve: str) -> Array:
+    """The deflection at x regionalities from a point load, on any scale (eqs. 3.53 to 3.57)."""
+    from scipy.special import kei
+
+    if curve == "kelvin":
+        return -kei(x)
+    c1, c2, c3, c4, c5, c6, c7, _ = _POLYNOMIALS[curve]
+    return (x <= 2) * (c1 * x**6 + c2 * x**4 + c3 * x**2 + c4) + c5 * x**4 + c6 * x**2 + c7
+
+
+def blurring(step: float, regionality: float, depth: float) -> tuple[float, float]:
+    """The most that flat-topped roots change the potential (m) and the pull of a wave of load.
+
+    Both are shares of the load's own pull, 2πGσ. Cells of the width Δ damp the wavenumber k by
+    (kΔ)²/12, the plate passes 1/(1 + (kl)⁴) of it, and e^(−kT) of that reaches sea level. The
+    arguments are Δ, l and T in metres.
+    """
+    k = np.linspace(0, 5 / regionality, 500)
+    share = step**2 / 12 * np.exp(-k * depth) / (1 + (k * regionality) ** 4)
+    return float(np.max(k * share)), float(np.max(k**2 * share))
+
 
 def bent(
-    lon_edges: ArrayLike, lat_edges: ArrayLike, load: Array, regionality: float
+    lon_edges: ArrayLike,
+    lat_edges: ArrayLike,
+    load: Array,
+    regionality: float,
+    curve: str = "kelvin",
 ) -> tuple[Array, Array, Array]:
     """Edges in degrees and the load per steradian that the plate hands to the mantle.
 
@@ -26,13 +58,13 @@ def bent(
         lat_edges: Likewise, and more than 17 regionalities from the poles.
         load: Per steradian, ``[row, column]``.
         regionality: The length l of eq. 3.58, in radians.
+        curve: ``kelvin``, or the polynomials of ``vening-meinesz`` or ``abd-elmotaal``.
     """
     from scipy.integrate import simpson
     from scipy.signal import fftconvolve
-    from scipy.special import kei
 
     lon, lat = np.radians(lon_edges), np.radians(lat_edges)
-    reach = _REACH * regionality
+    reach = (_REACH if curve == "kelvin" else _POLYNOMIALS[curve][-1]) * regionality
     polemost = np.abs(lat).max() + reach
     if polemost > math.pi / 2 - regionality or max(np.ptp(np.diff(e)) for e in (lon, lat)) > 1e-12:
         raise ValueError("the plate's truth needs an even grid that is well clear of the poles")
@@ -43,8 +75,8 @@ def bent(
     amounts = load.T * (np.diff(np.sin(lat)) * step)[:, None]
 
     psi = np.linspace(0, reach, 20_001)
-    curve = kei(psi / regionality)
-    curve /= 2 * math.pi * simpson(curve * np.sin(psi), x=psi)
+    shape = bending(psi / regionality, curve)
+    shape /= 2 * math.pi * simpson(shape * np.sin(psi), x=psi)
     half_chords = np.sin(psi / 2)
     east = np.sin(np.arange(math.ceil(sideways / step) + 1) * step / 2) ** 2
     carried = np.zeros(amounts.shape)
@@ -53,7 +85,7 @@ def bent(
         target = centres[near, None]
         haversine = np.sin((target - centres[row]) / 2) ** 2
         haversine = haversine + math.cos(centres[row]) * np.cos(target) * east
-        half = np.interp(np.sqrt(haversine), half_chords, curve, right=0)
+        half = np.interp(np.sqrt(haversine), half_chords, shape, right=0)
         spread = fftconvolve(amounts[row, None], np.hstack([half[:, :0:-1], half]), axes=1)
         carried[near] += spread[:, east.size - 1 : 1 - east.size]
     return np.degrees(lon), np.degrees(lat), carried

@@ -10,8 +10,9 @@ from gravcheck.catalogue.case import BrunsCase
 from gravcheck.catalogue.scenes import surface_of, true_bodies
 from gravcheck.jobs.field.task import Terrain, Values
 from gravcheck.scoring.outcome import Check
-from gravcheck.truth import closed_forms, newton
-from gravcheck.truth.bodies import Array, Body, Sheet, copy_of
+from gravcheck.truth import closed_forms, flexure, newton
+from gravcheck.truth.bodies import Array, Body, Sheet
+from gravcheck.truth.models import Variant
 from topograv import Grid, Points, Raster, reductions
 
 UNITS = {"dte": "mGal", "pite": "m", "site": "mGal"}
@@ -23,21 +24,29 @@ _GLOBE = Grid([0, 360], [-90, 90])
 class ReductionCase(BrunsCase):
     """A case about the effects that reduce gravity and the geoid."""
 
-    def limit(self, name: str) -> float:
-        """The standard accuracy in an effect's unit. A far zone is the difference of two runs."""
-        effect, _, part = name.partition("_")
-        potential = _POTENTIAL / self.gamma, 2e5 * _POTENTIAL / self.physics.radius
-        limit = dict(zip(UNITS, (_VECTOR, *potential), strict=True))[effect]
-        return 2 * limit if part == "far" else limit
+    def limit(self, name: str, terrain: Terrain | None = None) -> float:
+        """The standard accuracy in an effect's unit. A far zone is the difference of two runs.
 
-    def compare(self, ours: Any, truth: Mapping[str, Any], label: str) -> list[Check]:
-        """One check for each true effect or part."""
+        The truth of a ``terrain`` with Vening Meinesz's model is the smooth plate, so the limit
+        then leaves room for roots in flat-topped cells.
+        """
+        effect, _, part = name.partition("_")
+        v, v_u = _POTENTIAL, _VECTOR
+        if terrain is not None and part != "shell":
+            v, v_u = np.add((v, v_u), self._flat_roots(terrain))
+        limits = v_u, v / self.gamma, 2e5 * v / self.physics.radius
+        return float(dict(zip(UNITS, limits, strict=True))[effect]) * (2 if part == "far" else 1)
+
+    def compare(
+        self, ours: Any, truth: Mapping[str, Any], label: str, terrain: Terrain | None = None
+    ) -> list[Check]:
+        """One check for each true effect or part, within :meth:`limit`."""
         return [
             Check.against(
                 f"{name}, {label}",
                 np.asarray(ours[name]),
                 values,
-                self.limit(name),
+                self.limit(name, terrain),
                 UNITS[name.partition("_")[0]],
             )
             for name, values in truth.items()
@@ -49,13 +58,7 @@ class ReductionCase(BrunsCase):
         return reductions.reduce(terrain.dem, points, constants=self.physics, **masses | options)
 
     def bodies(self, terrain: Terrain) -> list[Body]:
-        """The masses as the judge states them.
-
-        An approximate form of a model, and Vening Meinesz's roots, whose cells are topograv's
-        choice, are taken over as topograv makes them.
-        """
-        if ":" in terrain.model or terrain.model == "vening-meinesz":
-            return copy_of(terrain.layers(self.physics))
+        """The masses as the judge states them."""
         return true_bodies(terrain, self.physics)
 
     def true_effects(self, bodies: list[Body], points: Points, cap: float | None = None) -> Values:
@@ -90,7 +93,9 @@ class ReductionCase(BrunsCase):
     def true_column(self, terrain: Terrain, points: Points, cap: float) -> Values:
         """The effects of a globe that is all like the cell under each point, within a cap."""
         physics = {"G": self.physics.G, "radius": self.physics.radius}
-        model = "airy" if terrain.model == "vening-meinesz" else terrain.model
+        variant = Variant.named(terrain.model, terrain.depth)
+        if variant.name == "vening-meinesz":  # a uniform load bends the plate nowhere
+            terrain = replace(terrain, model=f"airy:form={variant.form}", depth=variant.depth)
         rows = np.zeros((2, len(points), 10))
         for index, (lon, lat, height) in enumerate(
             zip(points.lon, points.lat, points.height, strict=True)
@@ -100,7 +105,7 @@ class ReductionCase(BrunsCase):
                 for key, value in vars(terrain).items()
                 if isinstance(value, Raster)
             }
-            for body in true_bodies(replace(terrain, model=model, **cell), self.physics):
+            for body in true_bodies(replace(terrain, **cell), self.physics):
                 size = (np.asarray(body.density).item(), cap)
                 if isinstance(body, Sheet):
                     field = closed_forms.single_layer_cap(
@@ -111,6 +116,17 @@ class ReductionCase(BrunsCase):
                     field = closed_forms.cap([height, 0], *faces, *size, **physics)
                 rows[:, index] += field
         return self._effects(rows[0], rows[1], points.height)
+
+    def _flat_roots(self, terrain: Terrain) -> tuple[float, float]:
+        """What root cells can change, in m²/s² and mGal, under a wave as high as the relief."""
+        variant, physics = Variant.named(terrain.model, terrain.depth), self.physics
+        if variant.name != "vening-meinesz":
+            return 0.0, 0.0
+        cell = np.radians(terrain.dem.grid.largest_step) * physics.radius
+        depth = physics.crust_thickness if variant.depth is None else variant.depth
+        v, v_u = flexure.blurring(max(cell, variant.regionality / 12), variant.regionality, depth)
+        pull = np.pi * physics.G * physics.crust_density * np.ptp(terrain.dem.values)
+        return pull * v, 1e5 * pull * v_u
 
     def _effects(self, there: Array, beneath: Array, height: Array) -> Values:
         return {

@@ -33,7 +33,8 @@ class ZoneParts(ReductionCase):
                 replace(far, model=model) if far else None,
             )
             ours = self.reduce(terrain, points, cap=self.cap, far_dem=far and far.dem)
-            checks += self.compare(ours, self.true_parts(terrain, points, self.cap, distant), model)
+            truth = self.true_parts(terrain, points, self.cap, distant)
+            checks += self.compare(ours, truth, model, terrain)
             rows += [
                 [model, f"{name.upper()} ({unit})"]
                 + [round(ours[name + part].iloc[0], 4) for part in ("_shell", "_near", "_far", "")]
