@@ -24,6 +24,15 @@ def cap_function(cap: float) -> float:
     """Φ = (1/4π) ∬ S dσ over a cap of some degrees (eq. C2).
 
     A constant anomaly Δg in the cap raises the geoid by RΦΔg/γ.
+
+    Args:
+        cap: The radius in degrees, above 0 and at most 180.
+
+    Returns:
+        Φ, which has no unit.
+
+    Raises:
+        InputError: If the cap is out of its range.
     """
     return float(StokesKernel(cap=cap, form="spherical").cap_spectrum(0)[0] / 2)
 
@@ -40,10 +49,17 @@ def zero_order_undulation(
     It is δa(1 + 2Φ) − Φ δGM/(γR). Eq. C1 lacks the 2, without which it misses its own result.
 
     Args:
-        axis_difference: The mean Earth ellipsoid's equatorial radius minus the adopted one's.
+        axis_difference: The mean Earth ellipsoid's equatorial radius minus the adopted one's,
+            in metres.
         gm_difference: The same difference of GM, in m³/s².
-        cap: Of Stokes' integral, in degrees.
+        cap: Of Stokes' integral, in degrees; above 0 and at most 180.
         constants: The radius and γ, which by default is that at 45°.
+
+    Returns:
+        N₀ in metres.
+
+    Raises:
+        InputError: If the cap is out of its range.
     """
     phi, gravity = cap_function(cap), float(normal_gravity(45.0, 0.0, constants))
     return axis_difference * (1 + 2 * phi) - phi * gm_difference / (gravity * constants.radius)
@@ -74,6 +90,9 @@ def condensation_corrections(
 
     Returns:
         In metres: ``attraction``, ``secondary``, ``indirect`` and their ``total``.
+
+    Raises:
+        InputError: If the grids are uneven or differ in their nodes, or a cap leaves them.
     """
     import xarray as xr
 

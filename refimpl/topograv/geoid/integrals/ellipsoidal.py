@@ -22,11 +22,14 @@ def stokes_with_ellipsoidal_terms(
 
     Args:
         anomalies: Coefficients in mGal, as ``SHCoeffs`` or as an array ``[cos or sin, n, m]``.
-        ellipsoid: Whose eccentricity counts.
+        ellipsoid: ``GRS80`` or ``WGS84``, whose eccentricity counts.
         constants: The radius.
 
     Returns:
         The coefficients of T in m²/s², to two degrees more.
+
+    Raises:
+        InputError: If the array has another shape, or the ellipsoid is unknown.
     """
     series = np.pad(as_series(anomalies), (0, 2)) * MGAL
     m, n = np.ogrid[: len(series), : len(series)]
@@ -50,10 +53,13 @@ def stokes_on_ellipsoid(anomalies: Any, *, ellipsoid: str = "GRS80") -> FloatArr
     Args:
         anomalies: Coefficients in mGal over the *reduced* latitude, as ``SHCoeffs`` or as an
             array ``[cos or sin, n, m]``.
-        ellipsoid: The boundary.
+        ellipsoid: The boundary: ``GRS80`` or ``WGS84``.
 
     Returns:
         The coefficients of T in m²/s², over the reduced latitude. Degree 1 is left out.
+
+    Raises:
+        InputError: If the array has another shape, or the ellipsoid is unknown.
     """
     series = as_series(anomalies) * MGAL
     m, n = np.ogrid[: len(series), : len(series)]

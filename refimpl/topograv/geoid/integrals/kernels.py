@@ -30,11 +30,14 @@ class Kernel:
     """A kernel K that turns gravity on the sphere into potential: T = R/(4π) ∬ K g dσ.
 
     Attributes:
-        cap: The radius in degrees within which gravity data is integrated.
+        cap: The radius of integration in degrees, above 0 and at most 180.
         form: ``spherical`` is the classical kernel. ``spheroidal`` lacks the degrees up to
             ``degree`` (Novák 2000, eq. 3.60). ``molodenskii`` is the spheroidal one changed in
             those degrees so that it is least outside the cap (eqs. 6.1 to 6.6).
-        degree: The last degree that is changed. The spherical form ignores it.
+        degree: The last degree that is changed, from 2 to 2190. The spherical form ignores it.
+
+    Raises:
+        InputError: If a value is out of its range.
     """
 
     _shift: ClassVar[int]
@@ -53,7 +56,7 @@ class Kernel:
             )
 
     def __call__(self, distance: ArrayLike) -> FloatArray:
-        """The kernel at spherical distances in degrees."""
+        """The kernel at spherical distances in degrees, above 0 and at most 180."""
         psi = np.radians(distance)
         return self._spherical(psi) - _legendre_sum(self._removed, psi)
 
@@ -125,7 +128,20 @@ class Kernel:
 
 @dataclass(frozen=True, kw_only=True)
 class StokesKernel(Kernel):
-    """For gravity anomalies (Novák 2000, eq. 3.38). :class:`Kernel` explains the options."""
+    """For gravity anomalies (Novák 2000, eq. 3.38).
+
+    Args:
+        cap: The radius of integration in degrees, above 0 and at most 180.
+        form: ``spherical``, ``spheroidal`` or ``molodenskii``, as :class:`Kernel` explains.
+        degree: The last degree that the form changes, from 2 to 2190.
+
+    Raises:
+        InputError: If a value is out of its range.
+
+    Examples:
+        >>> round(float(StokesKernel(cap=1, form="spherical")(90)), 4)
+        -1.8284
+    """
 
     _shift: ClassVar[int] = -1
 
@@ -136,9 +152,17 @@ class StokesKernel(Kernel):
 
 @dataclass(frozen=True, kw_only=True)
 class HotineKernel(Kernel):
-    """For gravity disturbances, without degrees 0 and 1. :class:`Kernel` explains the options.
+    """For gravity disturbances, without degrees 0 and 1.
 
     Makhloof (2007), eq. 2.98, with the logarithm subtracted and not added.
+
+    Args:
+        cap: The radius of integration in degrees, above 0 and at most 180.
+        form: ``spherical``, ``spheroidal`` or ``molodenskii``, as :class:`Kernel` explains.
+        degree: The last degree that the form changes, from 2 to 2190.
+
+    Raises:
+        InputError: If a value is out of its range.
     """
 
     _shift: ClassVar[int] = 1

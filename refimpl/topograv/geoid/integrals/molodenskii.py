@@ -123,9 +123,9 @@ def molodenskii_series(
 
     Args:
         anomaly: On the ground, in mGal, with a global model removed.
-        height: Of the ground at the same nodes, in metres.
+        height: Of the ground at the same nodes, in metres; 0 at sea.
         kernel: With its cap.
-        order: The last term, 3 at most.
+        order: The last term, from 0 to 3.
         form: ``classical`` takes Molodenskii's Gₙ. They hide local terms such as −hΔg/γ inside
             Stokes' integral, where a cap or a modified kernel cuts off their long waves.
             ``continued`` is the same series with those terms outside the integral.
@@ -135,6 +135,10 @@ def molodenskii_series(
     Returns:
         ``height_anomaly`` and its terms ``zeta_0``, ``zeta_1``, ... in metres, and ``g_0``,
         ``g_1``, ... in mGal.
+
+    Raises:
+        InputError: If the grid is uneven or has a gap, a cap leaves it, or the heights lie on
+            other nodes.
     """
     import xarray as xr
 

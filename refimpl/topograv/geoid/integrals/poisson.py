@@ -1,6 +1,6 @@
 """Poisson's integral: continuing gravity up from the sphere, and down to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -14,6 +14,7 @@ from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.raster import RasterLike
 from topograv.geoid.integrals.convolution import Convolutions, interpolation_weights
+from topograv.geoid.integrals.regularisation import least_error_regularisation
 from topograv.geoid.lattice import even_raster, labelled, on_nodes, steps_of, without_gaps
 from topograv.spectral.levels import chebyshev_levels
 
@@ -102,12 +103,19 @@ class Downward:
     part of the solution for A + i√α, which GMRES finds in far fewer steps than that for A² + α.
 
     Attributes:
-        regularisation: α. No wavelength is amplified more than about 1/(2√α) times.
-        tolerance: The residual, relative to the data, at which the iteration stops.
-        max_iterations: After these the iteration counts as diverging.
+        regularisation: α, from 0 to 1. No wavelength is amplified more than about 1/(2√α) times.
+        noise: In place of α: the standard deviation of the data's white noise in mGal, above 0.
+            α is then chosen so that the expected error on the sphere is least.
+        tolerance: The residual, relative to the data, at which the iteration stops; between 0
+            and 1.
+        max_iterations: After these, 1 or more, the iteration counts as diverging.
+
+    Raises:
+        InputError: If a value is out of its range, or both α and the noise are given.
     """
 
     regularisation: float = 1e-3
+    noise: float | None = None
     tolerance: float = 1e-4
     max_iterations: int = 200
 
@@ -116,13 +124,26 @@ class Downward:
             raise InputError(
                 f"the regularisation must lie from 0 to 1, not {self.regularisation:g}"
             )
+        if self.noise is not None and not 0 < self.noise < np.inf:
+            raise InputError(f"the noise must be above 0 mGal, not {self.noise:g}")
+        if self.noise is not None and self.regularisation != Downward.regularisation:
+            raise InputError("give the noise or the regularisation, not both")
         if not 0 < self.tolerance < 1:
             raise InputError(f"the tolerance must lie between 0 and 1, not {self.tolerance:g}")
         if self.max_iterations < 1:
             raise InputError(f"max_iterations must be at least 1, not {self.max_iterations}")
 
+    def settled(self, upward: Poisson, data: FloatArray, height: FloatArray) -> "Downward":
+        """These options, with a stated noise replaced by the α that it gives for some data."""
+        if self.noise is None:
+            return self
+        alpha = least_error_regularisation(upward.grid, data, height, self.noise, upward.radius)
+        return replace(self, regularisation=alpha, noise=None)
+
     def __call__(self, upward: Poisson, data: FloatArray, height: FloatArray) -> Continued:
-        """Continue data at some heights down to the sphere."""
+        """Continue data in mGal at some heights in metres down to the sphere."""
+        if self.noise is not None:
+            return self.settled(upward, data, height)(upward, data, height)
         shares = upward.shares(height)
         shift = 1j * np.sqrt(self.regularisation) if self.regularisation else 0.0
 
@@ -175,9 +196,22 @@ def continue_upward(
     The grid is mirrored at its borders, so remove a global model first and keep a margin.
 
     Args:
-        gravity: Point values at height 0, in mGal.
-        height: Metres: one number, or a grid with the same nodes.
+        gravity: Point values at height 0 in mGal, evenly spaced, without gaps and below 85° of
+            latitude.
+        height: Metres, not negative: one number, or a grid with the same nodes.
         constants: The sphere's radius.
+
+    Returns:
+        Gravity in mGal at the same nodes.
+
+    Raises:
+        InputError: If the grid is uneven or has a gap, or a height is negative.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> level = Raster(Grid.regular(0, 2, 40, 42, (20, 20)), 100.0)
+        >>> round(float(continue_upward(level, 10_000).mean()), 3)
+        99.687
     """
     upward, values, heights = _prepared(gravity, height, constants)
     return labelled(upward.grid, upward(values, heights), "gravity", "mGal", gravity)
@@ -188,26 +222,52 @@ def continue_downward(
     height: "float | RasterLike",
     *,
     regularisation: float = Downward.regularisation,
+    noise: float | None = None,
     tolerance: float = Downward.tolerance,
     max_iterations: int = Downward.max_iterations,
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> "xr.Dataset":
     """Gravity on the sphere from gravity at some heights: :func:`continue_upward` inverted.
 
-    The field must be harmonic down to the sphere. :class:`Downward` explains the options.
+    The field must be harmonic down to the sphere. :class:`Downward` explains the method.
+
+    Args:
+        gravity: Anomalies or disturbances in mGal, evenly spaced, without gaps and below 85° of
+            latitude.
+        height: Of the data in metres, not negative: one number, or a grid with the same nodes.
+        regularisation: Tikhonov's α, from 0 to 1.
+        noise: In place of α, the standard deviation of the data's white noise in mGal.
+        tolerance: The relative residual at which the iteration stops, between 0 and 1.
+        max_iterations: 1 or more.
+        constants: The sphere's radius.
 
     Returns:
-        ``gravity`` and ``misfit`` in mGal, and the relative ``residual`` of each iteration.
+        ``gravity`` and ``misfit`` in mGal, and the relative ``residual`` of each iteration. The
+        attribute ``regularisation`` is the α that was used.
+
+    Raises:
+        InputError: If the grid is uneven or has a gap, a height is negative, or the iteration
+            diverges.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> flown = Raster(Grid.regular(0, 2, 40, 42, (20, 20)), 100.0)
+        >>> round(float(continue_downward(flown, 5000, noise=1).gravity.mean()))
+        100
     """
     solver = Downward(
-        regularisation=regularisation, tolerance=tolerance, max_iterations=max_iterations
+        regularisation=regularisation,
+        noise=noise,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
     )
     upward, values, heights = _prepared(gravity, height, constants)
+    solver = solver.settled(upward, values, heights)
     solved = solver(upward, values, heights)
     result = labelled(upward.grid, solved.gravity, "gravity", "mGal", gravity).to_dataset()
     result["misfit"] = labelled(upward.grid, solved.misfit, "misfit", "mGal", gravity)
     result["residual"] = ("iteration", solved.history, {"units": "1"})
-    return result
+    return result.assign_attrs(regularisation=solver.regularisation)
 
 
 def _prepared(

@@ -24,6 +24,7 @@ from topograv.geoid.lattice import (
     within_caps,
     without_gaps,
 )
+from topograv.spectral.normal import geocentric
 from topograv.spectral.potential import as_potential
 from topograv.spectral.synthesis import gravity_fields
 
@@ -46,16 +47,30 @@ def cap_integral(
     """The cap's part of the geoid in metres: R/(4πγ) ∬ K g dσ (Novák 2000, eqs. 6.8 to 6.18).
 
     Args:
-        gravity: Point values on the sphere in mGal: anomalies for a :class:`StokesKernel`,
-            disturbances for a :class:`HotineKernel`.
+        gravity: Evenly spaced point values on the sphere in mGal: anomalies for a
+            :class:`StokesKernel`, disturbances for a :class:`HotineKernel`.
         kernel: With its cap.
-        region: West, east, south and north of the nodes to compute. The default is all nodes
-            whose caps stay on the grid.
+        region: West, east, south and north of the nodes to compute, in degrees and below 85° of
+            latitude. The default is all nodes whose caps stay on the grid.
         summation: ``fft`` along the parallels, or the ``direct`` sum. They agree to rounding.
         rule: ``interpolating`` integrates the kernel against a high-order interpolant of the
             data. ``midpoint`` takes it at the cells' centres, as the thesis does. Both add the
             epicentre term.
         constants: The radius, and the γ of Bruns' formula.
+
+    Returns:
+        Metres at the region's nodes.
+
+    Raises:
+        InputError: If the grid is uneven, or a cap leaves it, holds a gap or holds a pole.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> from topograv.geoid import StokesKernel
+        >>> anomalies = Raster(Grid.regular(0, 4, 40, 44, (24, 24)), 10.0)
+        >>> geoid = cap_integral(anomalies, StokesKernel(cap=1, form="spherical"))
+        >>> round(float(geoid.mean()), 2)
+        1.19
     """
     raster = even_raster(gravity, "the gravity grid")
     window = target_window(raster.grid, kernel.cap, region)
@@ -92,6 +107,7 @@ def far_zone(
     *,
     min_degree: int = 2,
     max_degree: int | None = None,
+    ellipsoid: str | None = None,
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> "xr.DataArray":
     """What :func:`cap_integral` lacks of a global model's geoid, in metres, on the sphere.
@@ -100,19 +116,34 @@ def far_zone(
     (Wichiencharoen 1982, eq. 78). With the others it is the same above the kernel's degree
     (Novák 2000, eq. 6.23); up to there it also holds what the kernel has been made blind to.
 
+    The frame is the sphere's: the grid's latitudes are taken as the series' own, geocentric ones,
+    and the series is summed at the constants' radius. That suits a series made on that sphere.
+    With a real model and geodetic latitudes, name the ``ellipsoid``.
+
     Args:
         disturbing: T, as :func:`disturbing_potential` or :func:`helmert_reference` gives it.
         kernel: With its cap.
         like: A grid whose nodes are wanted.
-        min_degree: The lowest degree that was left in the gravity data.
-        max_degree: The highest degree to use; the default is the model's.
+        min_degree: The lowest degree that was left in the gravity data, from 0.
+        max_degree: The highest degree to use, at most the model's, which is the default.
+        ellipsoid: ``GRS80`` or ``WGS84``: the latitudes are geodetic, and the series is summed on
+            this ellipsoid.
         constants: The radius, and the γ of Bruns' formula.
+
+    Returns:
+        Metres at the nodes of ``like``.
+
+    Raises:
+        InputError: If the model does not hold those degrees.
     """
     potential = as_potential(disturbing).band(min_degree, max_degree)
     degree = potential.degree
     weights = 1 - kernel.gravity_factors(degree) * kernel.cap_spectrum(degree) / 2
     grid = as_raster(like, "the grid").grid
     points = Points(*nodes_of(grid), 0.0)
+    if ellipsoid is not None:
+        lat, radius = geocentric(points.lat, 0.0, ellipsoid)
+        points = Points(points.lon, lat, radius - constants.radius)
     fields = gravity_fields(potential, points, ("v",), weights=weights, radius=constants.radius)
     return _by_bruns(grid, fields[:, V].reshape(grid.shape), "far_zone", constants, like)
 

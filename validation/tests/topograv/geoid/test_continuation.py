@@ -114,3 +114,25 @@ def test_with_an_exact_gradient_the_two_forms_are_equal_term_by_term(monkeypatch
     )
     for first, second in zip(classical, continued, strict=True):
         assert np.ptp(first - second) < 1e-9 * np.ptp(second)
+
+
+@pytest.mark.parametrize("noise", [0.03, 1.0])
+@pytest.mark.parametrize("height", [5000.0, HILL + 2000], ids=["level", "draped"])
+def test_the_stated_noise_gives_nearly_the_best_regularisation(quadrupole, height, noise):
+    truth, high = (quadrupole(0, 50).fields(GRID, level)[2] for level in (0.0, height))
+    data = Raster(GRID, high + np.random.default_rng(0).normal(0, noise, GRID.shape))
+
+    def error(**options):
+        result = continue_downward(data, Raster(GRID, height), **options)
+        return np.std(result.gravity.values - truth)
+
+    assert error(noise=noise) < 1.2 * min(error(regularisation=a) for a in (3e-3, 0.02, 0.1, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"noise": 0}, "above 0 mGal"), ({"noise": 1, "regularisation": 0.1}, "not both")],
+)
+def test_the_noise_is_positive_and_stands_alone(options, message):
+    with pytest.raises(InputError, match=message):
+        continue_downward(Raster(GRID, 1.0), 100.0, **options)

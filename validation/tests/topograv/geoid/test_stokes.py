@@ -7,10 +7,13 @@ from topograv.geoid import (
     StokesKernel,
     cap_integral,
     condensation_corrections,
+    disturbing_potential,
     far_zone,
+    reference_field,
 )
 from topograv.geoid.integrals.kernels import FORMS
 from topograv.geoid.lattice import means_to_points
+from topograv.io import load_model
 from topograv.spectral import Potential, evaluate, truncation_coefficients
 
 UNIT = Constants(normal_gravity=9.8)
@@ -133,3 +136,15 @@ def test_only_a_gap_inside_a_cap_is_refused():
 def test_a_cap_without_data_is_refused_with_the_place_and_the_remedy(grid, cap, region, message):
     with pytest.raises(InputError, match=message):
         cap_integral(Raster(grid, 1.0), StokesKernel(cap=cap), region=region)
+
+
+def test_on_the_ellipsoid_a_vanishing_cap_leaves_the_models_whole_geoid():
+    model = disturbing_potential(load_model("egm96", max_degree=120)).band(2)
+    nodes = Raster(Grid.regular(0, 8, 40, 46, (3, 4)), 0.0).to_xarray()
+    field = reference_field(model, nodes, w0=62_636_860.85)  # T on the geoid, not the ellipsoid
+    truth = (field.height_anomaly * (1 + field.disturbance / 9.8e5)).values
+    kernel = StokesKernel(cap=1e-5, form="spherical")
+    assert far_zone(model, kernel, nodes, ellipsoid="GRS80").values == pytest.approx(
+        truth, abs=3e-4
+    )
+    assert np.abs(far_zone(model, kernel, nodes).values - truth).max() > 0.1
