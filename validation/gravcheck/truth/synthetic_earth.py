@@ -1,8 +1,8 @@
 """A synthetic Earth whose gravity and geoid are known because its masses are.
 
-It is GRS80, an atmosphere, smooth mountains with roots, and buried point masses. Everything is
-placed in Cartesian space on the ellipsoid and summed by Newton's law: there is no sphere, no
-block and no boundary value problem.
+It is GRS80, an atmosphere, smooth mountains with roots, perhaps a sea, and buried point masses.
+Everything is placed in Cartesian space on the ellipsoid and summed by Newton's law: there is no
+sphere, no block and no boundary value problem.
 
 The mountains stand on one ellipsoidal height, the geoid's at their centre, and heights count
 from there. The geoid departs from it by some metres, which moves a result by under 1 mm.
@@ -81,6 +81,8 @@ class SyntheticEarth:
         narrowest: The least standard deviation of a hill's Gaussian profile, in metres.
         density: Of the rock.
         w0: The geoid's potential.
+        sea: If above 0, the ridges south-west of the centre are basins, at most this deep.
+        water: The sea's density.
     """
 
     seed: int
@@ -92,13 +94,16 @@ class SyntheticEarth:
     density: float
     G: float
     w0: float
+    sea: float = 0.0
+    water: float = 1030.0
 
     def height(self, lon: ArrayLike, lat: ArrayLike) -> Array:
-        """The ground: a cubic spline through a sum of Gaussian ridges."""
+        """The ground or the sea's floor: a cubic spline through a sum of Gaussian ridges."""
         lon, lat = np.broadcast_arrays(lon, lat)
         offsets = np.array([lat - self.lat, (lon - self.lon) * self._shrink])
         index = offsets / self._table_step + self._table.shape[0] // 2
-        return np.maximum(ndimage.map_coordinates(self._table, index, prefilter=False), 0)
+        spline = ndimage.map_coordinates(self._table, index, prefilter=False)
+        return spline if self.sea else np.maximum(spline, 0)
 
     def observe(self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike) -> Observed:
         """The field at heights above the geoid. At height 0, ζ is the geoid height."""
@@ -167,6 +172,10 @@ class SyntheticEarth:
             relief += random.uniform(0.3, 1) * np.exp(-np.minimum(squares / (2 * width**2), 50))
         rim = np.cos(np.pi / 2 * np.clip((np.abs(axis) / axis[-1] - 0.7) / 0.3, 0, 1)) ** 2
         relief *= np.outer(rim, rim)
+        if self.sea:
+            # The relief is flat at the coast, or the jump in density would spoil the quadrature.
+            relief *= np.tanh((0.8 * x + 0.6 * y) / (3 * self.narrowest)) ** 3
+            relief[relief < 0] *= self.sea / self.summit * relief.max() / -relief.min()
         return ndimage.spline_filter(relief * self.summit / relief.max())
 
     @cached_property
@@ -177,28 +186,30 @@ class SyntheticEarth:
         lon, lat = self.lon + offsets / self._shrink, self.lat + offsets
         return lon, lat, self.height(lon, lat[:, None])
 
-    def _line_density(self, lat: Array) -> tuple[Array, float]:
-        """a and c of G dm = a (1 + cz) dz for a square degree of arc: rock in place of air."""
+    def _line_density(self, lat: Array, height: Array) -> tuple[Array, Array]:
+        """a and c of G dm = a (1 + cz) dz for a square degree of arc: rock for air or water."""
         squared = 1 - _E2 * np.sin(np.radians(lat)) ** 2
         area = (AXIS * np.pi / 180) ** 2 * (1 - _E2) / squared**2 * np.cos(np.radians(lat))
-        contrast = self.density - _AIR[0]
-        return self.G * contrast * area / self._shrink, 2 / _MEAN_RADIUS - _AIR[1] / contrast
+        contrast = self.density - np.where(height < 0, self.water, _AIR[0])
+        thinning = (height >= 0) * _AIR[1] / contrast
+        return self.G * contrast * area / self._shrink, 2 / _MEAN_RADIUS - thinning
 
     def _columns(self) -> tuple[Array, Array]:
         """Heights and GM of the two Gauss masses of each column, as ``[2, row, column]``."""
         _, lat, height = self._lattice
         levels = height * (0.5 + np.array([-1, 1])[:, None, None] / np.sqrt(12))
-        a, c = self._line_density(lat[:, None])
+        a, c = self._line_density(lat[:, None], height)
         return levels, a * (1 + c * levels) * height / 2 * self._step**2
 
     def _mountain_rings(self) -> Iterator[Ring]:
         """The columns' masses, shared among three levels so that their moments are kept."""
         lon, lat, _ = self._lattice
         levels, gm = self._columns()
-        t = 2 * levels / self.summit - 1
+        span = self.summit + self.sea
+        t = 2 * (levels + self.sea) / span - 1
         for level, share in ((0, t * (t - 1) / 2), (0.5, 1 - t**2), (1, t * (t + 1) / 2)):
             for row, masses in zip(lat, np.sum(gm * share, axis=0), strict=True):
-                yield Ring(lon, row, self.foot + level * self.summit, masses)
+                yield Ring(lon, row, self.foot + level * span - self.sea, masses)
 
     @cached_property
     def _buried(self) -> list[Ring]:
@@ -227,7 +238,7 @@ class SyntheticEarth:
         A smooth fade hands the columns near a point to a polar rule, and the rest to the lattice.
         """
         axis_lon, axis_lat, height = self._lattice
-        rows, columns = np.nonzero(height > 1e-3)
+        rows, columns = np.nonzero(np.abs(height) > 1e-3)
         levels, gm = (values[:, rows, columns] for values in self._columns())
         masses = [cartesian(axis_lon[columns], axis_lat[rows], foot + z)[0] for z in levels]
         buried = np.hstack([cartesian(*ring[:3])[0] for ring in self._buried])
@@ -263,9 +274,10 @@ class SyntheticEarth:
         offset, up = position[..., None, None] - base, up[..., None, None]
         t = np.sum(offset * along, axis=0)
         aside = offset - t * along
-        d, rest = np.sqrt(np.sum(aside**2, axis=0)), self.height(lons, lats) - t
+        ground = self.height(lons, lats)
+        d, rest = np.sqrt(np.sum(aside**2, axis=0)), ground - t
         low, high = np.sqrt(t**2 + d**2), np.sqrt(rest**2 + d**2)
-        a, c = self._line_density(lats)
+        a, c = self._line_density(lats, ground)
         logarithm = np.arcsinh(rest / d) + np.arcsinh(t / d)
         inverse, cosines = 1 / low - 1 / high, rest / high + t / low
         potential = (1 + c * t) * logarithm + c * (high - low)

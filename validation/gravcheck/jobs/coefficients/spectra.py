@@ -1,6 +1,7 @@
 """Degree variances of the Earth's relief: by power of height, by quadrature and by model."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -33,6 +34,17 @@ class Spectra(Case):
     findings: list[Finding] = Field(min_length=1)
 
     def run(self, context: Context) -> Outcome:
+        spectra = self._spectra()
+        checks, table = self._judged(spectra)
+        models = spectra[[*(entry.label for entry in self.models), "EGM96"]]
+        powers = spectra[["power 1", "power 2", "power 3"]]
+        plots = [
+            _plot("by-model", "Degree variances of the mass models and of EGM96", models),
+            _plot("by-power", "Degree variances of the topography's powers", powers),
+        ]
+        return Outcome(checks=checks, exhibits=[*plots, table])
+
+    def _spectra(self) -> Any:
         constants = self.physics
         masses = self.earth.masses(constants)
         by_model = model_series(masses, self.models, self.degree)
@@ -46,7 +58,9 @@ class Spectra(Case):
             )
             for rule in ("simple", "gauss")
         }
-        spectra = spectral.degree_variances(by_model | by_power | by_rule, radius=constants.radius)
+        return spectral.degree_variances(by_model | by_power | by_rule, radius=constants.radius)
+
+    def _judged(self, spectra: Any) -> tuple[list[Check], Table]:
         checks, rows = [], []
         for finding in self.findings:
             (upper, lower), (first, last) = finding.ratio, finding.degrees
@@ -57,23 +71,12 @@ class Spectra(Case):
             rows.append(
                 [finding.remark, f"{upper} / {lower}", first, last, 10**mean, *finding.between]
             )
-        table = Table(
+        return checks, Table(
             name="findings",
             title="The published remarks, and the mean ratios of degree variances",
             columns=["Remark", "Ratio", "From degree", "To degree", "Found", "Least", "Most"],
             rows=rows,
         )
-        plots = [
-            _plot(
-                "by-model",
-                "Degree variances of the mass models and of EGM96",
-                spectra[list(by_model)],
-            ),
-            _plot(
-                "by-power", "Degree variances of the topography's powers", spectra[list(by_power)]
-            ),
-        ]
-        return Outcome(checks=checks, exhibits=[*plots, table])
 
 
 def _plot(name: str, title: str, spectra: Mapping[str, Array]) -> Plot:
