@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from datetime import date
 
 from gravcheck.catalogue.finding import CASES
+from gravcheck.escaping import for_latex
 from gravcheck.formats import read_text
 
 _MARKS = dict(
@@ -66,6 +68,37 @@ def references() -> dict[str, Reference]:
     """Every entry, by its key."""
     files = sorted((CASES / "references").glob("*.bib"))
     return {path.stem: Reference(path.stem, read_text(path).strip()) for path in files}
+
+
+def software(version: str, year: str) -> Reference:
+    """The entry of topograv and gravcheck, in the year in which that version was used."""
+    title = f"topograv and gravcheck, version {version}" if version else "topograv and gravcheck"
+    about = {"author": "The topograv developers", "title": title, "howpublished": "Software"}
+    return _misc("topograv", about | {"year": year or str(date.today().year)})
+
+
+def dataset(name: str) -> Reference:
+    """The entry of a dataset that comes with topograv."""
+    from topograv import io
+
+    about = io.dataset_manifest()[name]
+    author, *dated = re.split(r" \((\d{4})\),? ?", about["credit"], maxsplit=1)
+    year, origin = dated or ("", "")
+    note = (
+        f"{origin}. " * bool(origin) + f"As distributed with topograv. Licence: {about['licence']}"
+    )
+    fields = {"author": author, "title": about["title"], "howpublished": note, "year": year}
+    return _misc(f"topograv-{name}", fields)
+
+
+def _misc(key: str, fields: dict[str, str]) -> Reference:
+    """Double braces keep the case of a title, and an author's name in one piece."""
+    lines = [
+        f"  {name} = {{{value}}}," if name == "year" else f"  {name} = {{{{{for_latex(value)}}}}},"
+        for name, value in fields.items()
+        if value
+    ]
+    return Reference(key, "\n".join([f"@misc{{{key},", *lines, "}"]))
 
 
 def _plain(latex: str) -> str:

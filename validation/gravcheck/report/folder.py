@@ -6,9 +6,12 @@ import struct
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from gravcheck.escaping import for_latex
 from gravcheck.formats import write_text
 from gravcheck.report.figures import FORMATS, Drawing, save
 from gravcheck.report.tables import as_csv, as_latex
+from gravcheck.report.wording import for_readers
+from gravcheck.results.records import CaseResult
 from gravcheck.running.workers import Lost, in_workers
 from gravcheck.scoring.outcome import Maps, Plot, Table
 
@@ -22,18 +25,32 @@ class Shown:
 
     Attributes:
         stem: Its files' path from the report's folder, without their ending.
+        case: The case that it comes from, if any.
         fault: Why a figure could not be drawn.
     """
 
     exhibit: Table | Plot | Maps
     stem: str
     folder: Path
+    case: CaseResult | None = None
     fault: str = ""
+
+    @property
+    def caption(self) -> str:
+        """All that a reader needs who has nothing else: title, caption, the case and its truth."""
+        sentences = [self.exhibit.title, self.exhibit.caption]
+        if (case := self.case) and case.title and case.title not in " ".join(sentences):
+            sentences.append(f"Test case: {case.title}")
+        if case and case.truth:
+            sentences.append(f"The case's truth: {' '.join(case.truth.source.split())}")
+        return " ".join(f"{text.rstrip('.')}." for text in sentences if text)
 
     @property
     def endings(self) -> tuple[str, ...]:
         """The formats that it comes in."""
-        return () if self.fault else ("csv", "tex") if self.exhibit.type == "table" else FORMATS
+        if self.exhibit.type == "table":
+            return "csv", "tex"
+        return () if self.fault else (*FORMATS, "tex")
 
     def image(self) -> tuple[str, int, int]:
         """A figure as a data URL, with its width and height in pixels."""
@@ -55,15 +72,28 @@ class Folder:
         write_text(self.path / name, text)
         self.written.add(name)
 
-    def add(self, home: str, exhibit: Table | Plot | Maps) -> Shown:
-        """Write a table's files, or note a figure for :meth:`draw`."""
-        name = f"{home}/{exhibit.name}"
-        if isinstance(exhibit, Table):
-            self.write(f"tables/{name}.csv", as_csv(exhibit))
-            self.write(f"tables/{name}.tex", as_latex(exhibit, name))
-        kind = "tables" if isinstance(exhibit, Table) else "figures"
-        self.shown.append(Shown(exhibit, f"{kind}/{name}", self.path))
-        return self.shown[-1]
+    def add(
+        self,
+        home: str,
+        exhibit: Table | Plot | Maps,
+        case: CaseResult | None = None,
+        *,
+        verbatim: bool = False,
+    ) -> Shown:
+        """Write a table's files, or note a figure for :meth:`draw`.
+
+        Unless ``verbatim``, names are spelled out everywhere but in CSV, which programs read.
+        """
+        name = f"{home}/{exhibit.name}".lstrip("/")
+        stem = f"{'tables' if isinstance(exhibit, Table) else 'figures'}/{name}"
+        if earlier := next((item for item in self.shown if item.stem == stem), None):
+            return earlier
+        shown = Shown(exhibit if verbatim else for_readers(exhibit), stem, self.path, case)
+        self.shown.append(shown)
+        if isinstance(exhibit, Table) and isinstance(shown.exhibit, Table):
+            self.write(f"{stem}.csv", as_csv(exhibit))
+            self.write(f"{stem}.tex", as_latex(shown.exhibit, shown.caption, name))
+        return shown
 
     def draw(self, processes: int) -> None:
         """Draw every figure."""
@@ -79,6 +109,7 @@ class Folder:
         ):
             item = figures[job.stem]
             item.fault = fault.message if isinstance(fault, Lost) else fault
+            self.write(f"{item.stem}.tex", "" if item.fault else _float(item))
             self.written.update(f"{item.stem}.{ending}" for ending in item.endings)
 
     def close(self) -> None:
@@ -92,3 +123,12 @@ class Folder:
                     for parent in stale.relative_to(root).parents[:-1]:
                         (root / parent).rmdir()
         write_text(listed, "\n".join(sorted(self.written)) + "\n")
+
+
+def _float(figure: Shown) -> str:
+    """A figure with its caption, as LaTeX."""
+    label = figure.stem.removeprefix("figures/").replace("_", "-")
+    return (
+        f"\\begin{{figure}}[htbp]\n\\centering\n\\includegraphics{{{figure.stem}.pdf}}\n"
+        f"\\caption{{{for_latex(figure.caption)}}}\\label{{fig:{label}}}\n\\end{{figure}}\n"
+    )

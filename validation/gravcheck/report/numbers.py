@@ -1,6 +1,7 @@
 """Numbers as a reader wants to see them."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 
 from gravcheck.scoring.outcome import Table
@@ -65,16 +66,14 @@ def numeric_columns(table: Table) -> list[bool]:
     ]
 
 
-def is_narrow(table: Table) -> bool:
-    """Whether a table fits in half of a page's width."""
-    words = [max(heading.split(), key=len, default="") for heading in table.columns]
-    columns = zip(words, *cells(table), strict=True)
-    return sum(max(map(len, column)) + 3 for column in columns) <= 62
-
-
 def counted(count: int, noun: str) -> str:
     """``1 case`` or ``2 cases``."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def listed(items: Sequence[str]) -> str:
+    """``a``, ``a and b``, or ``a, b and c``."""
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def _shown(cell: float | None, digits: int, table: Table) -> int:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from gravcheck.catalogue.finding import CASES
 from gravcheck.formats import read_text
 from gravcheck.report.numbers import counted
-from gravcheck.results.records import STATUSES, CaseResult, Results
-from gravcheck.scoring.outcome import Plot, Series, Table
+from gravcheck.results.baseline import Comparison
+from gravcheck.results.records import STATUSES, CaseResult, Family, Results
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 
 
 class TruthKind(NamedTuple):
@@ -57,30 +58,48 @@ def by_family(cases: Sequence[CaseResult]) -> dict[str, list[CaseResult]]:
     return {name: [case for case in cases if case.family == name] for name in families}
 
 
+def checks_within(checks: Sequence[Check]) -> str:
+    """How many checks passed, as a sentence without its full stop."""
+    passed, count = sum(check.passed for check in checks), len(checks)
+    if count < 2:
+        return (
+            f"The one check was {'' if passed else 'not '}within tolerance"
+            if count
+            else "No check was made"
+        )
+    if passed == count:
+        return f"{'Both' if count == 2 else f'All {count}'} checks were within tolerance"
+    verb = "were" if passed > 1 else "was"
+    return f"{passed or 'None'} of the {count} checks {verb} within tolerance"
+
+
 def verdict_text(results: Results) -> str:
     """The sentences that open the report."""
     counts = Counter(case.status for case in results.cases)
     ran = [case for case in results.cases if case.checks]
-    checks = [check for case in ran for check in case.checks]
+    text = checks_within([check for case in ran for check in case.checks])
     weaker = Counter(truth_kind(case).name for case in ran if not truth_kind(case).independent)
-    text = (
-        f"{sum(check.passed for check in checks)} of {counted(len(checks), 'check')} in "
-        f"{counted(len(ran), 'case')} are within tolerance. Cases judged against independent "
-        f"truth: {len(ran) - weaker.total()}"
-    )
-    text += "".join(f"; {name}s only: {count}" for name, count in sorted(weaker.items())) + "."
+    text += f", in {counted(len(ran), 'case')}." if ran else "."
+    if weaker:
+        text += f" The truth is independent in {len(ran) - weaker.total()} of them"
+        text += "".join(f"; {name}s only: {n}" for name, n in sorted(weaker.items())) + "."
     if counts["known-discrepancy"]:
-        text += (
-            f" In {counted(counts['known-discrepancy'], 'case')} a printed value is held to be "
-            "wrong, and the evidence is given."
-        )
+        printed = counted(counts["known-discrepancy"], "case")
+        text += f" In {printed} a printed value is held to be wrong, and the evidence is given."
     if missing := sum(bool(case.misses) for case in results.cases):
-        text += (
-            f" In {counted(missing, 'case')} a target is missed, which is shown but not checked."
-        )
+        text += f" In {counted(missing, 'case')} an expected figure was not reproduced."
     if counts["skipped"]:
         text += f" {counted(counts['skipped'], 'case')} could not be judged here."
     return text
+
+
+def compared(results: Results, comparison: Comparison | None) -> Comparison | None:
+    """A comparison without the cases that lacked only a package or a file on this machine."""
+    absent = {c.id for c in results.cases if c.status == "skipped" and not (c.cause or c.checks)}
+    if comparison is None or not comparison.regressions.keys() - absent:
+        return None
+    kept = {case: faults for case, faults in comparison.regressions.items() if case not in absent}
+    return Comparison(kept, comparison.remarks)
 
 
 def family_table(families: dict[str, list[CaseResult]]) -> Table:
@@ -90,7 +109,7 @@ def family_table(families: dict[str, list[CaseResult]]) -> Table:
         checks = [check for case in cases for check in case.checks]
         counts = [sum(case.status == status for case in cases) for status in STATUSES]
         rows.append([name, *counts, len(checks), max((c.share for c in checks), default=None)])
-    columns = ["Family", "Pass", "Known discrepancy", "Skipped", "Fail", "Checks"]
+    columns = ["Family", *(status.replace("-", " ") for status in STATUSES), "Checks"]
     return Table(
         name="overview",
         title="How the cases of each family ended",
@@ -130,7 +149,7 @@ def largest_errors(cases: Sequence[CaseResult]) -> Table:
     )
 
 
-def margin_plot(families: dict[str, list[CaseResult]]) -> Plot:
+def margin_plot(families: dict[str, list[CaseResult]], about: dict[str, Family]) -> Plot:
     """Each case's worst check, as a share of its tolerance."""
     places: dict[str, list[tuple[float, float]]] = {}
     for index, cases in enumerate(families.values()):
@@ -147,10 +166,10 @@ def margin_plot(families: dict[str, list[CaseResult]]) -> Plot:
     return Plot(
         name="margins",
         title="How much of its tolerance each case uses",
-        caption="One point a case: its worst check. A point above the line is a failure. "
+        caption="One point a case: its worst check. A point beyond the line is a failure. "
         "Shares below 10⁻⁸ or above 10⁸ are drawn at those limits.",
         x_label="",
-        x_ticks=list(families),
+        x_ticks=[about[name].title for name in families],
         y_label="Error / tolerance",
         y_log=True,
         series=[*series, limit],

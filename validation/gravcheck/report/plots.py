@@ -11,7 +11,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullLocat
 
 from gravcheck.escaping import printable
 from gravcheck.report.numbers import number, power_of_ten
-from gravcheck.report.style import COLOURS, COLUMN, DASHES, MARKERS, wrapped
+from gravcheck.report.style import COLOURS, COLUMN, DASHES, MARKERS, PAGE, wrapped
 from gravcheck.scoring.outcome import Plot
 from topograv.core.arrays import FloatArray
 
@@ -20,6 +20,8 @@ _LINE = 0.125  # inches that a line of the legend takes
 
 def draw_plot(plot: Plot) -> Figure:
     """One column wide, with the legend under the axes so that it hides nothing."""
+    if plot.x_ticks and all(series.style in ("points", "limit") for series in plot.series):
+        return _draw_rows(plot)
     labels = [wrapped(series.label, 52) for series in plot.series if series.label]
     longest = max(map(len, labels), default=0)
     columns = 3 if longest <= 15 else 2 if longest <= 25 else 1
@@ -48,6 +50,32 @@ def draw_plot(plot: Plot) -> Figure:
     return figure
 
 
+def _draw_rows(plot: Plot) -> Figure:
+    """Points by category, a page wide with a row for each, so that their names can be read."""
+    names = [wrapped(name, 60) for name in plot.x_ticks]
+    lines = sum(name.count("\n") + 1 for name in names)
+    figure = Figure((PAGE, 0.75 + 0.17 * lines), layout="constrained")
+    axes = figure.add_subplot()
+    turned = [series.model_copy(update={"x": series.y, "y": series.x}) for series in plot.series]
+    turned_plot = plot.model_copy(update={"series": turned})
+    handles = [_draw_series(axes, turned_plot, index) for index in range(len(turned))]
+    values = np.concatenate([[], *(series.y for series in plot.series)])
+    _scale(axes, "x", values[np.isfinite(values)], plot.y_log)
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.set_xlabel(wrapped(plot.y_label, 90))
+    for row in range(0, len(names), 2):
+        axes.axhspan(row - 0.5, row + 0.5, color="#f1f3f5", lw=0, zorder=0)
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.tick_params(axis="y", length=0, labelsize=7)
+    axes.grid(True, axis="x")
+    axes.set_axisbelow(True)
+    labels = [wrapped(series.label, 60) for series in turned]
+    columns = max(min(len(labels), 130 // (max(map(len, labels), default=0) + 6)), 1)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, handletextpad=0.3)
+    return figure
+
+
 def _draw_series(axes: Axes, plot: Plot, index: int) -> Any:
     series = plot.series[index]
     limit = series.style == "limit"
@@ -66,7 +94,7 @@ def _draw_series(axes: Axes, plot: Plot, index: int) -> Any:
         color=COLOURS[rank % len(COLOURS)],
         linestyle=dashes,
         marker=marker,
-        markersize=1.2 if crowded else 3.0,
+        markersize=1.2 if crowded else 4.0 if plot.x_ticks else 3.0,
         markeredgewidth=0,
         rasterized=len(series.x) > 3000 and marker != "none",
     )[0]

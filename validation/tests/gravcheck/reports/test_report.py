@@ -1,10 +1,7 @@
 import csv
 import html
-import json
 import re
 import shutil
-import subprocess
-from urllib.parse import unquote, urlparse
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,38 +10,15 @@ import pytest
 from gravcheck.report import write_report
 from gravcheck.report.maps import colour_range
 from gravcheck.report.numbers import cells, number
-from gravcheck.report.releases import release_exhibits
+from gravcheck.report.tables import blocks
+from gravcheck.report.wording import for_readers, label
 from gravcheck.results import summaries
+from gravcheck.results.baseline import compare
 from gravcheck.results.records import CaseResult, Family, Results, Source, Supplement
 from gravcheck.scoring.outcome import Check, Discrepancy, Maps, Panel, Plot, Series, Table
 
 # Markup of every format that the report writes, and the symbols of the field.
 TEXT = r"=1+1 <b id=x>bold</b> & ]]> $x^{ 5% #_ \relax{ [a](b) | δV′ 10⁻⁷ m²/s² Vaníček 山" + "\x07"
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-
-# Loads each page in a frame of a phone's and of a desktop's width, and reports what it finds.
-PROBE = """<body><script>
-const found = [];
-for (const page of PAGES) for (const width of [360, 1200]) {
-  const frame = Object.assign(document.createElement("iframe"), {src: page, width, height: 700});
-  frame.onload = () => {
-    const inner = frame.contentDocument;
-    inner.querySelectorAll("details").forEach(part => part.open = true);
-    const size = node => parseFloat(frame.contentWindow.getComputedStyle(node).fontSize);
-    found.push({
-      page, overflow: inner.documentElement.scrollWidth - inner.documentElement.clientWidth,
-      images: [...inner.images].map(image => image.naturalWidth),
-      links: [...inner.querySelectorAll("a")].map(link => link.href),
-      ids: [...inner.querySelectorAll("[id]")].map(node => node.id),
-      smallest: Math.min(...[...inner.querySelectorAll("p, td, figcaption")].map(size)),
-    });
-    document.getElementById("found").textContent = JSON.stringify(found);
-  };
-  document.body.append(frame);
-}
-</script><pre id="found"></pre></body>"""
 
 
 def sample_results():
@@ -81,6 +55,7 @@ def sample_results():
     misprint = Discrepancy(printed=2.0, evidence=TEXT)
     return Results(
         solver=TEXT,
+        created="2031-01-01T00:00:00",
         families={"odd": Family(title=TEXT, text=TEXT)},
         cases=[
             CaseResult(
@@ -102,21 +77,26 @@ def sample_results():
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    speed = Table(name="speed", title="Against the peers", columns=["s"], rows=[[1]], timed=True)
+    rows = [["one", "≥ 2", "missed"], ["the further aim", "≥ 9", "missed"]]
+    speed = Table(
+        name="speed", title="Against the peers", columns=["Job", "Target", "Verdict"], rows=rows
+    )
     (folder / "benchmarks.json").write_text(Supplement(exhibits=[speed]).model_dump_json())
     sample_results().write(folder / "results.json")
     assert write_report(Results.read(folder), folder) == []
     return folder
 
 
-def test_the_front_page_labels_cross_checks_and_ends_with_the_cheapest_methods(report):
+def test_the_front_page_has_the_verdict_and_the_methods_and_the_rest_has_pages(report):
     page = (report / "index.html").read_text()
-    assert "1 of 2 checks in 2 cases" in page
+    assert "1 of the 2 checks was within tolerance, in 2 cases" in page
     assert "cross-checks only: 1" in page
-    assert "</a>: twice the target." in page
-    assert "Against the peers" in page
-    assert re.findall(r'<h2 id="(.*?)"', page)[-1] == "cheapest"
+    assert re.findall(r'<h2 id="(.*?)"', page) == ["failures", "budget", "cheapest"]
     assert not re.search(r'src="(?!data:)|href="http|<script', page)
+    assert "</a>: twice the target." in (report / "literature.html").read_text()
+    speed = (report / "speed.html").read_text()
+    assert "Against the peers" in speed
+    assert not re.search("Target|missed|further aim", speed)
 
 
 def test_text_stays_text_in_html_svg_and_csv(report):
@@ -167,36 +147,54 @@ def test_the_same_results_give_the_same_files_and_stale_ones_go(report, tmp_path
     ]
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_tables_and_the_bibliography_compile(report, tmp_path):
-    folder = shutil.copytree(report, tmp_path / "latex")
-    latex = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "tables"]
-    for command in (latex, ["bibtex", "tables"], latex):
-        ended = subprocess.run(command, cwd=folder, capture_output=True, errors="replace")
-        assert ended.returncode == 0, ended.stdout[-1500:]
-    assert "Martinec" in (folder / "tables.bbl").read_text()
+def test_the_tables_the_figures_and_the_bibliography_compile(report, typeset):
+    bibliography = typeset(report)
+    assert "Martinec" in bibliography
+    assert re.search(r"topograv developers.*Software}, 2031", bibliography, re.S)
 
 
-@pytest.mark.skipif(CHROMIUM is None, reason="neither Chromium nor Chrome is installed")
-def test_in_a_browser_nothing_is_broken_and_nothing_overflows_a_phone(report, tmp_path):
-    pages = [path.as_uri() for path in report.rglob("*.html")]
-    (tmp_path / "probe.html").write_text(PROBE.replace("PAGES", json.dumps(pages)))
-    options = ["--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files"]
-    options += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    options += [f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
-    command = [CHROMIUM, *options, (tmp_path / "probe.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True).stdout
-    found = json.loads(html.unescape(re.search(r'<pre id="found">(.*?)</pre>', dom, re.S)[1]))
-    assert len(found) == 2 * len(pages)
-    assert any(seen["images"] for seen in found)
-    ids = {seen["page"]: seen["ids"] for seen in found}
-    for seen in found:
-        assert seen["overflow"] <= 0, seen["page"]
-        assert seen["smallest"] >= 12, seen["page"]
-        assert all(seen["images"]), seen["page"]
-        for link in map(urlparse, seen["links"]):
-            assert (report / unquote(link.path)).is_file(), link
-            assert not link.fragment or link.fragment in ids[f"file://{link.path}"], link
+def test_in_a_browser_nothing_is_broken_and_nothing_overflows(report, browse):
+    heights = browse(report)
+    assert heights["index.html"] < 2 * 900
+
+
+def test_a_case_that_lacks_an_extra_has_not_regressed(tmp_path):
+    fine = {"status": "pass", "checks": [Check.against("v", 1, 1, 1)]}
+    old = Results(cases=[CaseResult(id="a/peer", **fine), CaseResult(id="a/own", **fine)])
+    absent = CaseResult(id="a/peer", status="skipped", message="needs pyharm")
+    new = Results(cases=[absent, old.cases[1]])
+    write_report(new, tmp_path, comparison=compare(old, new))
+    assert "None of 1 case has got worse" in (tmp_path / "index.html").read_text()
+    assert "The one check was within tolerance." in (tmp_path / "methods.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("v_u at 10 km (mGal)", "Upward attraction at 10 km (mGal)"),
+        ("helmert2, site_far", "Helmert's second method, SITE far"),
+        ("prism, on the ground", "Tilted prisms, on the ground"),
+        ("prism-tesseroid:far=mass-line", "Prisms and tesseroids (far: mass lines)"),
+        ("`--method gauss:order=3`", "--method gauss:order=3"),
+        *((same, same) for same in ("rockies/helmert2", "mGal", "topograv", "airy.nc", "h_P")),
+    ],
+)
+def test_names_are_spelled_out_for_a_reader(name, words):
+    assert label(name) == words
+
+
+def test_a_caption_explains_its_abbreviations_and_names_its_case(report):
+    table = Table(name="t", title="Errors", columns=["pite (m)"], rows=[])
+    assert for_readers(table).caption == "PITE: primary indirect topographic effect."
+    assert "The case's truth: " in next(report.rglob("curve.tex")).read_text()
+
+
+def test_a_wide_table_is_cut_into_blocks_that_repeat_its_first_column():
+    names = [f"Column {n}" for n in range(21)]
+    cut = blocks(Table(name="t", title="", columns=names, rows=[list(range(21))]))
+    assert [block.rows for block in cut] == [
+        [[str(n) for n in (0, *range(start, min(start + 7, 21)))]] for start in (1, 8, 15)
+    ]
 
 
 def test_numbers_keep_printed_digits_and_shorten_computed_ones():
@@ -211,24 +209,3 @@ def test_numbers_keep_printed_digits_and_shorten_computed_ones():
         name="t", title="", columns=["a", "b"], rows=[[4279.6501, 4279.65013579], ["x", np.pi]]
     )
     assert cells(table) == [["4279.6501", "4279.6501"], ["x", "3.142"]]
-
-
-def test_releases_come_from_the_results_of_asv(tmp_path):
-    (tmp_path / "laptop").mkdir()
-    for commit, date, seconds, error in (
-        ("b" * 40, 2e12, [1, 4], 1e-6),
-        ("a" * 40, 1e12, [2, 8], 1e-5),
-    ):
-        results = {
-            "sums.time_sum": [seconds, [["1", "2"]]],
-            "sums.track_error": [[error], []],
-            "sums.time_failed": [None],
-        }
-        data = {"version": 2, "commit_hash": commit, "date": date, "results": results}
-        data["result_columns"] = ["result", "params", "version"]
-        (tmp_path / "laptop" / f"{commit[:8]}.json").write_text(json.dumps(data))
-    speed, accuracy, table = release_exhibits(tmp_path)
-    assert speed.series[0].y == pytest.approx([1, 0.5])
-    assert accuracy.series[0].y == pytest.approx([1, 0.1])
-    assert table.rows[1] == ["sums.time_sum(2)", "s", 8, 4]
-    assert release_exhibits(tmp_path / "none") == []
