@@ -90,7 +90,7 @@ class ModelVariants(ReductionCase):
     def _judged(self, label: str, terrain: Terrain, points: Points, ours: dict) -> list[Check]:
         summit = np.array([np.argmax(points.height)])
         truth = self.true_effects(self.bodies(terrain), points[summit])
-        return self.compare({n: ours[n].to_numpy()[summit] for n in UNITS}, truth, label)
+        return self.compare({n: ours[n].to_numpy()[summit] for n in UNITS}, truth, label, terrain)
 
     def _density(self, terrain: Terrain, rocks: Rocks) -> Raster:
         grid = terrain.dem.grid
