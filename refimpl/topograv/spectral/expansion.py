@@ -25,6 +25,7 @@ from topograv.spectral.rings import ComplexArray, thread_count
 DEFAULT_TOLERANCE = 1e-10
 
 _WIDEST_SERIES = 16.0  # degree × half the range of heights / radius; wider layers are cut in two
+_MOST_POWERS = 200
 _LARGEST_GROWTH = 300.0  # the natural logarithm of (r/R)ᵖ
 
 
@@ -103,6 +104,11 @@ class _Expansion:
         checked_degree(self.degree)
         if self.powers is not None and self.powers < 1:
             raise InputError(f"at least one power of height is needed, not {self.powers}")
+        if self.powers is not None and self.powers > _MOST_POWERS:
+            raise InputError(
+                f"at most {_MOST_POWERS} powers of height can be kept, not {self.powers}; "
+                "without a number, all that matter are"
+            )
         if not 0 < self.tolerance < 1:
             raise InputError(f"the tolerance must lie between 0 and 1, not {self.tolerance:g}")
 

@@ -1,7 +1,7 @@
 """``topograv coefficients``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,7 +10,12 @@ from topograv.cli.files import Dem, Density, Land, file_options
 from topograv.core.errors import InputError
 
 Degree = Annotated[int, typer.Option(metavar="N", help="The highest degree.")]
-Gfc = Annotated[Path, typer.Option("--out", metavar="FILE", help="The result, an ICGEM .gfc file.")]
+Gfc = Annotated[
+    Path,
+    typer.Option(
+        "--out", metavar="FILE", help="The result: an ICGEM .gfc, or a .csv of degree, order, C, S."
+    ),
+]
 Powers = Annotated[
     int | None,
     typer.Option(metavar="K", help="The powers of height to keep. The default is all that matter."),
@@ -64,7 +69,10 @@ def command(
     from topograv.spectral.spectra import degree_variances, model_coefficients
 
     inputs = [file.path for file in (dem, density, land) if file]
-    check_gfc_target(out, inputs)
+    if tabular := out.suffix.lower() == ".csv":
+        check_output(out, inputs=inputs, gridded=False)
+    else:
+        check_gfc_target(out, inputs)
     if variances is not None:
         check_output(variances, inputs=inputs, gridded=False)
     constants, chosen = options.constants_from(constant), as_model(model, depth)
@@ -95,12 +103,29 @@ def command(
         "quadrature": quadrature,
     } | asdict(constants)
     settings = {name: value for name, value in settings.items() if value is not None}
-    write_gfc(potential, out, name=chosen.name, settings=settings, inputs=inputs)
+    if tabular:
+        write(_rows(potential, settings), out, inputs=inputs)
+    else:
+        write_gfc(potential, out, name=chosen.name, settings=settings, inputs=inputs)
     if variances is not None:
         egm96 = load_potential("egm96", max_degree=min(degree, 360))
         table = degree_variances({chosen.name: potential, "egm96": egm96}, radius=constants.radius)
         table.attrs |= settings
         write(table, variances, inputs=inputs)
+
+
+def _rows(potential: Any, settings: dict[str, Any]) -> Any:
+    """The numbers of the .gfc file, as a table by degree and then order."""
+    import numpy as np
+    import pandas as pd
+
+    from topograv.spectral.potential import EARTH_GM
+
+    n, m = np.tril_indices(potential.degree + 1)
+    cosines, sines = potential.to_array(EARTH_GM)[:, n, m]
+    table = pd.DataFrame({"degree": n, "order": m, "C": cosines, "S": sines})
+    table.attrs = settings | {"gm": EARTH_GM}
+    return table
 
 
 def _band_and_order(text: str | None) -> tuple[float, float] | None:
