@@ -137,7 +137,8 @@ def settle(boxes: Boxes, point: Viewpoint) -> Settled:
         worst = crowding.max(axis=0)
         fine = wanted & (worst * _NEAREST <= 1)
         orders = np.ceil(_LOG_ERROR / 2 / np.arcsinh(1 / crowding[:, fine])).astype(np.intp) + 1
-        done.append(Settled(boxes[fine], *np.maximum(orders, 3), on_rim[fine], on_shore[fine]))
+        along, across = np.maximum(orders, 3)
+        done.append(Settled(boxes[fine], along, across, on_rim[fine], on_shore[fine]))
         boxes, crowding = boxes[wanted & ~fine], crowding[:, wanted & ~fine]
         if not len(boxes):
             break

@@ -164,8 +164,8 @@ def _smooth(edges: Array, values: Array, at: Array, wraps: bool, is_latitude: bo
     wanted = np.zeros((2 * count + 1, values.shape[1]))
     wanted[1::2] = values
     solved = splu(system.tocsc()).solve(wanted)
-    cell, share = _locate(edges, at)
-    return np.einsum("ik,ikj->ij", _lagrange(share), solved[2 * cell[:, None] + np.arange(3)])
+    cells, share = _locate(edges, at)
+    return np.einsum("ik,ikj->ij", _lagrange(share), solved[2 * cells[:, None] + np.arange(3)])
 
 
 def _lagrange(x: Array) -> Array:

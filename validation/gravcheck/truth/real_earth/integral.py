@@ -63,9 +63,10 @@ def integrate(
         across a step in a single layer.
     """
     solids, rows = list(solids), []
-    for x, y, h in np.stack(np.broadcast_arrays(lon, lat, height), axis=-1).reshape(-1, 3):
+    places = np.stack(np.broadcast_arrays(lon, lat, height), axis=-1, dtype=float)
+    for x, y, h in places.reshape(-1, 3).tolist():
         y = math.copysign(90, y) if abs(y) >= 90 - 1e-12 else y
-        rows.append(_at_point(solids, Viewpoint(*map(float, (x, y, h, cap or 180)), figure)))  # type: ignore[call-arg]
+        rows.append(_at_point(solids, Viewpoint(x, y, h, cap or 180, figure)))
     return G * np.reshape(rows, (-1, 10))
 
 
@@ -132,7 +133,7 @@ def _around(touching: Sequence[Boxes], point: Viewpoint) -> Array:
             continue
         for side in (0, 2):
             pieces = pieces.cut(side, -reach[side]).cut(side, reach[side])
-        inner = (np.abs(pieces.sides) <= reach).all(axis=1)
+        inner = (np.abs(pieces.sides) - reach).max(axis=1) <= 0
         total += _sum(pieces[~inner], point)
         start, end, *terms = _own_column(pieces[inner], point)
         density = np.sign(end - start) * polyval(point.height + point.lift, terms)

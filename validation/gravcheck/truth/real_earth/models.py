@@ -176,7 +176,7 @@ def _integral(
     """∫ density × area dh, both polynomials in h, by a rule of Gauss that is exact for them."""
     half, total = np.subtract(end, start) / 2, np.zeros(())
     for node, weight in zip(*_gauss(len(density) // 2 + 2), strict=True):
-        h = start + half * (1 + node)
+        h = np.add(start, half * (1 + node))
         total = total + weight * _value(density, h) * _value(area, h)
     return half * total
 

@@ -48,7 +48,8 @@ def nodes_of(settled: Settled, point: Viewpoint) -> Iterator[Nodes]:
     for along in np.unique(settled.along[crossed]):
         strips = _strips(settled.boxes[crossed & (settled.along == along)], point)
         for boxes in in_batches(strips, _BATCH // (along * _CUT_ORDER)):
-            w, across_weights = _rule(*boxes.sides.T[2:, :, None, None], _CUT_ORDER, axis=1)
+            south, north = boxes.sides.T[2:, :, None, None]
+            w, across_weights = _rule(south, north, _CUT_ORDER, axis=1)
             for start, end in pairwise(_ends(boxes, w, point)):
                 if (start < end).any():
                     u, along_weights = _rule(start, end, along, axis=2)
