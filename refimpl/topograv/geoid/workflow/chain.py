@@ -137,7 +137,9 @@ class Chain:
         if boundary.history.size:
             meaning = {"units": "1", "long_name": "relative residual of the continuation"}
             result["continuation_residual"] = "iteration", boundary.history, meaning
-        result.attrs = self._settings(replace(recipe, kernel_degree=kernel.degree))
+        downward = boundary.downward or replace(recipe.downward, noise=None)
+        used = replace(recipe, kernel_degree=kernel.degree, downward=downward)
+        result.attrs = self._settings(used)
         tides = "zero-tide" if "tide_term" in recipe.omit else result.attrs["tide_system"]
         result.attrs["datum"] = recipe.datum.describe(tides, heights["zero_degree_term"])
         return result

@@ -10,7 +10,7 @@ from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.raster import Raster
 from topograv.geoid.integrals.molodenskii import continued_terms
-from topograv.geoid.integrals.poisson import Poisson
+from topograv.geoid.integrals.poisson import Downward, Poisson
 from topograv.geoid.workflow.recipe import Recipe, Survey
 
 _FADE = 3.0  # cells over which the data die out into a gap
@@ -20,7 +20,7 @@ class Boundary(NamedTuple):
     """Residual gravity made ready for the integral. Gravity is in mGal, and so is T/R.
 
     On the geoid the residual T/R is the integral of ``gravity``. On the ground it is ``decay``
-    times that, plus ``on_ground``.
+    times that, plus ``on_ground``. ``downward`` has the regularisation that was used.
     """
 
     gravity: FloatArray
@@ -28,6 +28,7 @@ class Boundary(NamedTuple):
     history: FloatArray
     on_ground: FloatArray
     decay: FloatArray
+    downward: Downward | None = None
 
 
 def faded_into_gaps(values: FloatArray) -> FloatArray:
@@ -62,9 +63,10 @@ def to_boundary(
     to_data = to_ground
     if height.max() > ground.max():
         to_data = Poisson(grid, height.min(), height.max(), radius)
-    gravity, misfit, history = recipe.downward(to_data, residual, height)
+    downward = recipe.downward.settled(to_data, residual, height)
+    gravity, misfit, history = downward(to_data, residual, height)
     # ∂T/∂r = −δg, and ∂(r²T)/∂r = −r²Δg.
     power = 0 if survey.gives_disturbances else 2
     decay = (1 + ground / radius) ** -power
     rise = -decay * to_ground.integral(gravity, ground, power) / radius
-    return Boundary(gravity, misfit, history, rise, decay)
+    return Boundary(gravity, misfit, history, rise, decay, downward)
