@@ -9,15 +9,23 @@ from typing import Any, NoReturn
 import typer
 
 from topograv import __version__
+from topograv.cli.repeats import CheckingGroup
 from topograv.core.errors import InputError, TopogravWarning
 
 BAD_INPUT = 2
 
 
 def new_app(name: str, summary: str) -> typer.Typer:
-    """An application with plain help and ``--version``, but no commands yet."""
+    """An application with plain help and ``--version``, but no commands yet.
+
+    Its commands warn of a flag that is given twice with two values, unless it takes several.
+    """
     app = typer.Typer(
-        help=summary, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
+        cls=CheckingGroup,
+        help=summary,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
     )
 
     def show_version(wanted: bool) -> None:

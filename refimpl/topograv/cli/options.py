@@ -1,12 +1,12 @@
-"""The flags that several commands share, apart from those of files."""
+"""The flags that several commands share. Those that go together are in ``groups``."""
 
 import sys
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from topograv.cli.files import PointsFile
+from topograv.cli.files import GridFile, PointsFile
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,6 +19,14 @@ def _flag(name: str, metavar: str, text: str) -> typer.models.OptionInfo:
     return typer.Option(name, metavar=metavar, help=text)
 
 
+Dems = Annotated[
+    list[GridFile],
+    "Heights: a grid file, or etopo5, rockies, himalaya, sangre-de-cristo. "
+    "Repeat it to nest fine DEMs in coarse ones.",
+]
+_FAR_DEMS = "Heights for the masses beyond the circle, such as etopo5. Repeat it to nest them."
+FarDems = Annotated[list[GridFile], _FAR_DEMS]
+OptionalFarDems = Annotated[list[GridFile] | None, _FAR_DEMS]
 ModelName = Annotated[
     str,
     _flag(
@@ -43,7 +51,10 @@ MethodName = Annotated[
 Accuracy = Annotated[
     str, _flag("--accuracy", "LEVEL", "standard (1 µGal) or reference (0.01 µGal).")
 ]
-Cap = Annotated[float | None, _flag("--cap", "DEG", "Count only the masses this near each point.")]
+Cap = Annotated[float | None, _flag("--cap", "DEG", "The radius of the circle about each point.")]
+Radius = Annotated[
+    float | None, _flag("--radius", "KM", "The same in kilometres; Hayford's zones end at 166.735.")
+]
 Depth = Annotated[
     float | None, _flag("--depth", "M", "The model's depth of condensation or compensation.")
 ]
@@ -67,6 +78,22 @@ GroundTolerance = Annotated[
         "How far a ground station may lie outside the heights of the nine cells around it. "
         "The default is a third of a cell, from 50 to 300 m.",
     ),
+]
+ZeroDegree = Annotated[
+    float | None, _flag("--zero-degree", "M", "The constant term of a model's height anomaly.")
+]
+GeoidPotential = Annotated[
+    str | None,
+    _flag(
+        "--w0",
+        "M2_S2",
+        "The geoid's potential, which sets that term: ellipsoid (default), a number, or "
+        "conventional, as in topograv geoid.",
+    ),
+]
+TideSystem = Annotated[
+    str | None,
+    _flag("--tide-system", "NAME", "tide-free, zero-tide or mean-tide. [default: the model's]"),
 ]
 Threads = Annotated[int | None, _flag("--threads", "N", "The default is one a processor.")]
 ConstantValues = Annotated[
@@ -104,6 +131,22 @@ def constants_from(values: Sequence[str] | None) -> "Constants":
     return build(Constants, values or [], "constant", "topograv")
 
 
+def given(**values: Any) -> dict[str, Any]:
+    """Those of some flags that were given, as keywords."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def refuse_strays(values: Mapping[str, Any], needed: str) -> None:
+    """Refuse flags, named as keywords, that were given without the flag that they go with."""
+    if values:
+        raise InputError(f"--{next(iter(values)).replace('_', '-')} goes with {needed}")
+
+
+def tell(line: str) -> None:
+    """Say something about a result, on standard error."""
+    print(f"topograv: {line}", file=sys.stderr)
+
+
 def shows_progress(wanted: bool | None) -> bool:
     """Whether to draw a progress bar."""
     return sys.stderr.isatty() if wanted is None else wanted
@@ -119,12 +162,11 @@ def points_from(
     """The table that ``--points`` names, or the grid that ``--region`` describes."""
     from topograv.effects.region import Region, parse_bounds
 
-    grid = {"--spacing": spacing, "--height": height, "--registration": registration}
+    grid = given(spacing=spacing, height=height, registration=registration)
     if (points is None) == (region is None):
         raise InputError("give either --points FILE, or --region W/E/S/N with --spacing")
     if points is not None:
-        if stray := [flag for flag, value in grid.items() if value is not None]:
-            raise InputError(f"{stray[0]} goes with --region, not with --points")
+        refuse_strays(grid, "--region, not with --points")
         return points.load()
     if region is None or spacing is None:
         raise InputError("--region needs --spacing, such as --spacing 1m")

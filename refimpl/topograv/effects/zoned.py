@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -19,13 +20,54 @@ from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
 from topograv.masses import Model, Topography, as_model
 from topograv.masses.columns import CellValues, as_topography
-from topograv.masses.nested import nest
+from topograv.masses.nested import Nest, nest
 from topograv.spectral.far_zone import FarZone, checked_cap
+
+Dems: TypeAlias = "RasterLike | Topography | Sequence[RasterLike | Topography]"
+
+
+def levels_of(
+    dem: Dems,
+    density: "CellValues | None",
+    land: "CellValues | None",
+    rock_equivalent: bool,
+    constants: Constants,
+) -> list[Topography]:
+    """The masses of one DEM or of several, before they are nested."""
+    listed: Any = dem if isinstance(dem, list | tuple) else [dem]
+    return [as_topography(level, density, land, rock_equivalent, constants) for level in listed]
+
+
+def far_levels_of(
+    dem: Dems, density: "CellValues | None", rock_equivalent: bool, constants: Constants
+) -> list[Topography]:
+    """The same for the masses beyond a cap, which share a density only if it is one number."""
+    listed: Any = dem if isinstance(dem, list | tuple) else [dem]
+    built = any(isinstance(level, Topography) for level in listed)
+    shared = density if np.isscalar(density) and not built else None
+    return levels_of(listed, shared, None, rock_equivalent, constants)
+
+
+def filled_in(
+    fine: Sequence[Topography], far: Sequence[Topography], at: Points, cap: float, spread: float
+) -> Nest:
+    """The masses for the caps: the fine ones, and with a warning the far ones where those end.
+
+    ``cap`` and the compensation's ``spread`` are in degrees.
+    """
+    masses = nest(fine)
+    clearance = masses.distance_to_border(at.lon, at.lat)
+    if (short := clearance < cap * (1 - 1e-9)).any():
+        warn(
+            f"the {cap:g}° cap leaves the fine DEM by up to {cap - clearance.min():.4g}° at "
+            f"{at.describe(short)}; the far zone's DEM fills in"
+        )
+    return nest([*fine, *far]) if (clearance < (cap + spread) * (1 - 1e-9)).any() else masses
 
 
 def zoned_effect(
-    dem: "RasterLike | Topography",
-    far_dem: "RasterLike | Topography",
+    dem: Dems,
+    far_dem: Dems,
     points: PointsLike,
     *,
     cap: float,
@@ -59,25 +101,17 @@ def zoned_effect(
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, None)
     checked_cap(cap)
     chosen = as_model(model, depth)
-    fine = as_topography(dem, density, land, rock_equivalent, constants)
-    shared = density if np.isscalar(density) and not isinstance(far_dem, Topography) else None
-    coarse = as_topography(far_dem, shared, None, rock_equivalent, constants)
-    if not coarse.grid.is_global:
+    fine = levels_of(dem, density, land, rock_equivalent, constants)
+    coarse = far_levels_of(far_dem, density, rock_equivalent, constants)
+    if not any(level.grid.is_global for level in coarse):
         warn("the far zone's DEM is not global; nothing outside it is counted")
-    places = as_places(points, fine.ground)
+    places = as_places(points, nest(fine).ground)
     at = places.points
-    clearance = fine.grid.distance_to_border(at.lon, at.lat)
-    if (short := clearance < cap * (1 - 1e-9)).any():
-        warn(
-            f"the {cap:g}° cap leaves the fine DEM by up to {cap - clearance.min():.4g}° at "
-            f"{at.describe(short)}; the far zone's DEM fills in"
-        )
-    if (clearance < (cap + chosen.spread(constants)) * (1 - 1e-9)).any():
-        near = request.run(nest([fine, coarse]).layers(chosen), at)
-    else:
-        near = request.run(chosen.layers(fine), at)
-    threads = request.settings.threads
-    zone = FarZone(chosen.layers(coarse), cap, degree=degree, constants=constants, threads=threads)
+    near = request.run(
+        filled_in(fine, coarse, at, cap, chosen.spread(constants)).layers(chosen), at
+    )
+    layers, threads = nest(coarse).layers(chosen), request.settings.threads
+    zone = FarZone(layers, cap, degree=degree, constants=constants, threads=threads)
     needed = {FIELDS[quantity.column] for quantity in request.quantities.values()}
 
     def beyond(layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
@@ -92,5 +126,5 @@ def zoned_effect(
             results[f"{name}_far"] = Column(far[name].values, unit, f"{long_name}, outside the cap")
     settings = {"model": describe(chosen, chosen.name), "far_degree": zone.degree}
     for key, masses in (("dem_extent", fine), ("far_dem_extent", coarse)):
-        settings[key] = describe_extent(masses.grid)
+        settings[key] = " ".join(describe_extent(level.grid) for level in masses)
     return places.label(results, settings | request.describe())

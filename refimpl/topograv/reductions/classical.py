@@ -16,13 +16,13 @@ from topograv.core.fields import MGAL
 from topograv.core.method import Settings, available_threads
 from topograv.core.normal import normal_gravity
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.quantities import QUANTITIES, as_quantities
-from topograv.masses.columns import CellValues, Topography, describe_masses, topography
+from topograv.masses.columns import CellValues, Topography, describe_masses
 from topograv.reductions import martinec, surroundings, wichiencharoen
+from topograv.reductions.columns import Dems, masses_of
 from topograv.reductions.quadrature import OUTSIDE, patches_near
 from topograv.reductions.rapp import CLASSES
 from topograv.reductions.regular import BODIES
@@ -136,7 +136,7 @@ FORMULAS: dict[str, Formula] = {
 
 
 def approximate(
-    dem: RasterLike,
+    dem: Dems,
     points: PointsLike,
     *,
     formula: str,
@@ -169,7 +169,7 @@ def approximate(
         raise InputError(f"the formula {formula} {'needs a' if cap is None else 'takes no'} cap")
     threads = available_threads() if threads is None else threads
     settings = Settings(constants=constants, cap=cap, threads=threads)
-    masses = topography(dem, density=density, constants=constants)
+    masses = masses_of(dem, density, None, False, constants)
     if not chosen.lateral and np.ptp(masses.density):
         able = ", ".join(name for name, known in FORMULAS.items() if known.lateral)
         raise InputError(f"the formula {formula} takes one density; {able} take a grid")

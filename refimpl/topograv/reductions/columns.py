@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -16,15 +15,13 @@ from topograv.core.fields import FIELDS, V_U, V
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike
+from topograv.effects.zoned import Dems, levels_of
 from topograv.masses.airy import Airy
-from topograv.masses.columns import CellValues, Topography, as_topography
+from topograv.masses.columns import CellValues, Topography
 from topograv.masses.model import Model
 from topograv.masses.nested import nest
 from topograv.masses.vening_meinesz import VeningMeinesz
 from topograv.reductions.surroundings import cell_under
-
-Dems: TypeAlias = "RasterLike | Topography | list[RasterLike | Topography]"
 
 
 def masses_of(
@@ -35,8 +32,7 @@ def masses_of(
     constants: Constants,
 ) -> Topography:
     """The masses of one DEM, or of several nested on one grid."""
-    listed = dem if isinstance(dem, list | tuple) else [dem]
-    levels = [as_topography(level, density, land, rock_equivalent, constants) for level in listed]
+    levels = levels_of(dem, density, land, rock_equivalent, constants)
     return levels[0] if len(levels) == 1 else nest(levels).merged()
 
 

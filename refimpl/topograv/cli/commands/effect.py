@@ -6,13 +6,9 @@ from typing import Annotated
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import Density, GridFile, Land, OptionalPoints, Output, file_options
+from topograv.cli.files import Output
+from topograv.cli.groups import Masses, Reach, Where, Work, flag_groups
 
-Dems = Annotated[
-    list[GridFile],
-    "Heights: a grid file, or etopo5, rockies, himalaya, sangre-de-cristo. "
-    "Repeat it to nest fine DEMs in coarse ones.",
-]
 CheckpointFolder = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Keep finished tiles here, and resume from them."),
@@ -24,72 +20,49 @@ Scheduler = Annotated[
 TileSize = Annotated[int | None, typer.Option(metavar="N", help="The points in a tile.")]
 
 
-@file_options
+@flag_groups
 def command(
-    dem: Dems,
+    masses: Masses,
     out: Output,
-    points: OptionalPoints = None,
-    region: options.RegionBounds = None,
-    spacing: options.Spacing = None,
-    height: options.Height = None,
-    registration: options.Registration = None,
+    where: Where,
+    reach: Reach,
+    work: Work,
     model: options.ModelName = "topography",
     fields: options.Fields = "v,gravity",
-    method: options.MethodName = "auto",
-    accuracy: options.Accuracy = "standard",
-    cap: options.Cap = None,
     depth: options.Depth = None,
-    density: Density = None,
-    land: Land = None,
     rock_equivalent: options.RockEquivalent = False,
     stations: options.StationMode = "keep",
     ground_tolerance: options.GroundTolerance = None,
-    constant: options.ConstantValues = None,
-    threads: options.Threads = None,
-    progress: options.Progress = None,
     checkpoint: CheckpointFolder = None,
     scheduler: Scheduler = None,
     tile_size: TileSize = None,
 ) -> None:
-    """Compute the field of the topography and its compensation."""
+    """Compute the field of the topography and its compensation.
+
+    With --cap or --radius, only the masses that near each point count.
+    """
     from topograv.effects.api import effect
-    from topograv.effects.places import region_table
     from topograv.effects.quantities import as_quantities
-    from topograv.effects.region import Region
     from topograv.effects.tiles import Tiles
-    from topograv.masses import as_model, nest
-    from topograv.masses.columns import as_topography
+    from topograv.masses import as_model
 
     as_quantities(fields)
-    constants, chosen = options.constants_from(constant), as_model(model, depth)
-    where = options.points_from(points, region, spacing, height, registration)
-    tiles = None
+    constants, chosen = masses.constants, as_model(model, depth)
+    cap, points, tiles = reach.degrees(constants), where.load(), None
     if checkpoint or scheduler or tile_size is not None:
         tiles = Tiles(checkpoint=checkpoint, scheduler=scheduler, size=tile_size)
-
-    table = options.provisional_table(where)
-    reach = cap + chosen.spread(constants) if cap is not None and 0 < cap < 180 else None
-    rasters = [file.load(around=table.points, reach=reach) for file in dem]
-    # The DEM's window ends on whole cells, and the other grids must cover those.
-    wider = None if reach is None else reach + 4 * max(r.grid.largest_step for r in rasters)
-    rock = density.load(around=table.points, reach=wider) if density else None
-    mask = land.load(around=table.points, reach=wider) if land else None
-    levels = [as_topography(r, rock, mask, rock_equivalent, constants) for r in rasters]
-    if isinstance(where, Region) and where.level is None:
-        table = region_table(where, nest(levels).ground)
+    dems, described = masses.load(points, cap and cap + chosen.spread(constants))
     result = effect(
-        list(levels),
-        table,
+        list(dems),
+        points,
         model=chosen,
         fields=fields,
-        method=method,
-        accuracy=accuracy,
         cap=cap,
+        rock_equivalent=rock_equivalent,
         stations=stations,
         ground_tolerance=ground_tolerance,
-        constants=constants,
-        threads=threads,
-        progress=options.shows_progress(progress),
         tiles=tiles,
+        **described,
+        **work.keywords(),
     )
     out.write(result)

@@ -1,13 +1,12 @@
 """``topograv geoid``: the geoid and the height anomaly from a config file."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from topograv.cli.files import OutputFile, file_options
-from topograv.cli.options import Threads
+from topograv.cli.options import Threads, tell
 
 
 @file_options
@@ -24,7 +23,7 @@ def command(
 
     def report(line: str) -> None:
         if not quiet:
-            print(f"topograv: {line}", file=sys.stderr)
+            tell(line)
 
     settings = read_config(config)
     inputs = [str(config), *settings.inputs]

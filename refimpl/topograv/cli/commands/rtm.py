@@ -1,26 +1,27 @@
 """``topograv rtm``."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import Dem, Density, GridFile, Land, OptionalPoints, Output, file_options
+from topograv.cli.files import GridFile, Output, load_nest
+from topograv.cli.groups import Masses, Reach, Where, Work, flag_groups
 from topograv.cli.harmonics import CoefficientFile, MaxDegree
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
     from topograv.core.constants import Constants
-    from topograv.core.raster import Raster, RasterLike
+    from topograv.core.raster import Raster
+    from topograv.reductions.rtm.surfaces import Surfaces
 
 
 def _flag(metavar: str, text: str) -> typer.models.OptionInfo:
     return typer.Option(metavar=metavar, help=text)
 
 
-Reference = Annotated[GridFile | None, "The mean surface, on any grid."]
+Reference = Annotated[list[GridFile] | None, "The mean surface, on any grid. Repeat it to nest."]
 Smoothing = Annotated[
     str | None,
     _flag(
@@ -35,10 +36,16 @@ ReferenceCoefficients = Annotated[
 ReferenceDegree = Annotated[
     int | None, _flag("N", "Cut those harmonics, or those of a global --reference, at this degree.")
 ]
+ReferenceLatitudes = Annotated[
+    str | None,
+    _flag(
+        "geocentric|geodetic",
+        "What those coefficients are a function of. [default: geocentric, as published ones are]",
+    ),
+]
 Interpolation = Annotated[
     str, _flag("linear|cubic|nearest", "How the mean surface gets onto the DEM's cells.")
 ]
-Radius = Annotated[float, _flag("KM", "Count only the masses this near each point.")]
 Fields = Annotated[
     str,
     _flag(
@@ -67,24 +74,21 @@ GravityForm = Annotated[
     str | None, _flag("FORM", "The model's gravity: gradient (default), ellipsoidal or spherical.")
 ]
 Ellipsoid = Annotated[str | None, _flag("GRS80|WGS84", "The normal field. The default is GRS80.")]
-ZeroDegree = Annotated[float | None, _flag("M", "The constant term of the height anomaly.")]
 
 
-@file_options
+@flag_groups
 def command(
-    dem: Dem,
-    radius: Radius,
+    masses: Masses,
     out: Output,
+    where: Where,
+    reach: Reach,
+    work: Work,
     reference: Reference = None,
     smoothing: Smoothing = None,
     reference_coefficients: ReferenceCoefficients = None,
     reference_degree: ReferenceDegree = None,
+    reference_latitudes: ReferenceLatitudes = None,
     interpolation: Interpolation = "linear",
-    points: OptionalPoints = None,
-    region: options.RegionBounds = None,
-    spacing: options.Spacing = None,
-    height: options.Height = None,
-    registration: options.Registration = None,
     fields: Fields = "gravity,height_anomaly",
     below_mean: BelowMean = "harmonic",
     form: Form = "layer",
@@ -94,103 +98,86 @@ def command(
     max_degree: MaxDegree = None,
     gravity_form: GravityForm = None,
     ellipsoid: Ellipsoid = None,
-    zero_degree: ZeroDegree = None,
-    method: options.MethodName = "auto",
-    accuracy: options.Accuracy = "standard",
-    density: Density = None,
-    land: Land = None,
-    constant: options.ConstantValues = None,
-    threads: options.Threads = None,
-    progress: options.Progress = None,
+    zero_degree: options.ZeroDegree = None,
+    w0: options.GeoidPotential = None,
+    tide_system: options.TideSystem = None,
 ) -> None:
-    """Compute the field of the residual terrain, or refine a global model with it."""
-    import math
-
-    from topograv.effects.places import region_table
-    from topograv.effects.region import Region
-    from topograv.masses import topography
+    """Compute the residual terrain's field out to --radius or --cap, or refine a global model."""
     from topograv.reductions import rtm
+    from topograv.reductions.rtm.filters import filter_margin
 
-    of_model: dict[str, Any] = {
-        "max_degree": max_degree,
-        "gravity_form": gravity_form,
-        "ellipsoid": ellipsoid,
-        "zero_degree": zero_degree,
-    }
-    of_model = {name: value for name, value in of_model.items() if value is not None}
-    if of_model and global_model is None:
-        raise InputError(f"--{next(iter(of_model)).replace('_', '-')} goes with --global-model")
+    of_model = options.given(max_degree=max_degree, gravity_form=gravity_form, ellipsoid=ellipsoid)
+    of_model |= options.given(zero_degree=zero_degree, w0=w0, tide_system=tide_system)
+    if global_model is None:
+        options.refuse_strays(of_model, "--global-model")
     if (reference_coefficients is None) == (reference is None and smoothing is None):
         raise InputError(
             "give one mean surface: --reference FILE, --smoothing FILTER, "
             "or --reference-coefficients FILE"
         )
+    if reference_latitudes is not None and reference_coefficients is None:
+        raise InputError("--reference-latitudes goes with --reference-coefficients")
     more_inputs = [reference_coefficients] if reference_coefficients else []
     out.check(*more_inputs)
-    constants = options.constants_from(constant)
-    where = options.points_from(points, region, spacing, height, registration)
-    table = options.provisional_table(where)
+    constants = masses.constants
+    cap, points = reach.required(constants), where.load()
 
-    # A filter needs the whole DEM. Otherwise only the cells within the radius are read.
-    reach = math.degrees(radius * 1000 / constants.radius)
-    whole = (smoothing and reference is None) or not 0 < reach < 90
-    heights = dem.load(around=table.points, reach=None if whole else reach)
-    surface = _mean_surface(
-        heights, reference, smoothing, reference_coefficients, reference_degree, constants
-    )
-    rock, mask = density.load() if density else None, land.load() if land else None
-    if isinstance(where, Region) and where.level is None:
-        table = region_table(where, topography(heights, land=mask, constants=constants).ground)
+    # Only the cells within the radius are read, but a filter needs more.
+    needed: float | None = cap
+    if smoothing and reference is None:
+        needed = None if len(masses.dem) == 1 else cap + filter_margin(smoothing, constants)
+    dems, described = masses.load(points, needed)
+    if reference_coefficients is not None:
+        from topograv.io import read_coefficients
+
+        series = read_coefficients(reference_coefficients, max_degree=reference_degree)
+        latitudes = reference_latitudes or "geocentric"
+        surface = rtm.harmonic_surface(series, reference_degree, dems, latitudes=latitudes)
+    else:
+        surface = _gridded_surface(dems, reference, smoothing, reference_degree, constants)
     chosen: dict[str, Any] = {
-        "radius": radius,
+        "radius": reach.kilometres(constants),
         "fields": fields,
         "below_mean": below_mean,
         "form": form,
         "stations": stations,
         "ground_tolerance": ground_tolerance,
         "interpolation": interpolation,
-        "method": method,
-        "accuracy": accuracy,
-        "density": rock,
-        "land": mask,
-        "constants": constants,
-        "threads": threads,
-        "progress": options.shows_progress(progress),
     }
+    chosen |= described | work.keywords()
     if global_model is None:
-        result = rtm.rtm(heights, surface, table, **chosen)
+        result = rtm.rtm(dems, surface, points, **chosen)
     else:
-        model = global_model.load(max_degree)
-        result = rtm.refine(model, heights, surface, table, **chosen, **of_model)
+        named = global_model.name.lower() in ("egm96", "egm2008")
+        model = global_model.name if named else global_model.path
+        result = rtm.refine(model, dems, surface, points, **chosen | of_model)
     out.write(result, *more_inputs)
-    if points is not None:
-        print(_misfits(result.attrs, len(table.points)), file=sys.stderr)
+    if where.points is not None:
+        options.tell(_misfits(result.attrs, len(result)))
+    if global_model is not None:
+        options.tell(f"datum: {result.attrs['datum']}")
 
 
-def _mean_surface(
-    dem: "Raster",
-    reference: GridFile | None,
+def _gridded_surface(
+    dems: "list[Raster]",
+    reference: list[GridFile] | None,
     smoothing: str | None,
-    coefficients: Path | None,
     degree: int | None,
     constants: "Constants",
-) -> "RasterLike":
-    from topograv.io import read_coefficients
-    from topograv.reductions.rtm.surfaces import filtered_surface, harmonic_surface
+) -> "Surfaces":
+    from topograv.reductions.rtm import filtered_surface, harmonic_surface
 
-    if coefficients is not None:
-        return harmonic_surface(read_coefficients(coefficients, max_degree=degree), degree, dem)
     if degree is not None and (reference is None or smoothing):
         raise InputError("--reference-degree goes with coefficients or a global --reference alone")
-    source = dem if reference is None else reference.load()
+    source = dems if reference is None else load_nest(reference)
     if degree is not None:
-        return harmonic_surface(source, degree, dem)
+        return harmonic_surface(source, degree, dems)
     return filtered_surface(source, smoothing, constants=constants) if smoothing else source
 
 
 def _misfits(settings: dict[str, Any], count: int) -> str:
     on_ground = settings["ground_stations"]
-    line = f"topograv: {on_ground} of {count} stations are on the ground"
+    line = f"{on_ground} of {count} stations are on the ground"
     if not on_ground:
         return line
     return (

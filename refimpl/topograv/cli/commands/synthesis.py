@@ -1,15 +1,18 @@
 """``topograv synthesis``."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import GridFile, OptionalPoints, Output, file_options
+from topograv.cli.files import GridFile, Output, load_nest
+from topograv.cli.groups import Where, flag_groups
 from topograv.cli.harmonics import Coefficients, MaxDegree, MinDegree
 from topograv.core.errors import InputError
 
-Terrain = Annotated[GridFile | None, "The heights of a --region's surface."]
+Terrain = Annotated[
+    list[GridFile] | None, "The heights of a --region's surface. Repeat it to nest."
+]
 Ellipsoid = Annotated[
     str | None,
     typer.Option(
@@ -23,28 +26,22 @@ Heights = Annotated[
     str | None,
     typer.Option(metavar="normal|ellipsoidal", help="With --ellipsoid: the kind of the heights."),
 ]
-ZeroDegree = Annotated[
-    float | None,
-    typer.Option(metavar="M", help="With --ellipsoid: the constant term of the height anomaly."),
-]
 
 
-@file_options
+@flag_groups
 def command(
     coefficients: Coefficients,
     out: Output,
-    points: OptionalPoints = None,
-    region: options.RegionBounds = None,
-    spacing: options.Spacing = None,
-    height: options.Height = None,
-    registration: options.Registration = None,
+    where: Where,
     dem: Terrain = None,
     fields: options.Fields = "",
     min_degree: MinDegree = 0,
     max_degree: MaxDegree = None,
     ellipsoid: Ellipsoid = None,
     heights: Heights = None,
-    zero_degree: ZeroDegree = None,
+    zero_degree: options.ZeroDegree = None,
+    w0: options.GeoidPotential = None,
+    tide_system: options.TideSystem = None,
     constant: options.ConstantValues = None,
     threads: options.Threads = None,
 ) -> None:
@@ -52,42 +49,47 @@ def command(
 
     The default fields are v and gravity, or with --ellipsoid height_anomaly and gravity.
     """
+    from topograv.effects.places import region_table
     from topograv.effects.quantities import as_quantities
     from topograv.effects.region import Region
     from topograv.effects.synthesis import synthesize
+    from topograv.masses import nest, topography
 
+    datum = options.given(heights=heights, zero_degree=zero_degree, w0=w0, tide_system=tide_system)
     if ellipsoid is None:
-        if heights is not None or zero_degree is not None:
-            raise InputError("--heights and --zero-degree go with --ellipsoid")
-        fields = fields or "v,gravity"
-        as_quantities(fields)
-    elif min_degree or constant or dem:
-        raise InputError(
-            "--ellipsoid takes a whole model, and no --min-degree, --constant or --dem"
-        )
-    constants = options.constants_from(constant)
-    where = options.points_from(points, region, spacing, height, registration)
-    on_surface = isinstance(where, Region) and where.level is None
-    if on_surface and dem is None:
-        raise InputError("--region needs --height geoid, --height METRES, or --dem for the surface")
-    if dem is not None and not on_surface:
+        options.refuse_strays(datum, "--ellipsoid")
+        as_quantities(fields := fields or "v,gravity")
+    elif min_degree or constant:
+        raise InputError("--ellipsoid takes a whole model, and no --min-degree or --constant")
+    constants, points = options.constants_from(constant), where.load()
+    if isinstance(points, Region) and points.level is None:
+        if dem is None:
+            raise InputError(
+                "--region needs --height geoid, --height METRES, or --dem for the surface"
+            )
+        ground = nest([topography(level, constants=constants) for level in load_nest(dem)]).ground
+        points = region_table(points, ground)
+    elif dem is not None:
         raise InputError("--dem only gives the heights of a --region's surface")
-    if ellipsoid is not None:
-        from topograv.reductions.rtm import model_field
-
-        named = coefficients.name.lower() in ("egm96", "egm2008")
-        given: dict[str, Any] = {"max_degree": max_degree, "zero_degree": zero_degree}
-        given |= {"heights": heights or "normal", "ellipsoid": ellipsoid, "threads": threads}
-        model = coefficients.name if named else coefficients.path
-        out.write(model_field(model, where, fields or "height_anomaly,gravity", **given))
+    if ellipsoid is None:
+        series = coefficients.load(max_degree)
+        out.write(
+            synthesize(
+                series, points, fields, min_degree=min_degree, constants=constants, threads=threads
+            )
+        )
         return
-    result = synthesize(
-        coefficients.load(max_degree),
-        where,
-        fields,
-        min_degree=min_degree,
-        dem=dem.load() if dem else None,
-        constants=constants,
+    from topograv.reductions.rtm import model_field
+
+    named = coefficients.name.lower() in ("egm96", "egm2008")
+    result = model_field(
+        coefficients.name if named else coefficients.path,
+        points,
+        fields or "height_anomaly,gravity",
+        max_degree=max_degree,
+        ellipsoid=ellipsoid,
         threads=threads,
+        **datum,
     )
     out.write(result)
+    options.tell(f"datum: {result.attrs['datum']}")

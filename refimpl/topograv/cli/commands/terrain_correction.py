@@ -5,12 +5,9 @@ from typing import Annotated
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import Density, GridFile, Land, OptionalPoints, Output, file_options
+from topograv.cli.files import Output
+from topograv.cli.groups import Masses, Reach, Where, Work, flag_groups
 
-Dems = Annotated[list[GridFile], "Heights: a grid file or a dataset. Repeat it to nest DEMs."]
-Cap = Annotated[
-    float, typer.Option(metavar="DEG", help="The radius; Hayford's 166.735 km is 1.4995.")
-]
 Geometry = Annotated[
     str, typer.Option(metavar="spherical|planar", help="A cap and tesseroids, or a flat Earth.")
 ]
@@ -19,47 +16,32 @@ Level = Annotated[
 ]
 
 
-@file_options
+@flag_groups
 def command(
-    dem: Dems,
+    masses: Masses,
     out: Output,
-    cap: Cap,
-    points: OptionalPoints = None,
-    region: options.RegionBounds = None,
-    spacing: options.Spacing = None,
-    height: options.Height = None,
-    registration: options.Registration = None,
+    where: Where,
+    reach: Reach,
+    work: Work,
     geometry: Geometry = "spherical",
     level: Level = "station",
-    method: options.MethodName = "auto",
-    accuracy: options.Accuracy = "standard",
     stations: options.StationMode = "cell",
     ground_tolerance: options.GroundTolerance = None,
-    density: Density = None,
-    land: Land = None,
-    constant: options.ConstantValues = None,
-    threads: options.Threads = None,
-    progress: options.Progress = None,
 ) -> None:
-    """Compute the Bouguer reduction and its terrain correction."""
+    """Compute the Bouguer reduction and its terrain correction, out to --radius or --cap."""
     from topograv.reductions import terrain_correction
 
-    where = options.points_from(points, region, spacing, height, registration)
-    at = options.provisional_table(where).points
+    cap, points = reach.required(masses.constants), where.load()
+    dems, described = masses.load(points, cap)
     result = terrain_correction(
-        [file.load(around=at, reach=cap if 0 < cap < 180 else None) for file in dem],
-        where,
+        dems,
+        points,
         cap=cap,
         geometry=geometry,
         level=level,
         stations=stations,
         ground_tolerance=ground_tolerance,
-        method=method,
-        accuracy=accuracy,
-        density=density and density.load(),
-        land=land and land.load(),
-        constants=options.constants_from(constant),
-        threads=threads,
-        progress=options.shows_progress(progress),
+        **described,
+        **work.keywords(),
     )
     out.write(result)

@@ -7,7 +7,8 @@ __getattr__, __all__ = lazy_exports(
     {
         "api": ["rtm"],
         "combination": ["model_field", "refine"],
+        "filters": ["filtered_surface"],
+        "harmonics": ["harmonic_surface"],
         "omission": ["omission_error"],
-        "surfaces": ["filtered_surface", "harmonic_surface"],
     },
 )

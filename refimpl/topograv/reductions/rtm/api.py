@@ -1,6 +1,5 @@
 """The field of the residual terrain."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -11,7 +10,7 @@ from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.method import Method, Settings
-from topograv.core.raster import Raster, RasterLike, as_raster
+from topograv.core.raster import Raster
 from topograv.effects.api import station_columns
 from topograv.effects.evaluate import narrowed, warn_of_edges, warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
@@ -20,14 +19,17 @@ from topograv.effects.request import Request
 from topograv.integrators.own_cells import own_cell_fields
 from topograv.masses.columns import CellValues, describe_masses
 from topograv.masses.stations import Stations, place_stations
+from topograv.reductions.columns import Dems
+from topograv.reductions.reach import cap_of
 from topograv.reductions.rtm.continuation import BELOW_MEAN, harmonic_correction
 from topograv.reductions.rtm.parts import BODIES, PARTS, four_parts
 from topograv.reductions.rtm.residual import Residual
+from topograv.reductions.rtm.surfaces import Surfaces, finest_first
 
 
 def rtm(
-    dem: RasterLike,
-    reference: RasterLike,
+    dem: Dems,
+    reference: Surfaces,
     points: PointsLike,
     *,
     radius: float,
@@ -76,23 +78,21 @@ def rtm(
         comes with the endings ``_bouguer``, ``_terrain``, ``_mean_bouguer``, ``_mean_terrain``
         and ``_correction``; it is the first two, minus the next two, plus the last.
     """
-    if not 0 < radius * 1000 <= math.pi * constants.radius:
-        limit = math.pi * constants.radius / 1000
-        raise InputError(f"the radius must lie between 0 and {limit:.0f} km, not {radius:g} km")
+    cap = cap_of(radius, constants)
     require_choice(below_mean, BELOW_MEAN, "value below the mean surface")
     require_choice(form, ("layer", *BODIES), "form")
     if form == "planar" and method != "auto":
         raise InputError("the planar form has one method only; leave it out")
-    cap = min(math.degrees(radius * 1000 / constants.radius), 180.0)
     method = "flat-prism" if form == "planar" else method
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, None)
     if misplaced := [name for name, wanted in request.quantities.items() if wanted.on_geoid]:
         raise InputError(f"{misplaced[0]} lies on the geoid; ask for height_anomaly instead")
 
-    surface = as_raster(reference, "the mean surface")
+    surface = finest_first(reference, "the mean surface")
     residual = Residual.of(dem, surface, interpolation, density, land, constants)
     given, label = as_places(points, residual.topography.ground)
-    room = [grid.distance_to_border(given.lon, given.lat) for grid in (residual.grid, surface.grid)]
+    reached = np.max([level.distance_to_border(given.lon, given.lat) for level in surface], axis=0)
+    room = [residual.grid.distance_to_border(given.lon, given.lat), reached]
     smaller = "the mean surface" if (room[1] < np.minimum(room[0], cap) - 1e-9).any() else "the DEM"
     warn_of_short_cap(np.minimum(*room), given, cap, smaller)
     placed = place_stations(residual.topography, given, stations, ground_tolerance)

@@ -12,13 +12,13 @@ from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.normal import level_ellipsoid, normal_gravity_at, relative_normal_gradient
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.io.harmonics.models import load_model
 from topograv.io.table import Table
-from topograv.masses.columns import topography
+from topograv.reductions.columns import Dems, masses_of
 from topograv.reductions.global_model import GRAVITY_FORMS, Datum, GlobalModel
 from topograv.reductions.rtm.api import rtm
+from topograv.reductions.rtm.surfaces import Surfaces
 from topograv.spectral.normal import (
     normal_potential,
     stated_tide_system,
@@ -112,8 +112,8 @@ def model_field(
 
 def refine(
     model: Any,
-    dem: RasterLike,
-    reference: RasterLike,
+    dem: Dems,
+    reference: Surfaces,
     points: PointsLike,
     *,
     radius: float,
@@ -137,10 +137,10 @@ def refine(
         The other columns are those of :func:`rtm`.
     """
     names = _names(fields)
-    masses = {key: options.get(key) for key in ("density", "land")}
+    masses = options.get("density"), options.get("land")
     constants = options.get("constants", DEFAULT_CONSTANTS)
     at, label = as_places(
-        points, lambda *place: topography(dem, constants=constants, **masses).ground(*place)
+        points, lambda *place: masses_of(dem, *masses, False, constants).ground(*place)
     )
     needed = {"height_anomaly": None} | {_QUANTITIES[name][2]: None for name in names}
     terrain: Any = rtm(dem, reference, _table(at), radius=radius, fields=needed, **options)

@@ -1,5 +1,6 @@
 """The masses between the terrain and its mean surface."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,9 +12,10 @@ from topograv.core.constants import Constants
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.layers import Layer, VolumeLayer
-from topograv.core.raster import Raster, RasterLike
-from topograv.masses.columns import CellValues, Topography, on_cells, topography
-from topograv.reductions.rtm.surfaces import interpolated
+from topograv.core.raster import Raster
+from topograv.masses.columns import CellValues, Topography, on_cells
+from topograv.reductions.columns import Dems, masses_of
+from topograv.reductions.rtm.surfaces import nest_interpolated
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +34,19 @@ class Residual:
     @classmethod
     def of(
         cls,
-        dem: RasterLike,
-        reference: Raster,
+        dem: Dems,
+        reference: Sequence[Raster],
         interpolation: str,
         density: "CellValues | None",
         land: "CellValues | None",
         constants: Constants,
     ) -> Self:
         """From the arguments of :func:`rtm`."""
-        masses = topography(dem, density=density, land=land, constants=constants)
+        masses = masses_of(dem, density, land, False, constants)
         grid = masses.grid
-        mean = interpolated(reference, grid, interpolation)
+        mean = nest_interpolated(reference, grid, interpolation)
         if np.isnan(mean).all():
-            extents = ("/".join(f"{x:g}" for x in g.bounds) for g in (reference.grid, grid))
+            extents = ("/".join(f"{x:g}" for x in g.bounds) for g in (reference[-1].grid, grid))
             raise InputError("the mean surface, {}, misses the DEM, {}".format(*extents))
         wet = True if land is None else on_cells(land, grid, "the land mask") == 0
         water = np.broadcast_to(np.multiply(wet, constants.water_density), grid.shape)

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 CELLS = [(10, 45, 900), (11, 45, 1200), (10, 46, 1500), (11, 46, 1200)]
+FILES = {"--points": "points.csv", "--out": "out.csv"}
 EFFECT = "effect --dem dem.csv --points points.csv --out out.csv"
 
 
@@ -26,7 +27,8 @@ def effect(topograv_cli):
     def effect(flags="", dem=DEM, points=POINTS):
         Path("dem.csv").write_text(dem)
         Path("points.csv").write_text(points)
-        return topograv_cli(f"{EFFECT} {flags}")
+        usual = [f"{flag} {name}" for flag, name in FILES.items() if flag not in flags.split()]
+        return topograv_cli(f"effect --dem dem.csv {' '.join(usual)} {flags}")
 
     return effect
 
