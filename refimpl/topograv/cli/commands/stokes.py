@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import GridFile, Output, file_options
+from topograv.cli.files import GridFile, Output
+from topograv.cli.groups import Reach, flag_groups
 from topograv.cli.harmonics import CoefficientFile, MaxDegree
 from topograv.core.errors import InputError, warn
 
@@ -47,7 +48,6 @@ Model = Annotated[
     CoefficientFile | None,
     "A global model, or a disturbing potential on the sphere, for what the cap leaves out.",
 ]
-Cap = Annotated[float, typer.Option(metavar="DEG", help="The radius within which gravity counts.")]
 Quantity = Annotated[
     str,
     typer.Option(metavar="anomaly|disturbance", help="Stokes' kernel is taken, or Hotine's."),
@@ -84,10 +84,10 @@ Rule = Annotated[
 ]
 
 
-@file_options
+@flag_groups
 def command(
     gravity: Gravity,
-    cap: Cap,
+    reach: Reach,
     out: Output,
     quantity: Quantity = "anomaly",
     kernel: Form = None,
@@ -112,8 +112,9 @@ def command(
         raise InputError("--max-degree goes with --model, which was not given")
     if kernel_degree is not None and form == "spherical":
         raise InputError("the spherical kernel has no degree; choose another with --kernel")
-    recipe = Recipe(cap=cap, kernel=form, kernel_degree=kernel_degree, rule=rule)
     constants, bounds = options.constants_from(constant), region and parse_bounds(region)
+    cap = reach.required(constants)
+    recipe = Recipe(cap=cap, kernel=form, kernel_degree=kernel_degree, rule=rule)
     series = None
     if model is not None:
         from topograv.io import load_model
