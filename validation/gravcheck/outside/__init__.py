@@ -1,0 +1,1 @@
+"""The data that some cases need and that the project may not ship: its sources, and fetching it."""
