@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.arrays import FloatArray, IntArray, as_floats
+from topograv.core.arrays import BoolArray, FloatArray, IntArray, as_floats
 from topograv.core.errors import InputError
 
 ON_EDGE = 1e-12
@@ -107,6 +107,16 @@ class Grid:
         west, east, _ = columns.indices(self.shape[1])
         return Grid(self.lon_edges[west : east + 1], self.lat_edges[south : north + 1])
 
+    def cut_by(self, other: "Grid") -> "Grid":
+        """The same region, with those edges of another grid added that cross it."""
+        return self.cut_at(other.lon_edges, other.lat_edges)
+
+    def cut_at(self, lon: ArrayLike, lat: ArrayLike) -> "Grid":
+        """The same region, cut along those of some meridians and parallels that cross it."""
+        lon = np.asarray(lon, float)
+        lon = lon - 360 * np.floor((lon - self.lon_edges[0]) / 360)
+        return Grid(with_cuts(self.lon_edges, lon), with_cuts(self.lat_edges, lat))
+
     def locate(
         self, lon: ArrayLike, lat: ArrayLike, *, east: bool = True, north: bool = True
     ) -> tuple[IntArray, IntArray]:
@@ -124,6 +134,12 @@ class Grid:
             column = column % self.shape[1]
         inside = (row >= 0) & (row < self.shape[0]) & (column >= 0) & (column < self.shape[1])
         return np.where(inside, row, -1), np.where(inside, column, -1)
+
+    def on_line(self, lon: ArrayLike, lat: ArrayLike) -> BoolArray:
+        """Whether places in degrees lie on the edge of a cell."""
+        sides = (False, True)
+        cells = np.array([self.locate(lon, lat, east=e, north=n) for e in sides for n in sides])
+        return (cells != cells[0]).any(axis=(0, 1))
 
     def distance_to_border(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
         """Radius in degrees of the largest cap about each point that the grid covers.
@@ -165,6 +181,16 @@ class Grid:
 def describe_extent(grid: Grid) -> str:
     """W/E/S/N, as a result's settings record it."""
     return "/".join(f"{side:.10g}" for side in grid.bounds)
+
+
+def with_cuts(edges: FloatArray, cuts: ArrayLike) -> FloatArray:
+    """Ascending edges with the cuts that fall between them, except those that are there already."""
+    cuts = np.unique(cuts)
+    cuts = cuts[(cuts > edges[0]) & (cuts < edges[-1])]
+    cuts = cuts[np.diff(cuts, prepend=-np.inf) > 4 * ON_EDGE]
+    place = np.searchsorted(edges, cuts)
+    new = np.minimum(cuts - edges[place - 1], edges[place] - cuts) > 4 * ON_EDGE
+    return np.insert(edges, place[new], cuts[new])
 
 
 def _checked_edges(values: ArrayLike, name: str) -> FloatArray:

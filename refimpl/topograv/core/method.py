@@ -48,6 +48,7 @@ class Settings:
         accuracy: A key of ``TOLERANCES``. Approximate rules ignore it.
         cap: Only masses within this many degrees of a point count. None takes all.
         potential: Whether the potential is wanted. Its tolerance costs more than the vector's.
+        horizontal: Whether the pull to the north and to the east is wanted.
         tensor: Whether the second derivatives are wanted.
         threads: How many threads to use. It never changes the result.
         advance: Called with the number of points that were just finished.
@@ -57,6 +58,7 @@ class Settings:
     accuracy: str = "standard"
     cap: float | None = None
     potential: bool = True
+    horizontal: bool = True
     tensor: bool = True
     threads: int = field(default_factory=available_threads)
     advance: Callable[[int], None] = ignore_progress
@@ -75,11 +77,20 @@ class Settings:
 
 
 class Method(Protocol):
-    """A way to compute the field of layers. Each is a frozen dataclass of its own options."""
+    """A way to compute the field of layers. Each is a frozen dataclass of its own options.
+
+    One that takes more than even blocks on a sphere lists those of ``TRAITS`` in an attribute
+    ``accepts``. Layers with any other trait are refused before they reach it.
+    """
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         """Return one row a point and one column for each of ``FIELDS``, in SI units.
 
-        A column may hold anything if ``settings.potential`` or ``settings.tensor`` spares it.
+        A column may hold anything if the settings spare it.
         """
         ...
+
+
+def accepted_by(method: Method) -> frozenset[str]:
+    """The traits of layers that a method says it can take."""
+    return frozenset(getattr(method, "accepts", ()))

@@ -7,17 +7,18 @@ import numpy as np
 
 from topograv.core.choices import describe
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.earth import Earth, Gradient
+from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError
 from topograv.core.fields import FIELDS
-from topograv.core.layers import Layer
+from topograv.core.layers import Layer, common_ellipsoid
 from topograv.core.method import Method
-from topograv.core.raster import RasterLike
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography, as_topography, describe_masses
+from topograv.masses.columns import CellValues, describe_masses
 from topograv.masses.model import Model
-from topograv.masses.nested import nest
+from topograv.masses.nested import Dems, as_nest
 from topograv.masses.registry import as_model
 from topograv.masses.stations import Stations, place_stations
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def effect(
-    dem: "RasterLike | Topography | list[RasterLike | Topography]",
+    dem: Dems,
     points: PointsLike,
     *,
     model: str | Model = "topography",
@@ -44,14 +45,19 @@ def effect(
     threads: int | None = None,
     progress: bool = False,
     tiles: "Tiles | None" = None,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
 ) -> Labelled:
     """The field of the topography together with its compensation, δV.
 
     Args:
-        dem: Heights in metres, each the flat top of its cell, or a ``Topography``. A list of
-            them is nested: at each place only the finest counts.
+        dem: Heights in metres, or a ``Topography``. A list of them is nested: at each place
+            only the finest counts.
         points: A DataFrame or mapping with ``lon``, ``lat`` and ``height``, a tuple of those
-            three, a DataArray of heights, or a :class:`Region`. Heights are above the sphere.
+            three, a DataArray of heights, or a :class:`Region`. Degrees, and metres above the
+            sphere or the ellipsoid.
         model: A name such as ``airy`` or ``pratt:convention=solved``, or a model object.
         fields: Names from the ten fields, ``gravity``, ``height_anomaly``, ``xi``, ``eta``,
             ``dte``, ``pite`` and ``site``.
@@ -62,9 +68,10 @@ def effect(
         density: The rock's density in kg/m³: a number or a grid.
         land: A grid that is not zero where a negative height is dry land.
         rock_equivalent: Compress the sea into rock of the same mass.
-        stations: For points on the ground that miss their cell's top. ``keep`` computes where
-            they are, ``cell`` sets each one's own cell to its height, and ``move`` puts it on
-            its cell. The last two add the columns ``misfit`` and ``on_ground``.
+        stations: For points on the ground that miss the DEM's. ``keep`` computes where
+            they are, ``cell`` sets each one's own cell to its height or bends sloping ground
+            through it, and ``move`` puts it on the ground. The last two add the columns
+            ``misfit`` and ``on_ground``.
         ground_tolerance: How many metres outside the heights of the nine cells around it a
             point may lie, and still be on the ground. The default is a third of a cell, from
             50 to 300 m.
@@ -72,16 +79,32 @@ def effect(
         threads: The default is one for each processor. It never changes the result.
         progress: Show a progress bar on standard error.
         tiles: Keep finished tiles on disk, or compute them on a cluster.
+        geometry: ``spherical``, or ``ellipsoidal``: latitudes are geodetic, heights lie along the
+            normal, and fields are along north, east and that normal.
+        ellipsoid: ``GRS80``, which None means too, or ``WGS84``.
+        ground: ``blocks`` have flat tops. ``bilinear`` goes through the DEM's values at the
+            cells' centres. ``smooth`` has no creases, and has each value as its cell's mean.
+        density_gradient: B in kg/m⁴, or (B, C, ...): the rock's density at the height h in
+            metres is ``density`` + B h + C h² + ...
 
     Returns:
         The points with one more column a field. Gridded points give a Dataset with each
         variable's ``units``, and others a DataFrame with ``attrs["units"]``. The other
         ``attrs`` record the settings.
+
+    Raises:
+        InputError: If an argument cannot be used, or the method cannot take the masses.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> dem = Raster(Grid.regular(10, 10.2, 46, 46.2, (2, 2)), 1000.0)
+        >>> effect(dem, (10.1, 46.1, 1000), fields="gravity").gravity.round(1).item()
+        106.6
     """
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, tiles)
     chosen = as_model(model, depth)
-    levels = dem if isinstance(dem, list | tuple) else [dem]
-    masses = nest([as_topography(d, density, land, rock_equivalent, constants) for d in levels])
+    earth = Earth(geometry, ellipsoid, ground, density_gradient)
+    masses = as_nest(dem, density, land, rock_equivalent, constants, earth)
     at, label = as_places(points, masses.ground)
     if cap is not None:
         warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
@@ -89,8 +112,7 @@ def effect(
     settings |= request.describe()
     if stations == "keep":
         return label(request.run(masses.layers(chosen), at), settings)
-    ground = masses.parts[0] if len(masses.parts) == 1 else masses.merged()
-    placed = place_stations(ground, at, stations, ground_tolerance)
+    placed = place_stations(masses, at, stations, ground_tolerance)
     results = request.run(masses.layers(chosen), placed.points, placed)
     return label(results | station_columns(placed), settings | placed.summary())
 
@@ -115,16 +137,45 @@ def field(
     threads: int | None = None,
     progress: bool = False,
     tiles: "Tiles | None" = None,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
 ) -> Labelled:
-    """The field of any layers. The other arguments and the result are as for :func:`effect`."""
+    """The field of any layers.
+
+    Args:
+        layers: One :class:`VolumeLayer` or :class:`SurfaceLayer`, or several.
+        points: As for :func:`effect`, like the arguments that are not listed here.
+        geometry: ``ellipsoidal`` puts the layers on the ``ellipsoid``. A layer that is on one
+            already stays there, and all must be on the same.
+        ground: How the bottom and the top of each volume layer are shaped.
+        density_gradient: The terms that are added to the density of each volume layer.
+
+    Returns:
+        As from :func:`effect`.
+
+    Raises:
+        InputError: If an argument cannot be used, or the method cannot take the layers.
+
+    Examples:
+        >>> from topograv import Grid, VolumeLayer
+        >>> shell = VolumeLayer(Grid([0, 360], [-90, 90]), 0, 1000, 2670)
+        >>> field(shell, (10, 45, 1000), "gravity").gravity.round(3).item()
+        223.902
+    """
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, tiles)
     listed = [layers] if isinstance(layers, Layer) else list(layers)
     if strangers := [layer for layer in listed if not isinstance(layer, Layer)]:
         kind = type(strangers[0]).__name__
         raise InputError(f"a layer must be a VolumeLayer or a SurfaceLayer, not {kind}")
+    earth = Earth(geometry, ellipsoid, ground, density_gradient)
+    listed = [earth.applied(layer) for layer in listed]
+    if figure := common_ellipsoid(listed):
+        earth = Earth("ellipsoidal", figure, ground, density_gradient)
     places = as_places(points)
     at = places.points
     if cap is not None and listed:
         borders = [layer.grid.distance_to_border(at.lon, at.lat) for layer in listed]
         warn_of_short_cap(np.max(borders, axis=0), at, cap, "the layers")
-    return places.label(request.run(listed, at), request.describe())
+    return places.label(request.run(listed, at), request.describe() | earth.describe())

@@ -10,7 +10,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError, warn
-from topograv.core.layers import Layer, SurfaceLayer
+from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings
 from topograv.core.points import Points
 from topograv.effects.methods import method_name
@@ -20,7 +20,12 @@ FORMAT_VERSION = 1
 
 
 class Checkpoint:
-    """``job.json`` describes the job, and each ``tile-N.npz`` repeats its fingerprint."""
+    """``job.json`` describes the job, and each ``tile-N.npz`` repeats its fingerprint.
+
+    Attributes:
+        tile_size: The points in a tile.
+        horizontal: Whether the tiles hold the horizontal pull.
+    """
 
     def __init__(
         self,
@@ -34,7 +39,7 @@ class Checkpoint:
         self._folder = folder
         constants = settings.constants
         inputs = {
-            "masses": _digest(array for layer in layers for array in _arrays(layer)),
+            "masses": _digest(array for layer in layers for array in layer.arrays()),
             "points": _digest((points.lon, points.lat, points.height)),
             "method": method_name(method),
             "accuracy": settings.accuracy,
@@ -44,10 +49,11 @@ class Checkpoint:
         }
         manifest = folder / "job.json"
         if manifest.exists():
-            tile_size = _read_manifest(manifest, inputs)
+            tile_size, self.horizontal = _read_manifest(manifest, inputs, settings.horizontal)
         else:
             folder.mkdir(parents=True, exist_ok=True)
             job = {"version": FORMAT_VERSION, "tile_size": tile_size, "inputs": inputs}
+            job["horizontal"] = self.horizontal = settings.horizontal
             with atomic_path(manifest) as temporary:
                 temporary.write_text(json.dumps(job, indent=2) + "\n")
         self.tile_size = tile_size
@@ -77,14 +83,16 @@ class Checkpoint:
         return self._folder / f"tile-{number}.npz"
 
 
-def _read_manifest(path: Path, inputs: dict) -> int:
-    """Check that a folder belongs to this job, and return the size of its tiles."""
+def _read_manifest(path: Path, inputs: dict, horizontal: bool) -> tuple[int, bool]:
+    """Check that a folder belongs to this job. Returns its ``tile_size`` and ``horizontal``."""
     try:
         job = json.loads(path.read_text())
         version = job["version"]
         if version == FORMAT_VERSION:
             tile_size = int(job["tile_size"])
             changed = [name for name in inputs if job["inputs"][name] != inputs[name]]
+            if horizontal and not job.get("horizontal", True) and "fields" not in changed:
+                changed.append("fields")
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is not a checkpoint's description of its job") from None
     if version != FORMAT_VERSION:
@@ -94,15 +102,7 @@ def _read_manifest(path: Path, inputs: dict) -> int:
             f"the checkpoint {path.parent.parent} was made from other inputs "
             f"({', '.join(changed)}); remove it or use another folder"
         )
-    return tile_size
-
-
-def _arrays(layer: Layer) -> list[FloatArray]:
-    if isinstance(layer, SurfaceLayer):
-        heights = [np.array([layer.height])]
-    else:
-        heights = [layer.bottom, layer.top]
-    return [layer.grid.lon_edges, layer.grid.lat_edges, layer.density, *heights]
+    return tile_size, job.get("horizontal", True)
 
 
 def _digest(arrays: Iterable[FloatArray]) -> str:

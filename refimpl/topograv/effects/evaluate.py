@@ -7,7 +7,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import warn
-from topograv.core.fields import V_NN, V
+from topograv.core.fields import V_E, V_N, V_NN, V
 from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings
 from topograv.core.points import Points
@@ -22,7 +22,8 @@ def passes(quantities: Mapping[str, Quantity]) -> int:
 def narrowed(settings: Settings, quantities: Iterable[Quantity]) -> Settings:
     """The settings that spare the fields which some quantities do not need."""
     columns = {quantity.column for quantity in quantities}
-    return replace(settings, potential=V in columns, tensor=max(columns) >= V_NN)
+    horizontal, tensor = bool(columns & {V_N, V_E}), max(columns) >= V_NN
+    return replace(settings, potential=V in columns, horizontal=horizontal, tensor=tensor)
 
 
 def evaluate(

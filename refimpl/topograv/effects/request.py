@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, Self
 from topograv import __version__
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import Constants
-from topograv.core.layers import Layer
-from topograv.core.method import Method, Settings, available_threads
+from topograv.core.layers import Layer, require_plain
+from topograv.core.method import Method, Settings, accepted_by, available_threads
 from topograv.core.points import Points
 from topograv.effects.evaluate import evaluate, passes
 from topograv.effects.methods import as_method, method_name
@@ -55,6 +55,8 @@ class Request:
     ) -> dict[str, Column]:
         """The results, one column a quantity, with the rock that ``stations`` add under them."""
         method = self.method
+        if any(layer.traits for layer in layers):
+            require_plain(layers, f"the method {method_name(method)}", accepted_by(method))
         if self.tiles is not None:
             from topograv.effects.tiles import TiledMethod
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -57,6 +57,7 @@ class TiledMethod:
             folder = Path(tiles.checkpoint) / f"pass-{self._passes}"
             checkpoint = Checkpoint(folder, layers, points, method, settings, size)
             size = checkpoint.tile_size
+            settings = replace(settings, horizontal=checkpoint.horizontal)
         order = spatial_order(points)
         members = [order[start : start + size] for start in range(0, len(points), size)]
 

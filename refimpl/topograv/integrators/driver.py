@@ -7,7 +7,7 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import FIELDS
-from topograv.core.layers import Layer, SurfaceLayer
+from topograv.core.layers import Layer, SurfaceLayer, require_plain
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.tesseroids.cells import Block, Cells, Job, check_depths, make_job, pack
@@ -22,6 +22,7 @@ def integrate(
     add_layer: AddLayer, layers: Sequence[Layer], points: Points, settings: Settings
 ) -> FloatArray:
     """Sum the layers' fields, one layer in memory at a time."""
+    require_plain(layers, "this integrator")
     check_depths(layers, points, settings.constants.radius)
     results = np.zeros((len(points), len(FIELDS)))
     if not layers or not len(points):

@@ -23,7 +23,7 @@ def own_cell_fields(stations: Stations, points: Points, settings: Settings) -> F
     """
     own = stations.own_cells
     widths, lengths = np.diff(own.lon_edges)[:, 0], np.diff(own.lat_edges)[:, 0]
-    if not own.station.size or max(widths.max(), lengths.max()) > WIDEST_CELL:
+    if not own.station.size or own.earth.traits or max(widths.max(), lengths.max()) > WIDEST_CELL:
         return stations.added(points, Direct(), settings)
     packed = pack(own.layer(0))
     assert packed is not None
@@ -31,7 +31,7 @@ def own_cell_fields(stations: Stations, points: Points, settings: Settings) -> F
     places = make_stations(points, make_job(settings, cells, 1))
     cosines = cosine_of(own.lat_edges)
     fields, work = np.zeros((len(points), len(FIELDS))), new_workspace()
-    for entry, (index, lon, lat, bottom, top, density) in enumerate(zip(*own, strict=True)):
+    for entry, (index, lon, lat, bottom, top, density) in enumerate(zip(*own[:6], strict=True)):
         cells.lon_edges[0], cells.lon_edges[1:] = lon
         cells.lat_edges[0], cells.lat_edges[1:] = lat
         cells.cos_lat_edges[:2] = cosines[entry]

@@ -8,7 +8,7 @@ import numpy as np
 from topograv.core.layers import Layer
 from topograv.masses.airy import Airy, root_layer
 from topograv.masses.columns import Topography
-from topograv.masses.model import Model
+from topograv.masses.model import Model, pointwise
 from topograv.masses.pratt import Pratt
 
 
@@ -23,9 +23,10 @@ class AiryPratt(Model):
     name: ClassVar[str] = "airy-pratt"
     form: str = "spherical"
 
+    @pointwise
     def compensation(self, topography: Topography) -> list[Layer]:
         sea, constants = topography.sea, topography.constants
         thickness = np.where(sea, 0, Airy(form=self.form).root_thickness(topography))
         (columns,) = Pratt(form=self.form).compensation(topography)
         roots = root_layer(topography.grid, thickness, constants.crust_thickness, constants)
-        return [roots, columns.scaled(sea)]
+        return [roots.on_ellipsoid(topography.earth.figure), columns.scaled(sea)]

@@ -1,94 +1,42 @@
-"""Topographic masses: what differs from a sphere of crust with nothing above it."""
+"""From a DEM, and what lies on its rock, to the topographic masses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.arrays import BoolArray, FloatArray
-from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
-from topograv.core.errors import InputError, warn
-from topograv.core.grid import Grid, describe_extent
-from topograv.core.layers import VolumeLayer, height_for_volume
-from topograv.core.raster import Raster, RasterLike, as_raster, is_grid
-from topograv.io.voids import VOID_CODES
-
-CellValues: TypeAlias = "ArrayLike | RasterLike"
-"""A number, an array of the DEM's shape (south row first), or a grid that covers the DEM."""
-
-_LIGHTEST_ROCK = 25.0  # kg/m³; anything lighter was given in g/cm³
+from topograv.core.earth import PLAIN, Earth, Gradient
+from topograv.core.ellipsoid import Ellipsoid
+from topograv.core.errors import InputError
+from topograv.core.grid import describe_extent
+from topograv.core.layers import VolumeLayer
+from topograv.core.raster import RasterLike
+from topograv.masses.cell_values import CellValues as CellValues
+from topograv.masses.cell_values import check_gradient, checked_heights, rock_density
+from topograv.masses.cell_values import on_cells as on_cells
+from topograv.masses.relief import Relief
+from topograv.masses.terrain import Topography as Topography
+from topograv.masses.terrain import blocks
 
 
 class Stratum(NamedTuple):
     """A material that lies on the bedrock: ice, water or sediment.
 
-    It reaches from the stratum above it, or from the surface, down to the height ``base``.
+    Attributes:
+        base: The height in metres down to which it reaches, from the stratum above it or from
+            the surface.
+        density: In kg/m³, at height 0.
+        name: What messages call it.
+        density_gradient: (B, C, ...), which add B h + C h² + ... at the height h in metres.
     """
 
     base: CellValues
     density: CellValues
     name: str = "stratum"
-
-
-@dataclass(frozen=True, eq=False)
-class Topography:
-    """The topographic masses on a grid, as :func:`topography` and :func:`layered` make them.
-
-    Attributes:
-        layers: The masses. Below height 0 their density is the contrast against rock.
-        surface: The height one stands at: of the ground, the ice or the water.
-        bedrock: The height of the rock's top.
-        density: The density of the rock.
-    """
-
-    grid: Grid
-    layers: tuple[VolumeLayer, ...]
-    surface: FloatArray
-    bedrock: FloatArray
-    density: FloatArray
-    constants: Constants
-
-    @property
-    def sea(self) -> BoolArray:
-        """The cells whose rock lies below sea level, under something that reaches up to it."""
-        return (self.bedrock < 0) & (self.surface == 0)
-
-    def column_mass(self) -> FloatArray:
-        """Each column's mass in kg per steradian (Makhloof 2007, eq. 3.1)."""
-        radius = self.constants.radius
-        return sum((layer.column_mass(radius) for layer in self.layers), np.zeros(self.grid.shape))
-
-    def planar_load(self) -> FloatArray:
-        """Each column's mass in kg/m² on a flat Earth (Makhloof 2007, eq. 3.19)."""
-        loads = (layer.density * (layer.top - layer.bottom) for layer in self.layers)
-        return sum(loads, np.zeros(self.grid.shape))
-
-    def equivalent_height(self, form: str = "spherical") -> FloatArray:
-        """The height of rock with each column's mass (Makhloof 2007, eqs. 3.17 and 3.25)."""
-        require_choice(form, ("spherical", "planar"), "form")
-        if form == "planar":
-            height = self.planar_load() / self.density
-        else:
-            volume = self.column_mass() / self.density
-            height = height_for_volume(0.0, volume, self.constants.radius)
-        # Bare rock keeps its height to the last bit, so that a point on it stays on it.
-        return np.where(self.surface == self.bedrock, self.bedrock, height)
-
-    def rock_equivalent(self, form: str = "spherical") -> "Topography":
-        """The same masses, with water, ice and sediment compressed into rock."""
-        height = self.equivalent_height(form)
-        rock = VolumeLayer.between(self.grid, 0.0, height, self.density, "topography")
-        return replace(self, layers=(rock,), bedrock=height)
-
-    def ground(self, lon: ArrayLike, lat: ArrayLike) -> FloatArray:
-        """The height of the surface at some places; on a cell's edge, the higher side's."""
-        height = Raster(self.grid, self.surface).highest(lon, lat)
-        if outside := int(np.isnan(height).sum()):
-            warn(f"{outside} of the surface points lie outside the DEM and were put at height 0")
-        return np.nan_to_num(height)
+    density_gradient: Gradient = ()
 
 
 def topography(
@@ -97,23 +45,45 @@ def topography(
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
     constants: Constants = DEFAULT_CONSTANTS,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
 ) -> Topography:
     """Rock above sea level, and rock replaced by water or by air below it.
 
     Args:
-        dem: Heights in metres, each the flat top of its cell.
-        density: The rock's density in kg/m³. The default is the crust's.
+        dem: Heights in metres.
+        density: The rock's density in kg/m³ at height 0. The default is the crust's.
         land: True or nonzero where a negative height is dry land instead of sea floor.
         constants: The radius and the default densities.
+        geometry: ``spherical`` or ``ellipsoidal``.
+        ellipsoid: ``GRS80``, which None means too, or ``WGS84``.
+        ground: ``blocks``, ``bilinear`` or ``smooth``.
+        density_gradient: B or (B, C, ...), which add B h + C h² + ... to the rock's density at
+            the height h in metres. :class:`Earth` says more about the last four.
+
+    Returns:
+        The masses.
+
+    Raises:
+        InputError: If the DEM has a void, or a density is not positive or misses a cell.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> dem = Raster(Grid.regular(0, 2, 0, 1, (1, 2)), [[100, 300]])
+        >>> topography(dem, ground="bilinear").ground([0.25, 1.25], 0.5)
+        array([100., 250.])
     """
-    grid, height = _heights(dem, constants)
-    rock = _rock_density(density, grid, constants)
-    sea = height < 0
+    earth = Earth(geometry, ellipsoid, ground, density_gradient)
+    raster = checked_heights(dem, constants)
+    grid, rock = raster.grid, rock_density(density, raster, constants)
+    check_gradient(grid, rock, earth.density_gradient, raster.values)
+    wet = np.broadcast_to(True, grid.shape)
     if land is not None:
-        sea &= on_cells(land, grid, "the land mask") == 0
-    contrast = np.where(height >= 0, rock, np.where(sea, constants.water_density, 0) - rock)
-    layer = VolumeLayer(grid, np.minimum(height, 0), np.maximum(height, 0), contrast, "topography")
-    return Topography(grid, (layer,), np.where(sea, 0, height), height, rock, constants)
+        wet = on_cells(land, grid, "the land mask", raster.covered) == 0
+    masses = blocks(raster, rock, wet, constants, earth)
+    return masses if ground == "blocks" else masses.under(Relief.of(raster, ground, rock, wet))
 
 
 def layered(
@@ -122,34 +92,58 @@ def layered(
     *,
     density: "CellValues | None" = None,
     constants: Constants = DEFAULT_CONSTANTS,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    density_gradient: Gradient = (),
 ) -> Topography:
-    """Columns of several materials on rock (Makhloof 2007, eqs. 3.1 and 3.2).
+    """Flat-topped columns of several materials on rock (Makhloof 2007, eqs. 3.1 and 3.2).
 
     Args:
-        surface: The height of the top of everything. A negative one has air above it.
+        surface: The height in metres of the top of everything. A negative one has air above it.
         strata: The materials from the top down. Each may be absent from any cell, where its
             base equals its top. The sea is a stratum like any other.
-        density: The density of the rock under the last stratum.
+        density: The density in kg/m³ of the rock under the last stratum.
         constants: The radius and the default densities.
+        geometry: As for :func:`topography`.
+        ellipsoid: Likewise.
+        density_gradient: Likewise, for the rock.
+
+    Returns:
+        The masses.
+
+    Raises:
+        InputError: If a stratum's base lies above its top, or a value is missing.
     """
-    grid, ground = _heights(surface, constants)
-    rock = _rock_density(density, grid, constants)
-    layers = [VolumeLayer(grid, np.minimum(ground, 0), 0.0, -rock, "air below sea level")]
-    top = ground
+    earth = Earth(geometry, ellipsoid, "blocks", density_gradient)
+    raster = checked_heights(surface, constants)
+    grid, ground, covered = raster.grid, raster.values, raster.covered
+    rock = [rock_density(density, raster, constants), *earth.density_gradient]
+
+    def layer(bottom: ArrayLike, top: ArrayLike, own: list, less: list, name: str) -> VolumeLayer:
+        count = max(len(own), len(less))
+        padded = ([*terms, *[0.0] * (count - len(terms))] for terms in (own, less))
+        first, *rest = (a - b for a, b in zip(*padded, strict=True))
+        figure = earth.figure
+        return VolumeLayer(grid, bottom, top, first, name, density_gradient=rest, ellipsoid=figure)
+
+    layers, top = [layer(np.minimum(ground, 0), 0.0, [], rock, "air below sea level")], ground
     for stratum in strata:
         name = stratum.name
-        base = on_cells(stratum.base, grid, f"the base of the {name}")
-        own = on_cells(stratum.density, grid, f"the density of the {name}")
+        base = on_cells(stratum.base, grid, f"the base of the {name}", covered)
+        base = base if covered is None else np.where(covered, base, 0.0)
+        own = [on_cells(stratum.density, grid, f"the density of the {name}", covered)]
+        terms = [*own, *Earth(density_gradient=stratum.density_gradient).density_gradient]
         if (inverted := base > top).any():
             raise InputError(
                 f"the base of the {name} lies above its top in {grid.describe_cells(inverted)}"
             )
-        layers.append(VolumeLayer(grid, np.maximum(base, 0), np.maximum(top, 0), own, name))
-        layers.append(VolumeLayer(grid, np.minimum(base, 0), np.minimum(top, 0), own - rock, name))
+        layers.append(layer(np.maximum(base, 0), np.maximum(top, 0), terms, [], name))
+        layers.append(layer(np.minimum(base, 0), np.minimum(top, 0), terms, rock, name))
         top = base
-    layers.append(VolumeLayer(grid, 0.0, np.maximum(top, 0), rock, "topography"))
+    check_gradient(grid, rock[0], earth.density_gradient, top)
+    layers.append(layer(0.0, np.maximum(top, 0), rock, [], "topography"))
     present = tuple(layer for layer in layers if (layer.top > layer.bottom).any())
-    return Topography(grid, present, ground, top, rock, constants)
+    return Topography(grid, present, ground, top, rock[0], constants, earth, covered)
 
 
 def as_topography(
@@ -158,54 +152,32 @@ def as_topography(
     land: "CellValues | None",
     rock_equivalent: bool,
     constants: Constants,
+    earth: Earth = PLAIN,
 ) -> Topography:
-    """The masses of a DEM, or masses that were built already."""
+    """The masses of a DEM, or masses that were built already.
+
+    Those keep their own ``earth``. The arguments are those of :func:`topograv.effect`.
+
+    Raises:
+        InputError: If built masses come with arguments that they were not built with.
+    """
     if not isinstance(dem, Topography):
-        dem = topography(dem, density=density, land=land, constants=constants)
+        dem = topography(dem, density=density, land=land, constants=constants, **earth.keywords())
     elif density is not None or land is not None:
         raise InputError("a Topography has its own density and land mask; do not give them again")
     elif replace(dem.constants, normal_gravity=None) != replace(constants, normal_gravity=None):
         raise InputError("the Topography was built with other constants; pass the same ones")
+    elif other := earth.describe().items() - dem.earth.describe().items():
+        key, value = min(other)
+        raise InputError(f"the Topography was not built with the {key} {value}; build it so")
     return dem.rock_equivalent() if rock_equivalent else dem
 
 
 def describe_masses(*parts: Topography) -> dict[str, str]:
-    """The extent of each DEM and the range of the densities, for a result's settings."""
+    """The extent of each DEM, the range of the densities and the ``earth``, as settings."""
     low = min(part.density.min() for part in parts)
     high = max(part.density.max() for part in parts)
     return {
         "dem_extent": " ".join(describe_extent(part.grid) for part in parts),
         "density": f"{low:g}" if low == high else f"{low:g} to {high:g}",
-    }
-
-
-def on_cells(values: CellValues, grid: Grid, name: str) -> FloatArray:
-    """One value for each cell of a grid. Another grid is sampled at the cells' centres."""
-    if not is_grid(values):
-        return grid.per_cell(values, name)  # type: ignore[arg-type]
-    sampled = as_raster(values, name).on(grid)
-    if (missing := np.isnan(sampled)).any():
-        raise InputError(f"{name} has no value for the DEM's {grid.describe_cells(missing)}")
-    return grid.per_cell(sampled, name)
-
-
-def _heights(dem: RasterLike, constants: Constants) -> tuple[Grid, FloatArray]:
-    raster = as_raster(dem)
-    grid, height = raster.grid, raster.grid.per_cell(raster.values, "the DEM")
-    void = np.isin(height, VOID_CODES) | (np.abs(height) > constants.radius)
-    if void.any():
-        raise InputError(f"the DEM has a void ({height[void][0]:g}) in {grid.describe_cells(void)}")
-    return grid, height
-
-
-def _rock_density(density: "CellValues | None", grid: Grid, constants: Constants) -> FloatArray:
-    if density is None:
-        return grid.per_cell(constants.crust_density, "the density")
-    if isinstance(density, int | float) and not 0 < density < np.inf:
-        raise InputError(f"the density must be a positive number, not {density:g}")
-    rock = on_cells(density, grid, "the density")
-    if rock.max() < _LIGHTEST_ROCK and rock.min() > 0:
-        raise InputError(f"a density of {rock.max():g} looks like g/cm³; give it in kg/m³")
-    if (bad := rock <= 0).any():
-        raise InputError(f"the density is not positive in {grid.describe_cells(bad)}")
-    return rock
+    } | parts[0].earth.describe()

@@ -6,7 +6,7 @@ from typing import ClassVar
 from topograv.core.choices import require_choice
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.masses.columns import Topography
-from topograv.masses.model import Model, checked_depth
+from topograv.masses.model import Model, checked_depth, pointwise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,14 +23,16 @@ class Helmert1(Model):
     depth: float = 21_000.0
     form: str = "spherical"
 
+    @pointwise
     def compensation(self, topography: Topography) -> list[Layer]:
         require_choice(self.form, ("spherical", "planar"), "form of Helmert's condensation")
         depth = checked_depth(self.depth, 0.0, topography)
         if self.form == "planar":
             density = topography.planar_load()
         else:
-            density = topography.column_mass() / (topography.constants.radius - depth) ** 2
-        return [SurfaceLayer(topography.grid, 0.0 - depth, -density, "condensed layer")]
+            density = topography.column_mass() / topography.taper.area(-depth)
+        layer = SurfaceLayer(topography.grid, 0.0 - depth, -density, "condensed layer")
+        return [layer.on_ellipsoid(topography.earth.figure)]
 
 
 @dataclass(frozen=True, kw_only=True)

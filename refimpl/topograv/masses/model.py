@@ -1,12 +1,17 @@
 """What a mass model is: the topography, and something that compensates it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import partial, wraps
+from typing import ClassVar, TypeAlias, TypeVar
 
 from topograv.core.constants import Constants
 from topograv.core.errors import InputError, warn
 from topograv.core.layers import Layer
 from topograv.masses.columns import Topography
+
+M = TypeVar("M", bound="Model")
+Compensation: TypeAlias = Callable[[M, Topography], list[Layer]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +34,19 @@ class Model:
     def layers(self, topography: Topography) -> list[Layer]:
         """The topography together with its compensation."""
         return [*topography.layers, *self.compensation(topography)]
+
+
+def pointwise(compensation: Compensation[M]) -> Compensation[M]:
+    """Make a model's compensation of blocks serve every vertical under sloping ground too.
+
+    It must depend on each column alone, and smoothly on its height on either side of sea level.
+    """
+
+    @wraps(compensation)
+    def everywhere(self: M, topography: Topography) -> list[Layer]:
+        return topography.pointwise(partial(compensation, self))
+
+    return everywhere
 
 
 def checked_depth(depth: float | None, default: float, topography: Topography) -> float:

@@ -8,9 +8,10 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
-from topograv.core.layers import Layer, VolumeLayer, column_volume
+from topograv.core.layers import Layer, VolumeLayer
+from topograv.core.volumes import Taper
 from topograv.masses.columns import Topography
-from topograv.masses.model import Model, checked_depth
+from topograv.masses.model import Model, checked_depth, pointwise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,7 @@ class Pratt(Model):
     convention: str = "known"
     form: str = "spherical"
 
+    @pointwise
     def compensation(self, topography: Topography) -> list[Layer]:
         require_choice(self.convention, ("known", "solved"), "convention of Pratt's model")
         require_choice(self.form, ("spherical", "series", "planar"), "form of Pratt's model")
@@ -45,17 +47,18 @@ class Pratt(Model):
                 f"{grid.describe_cells(too_deep)}"
             )
         if self.form == "spherical":
-            contrast = -topography.column_mass() / column_volume(-depth, top, constants.radius)
+            contrast = -topography.column_mass() / topography.taper.volume(-depth, top)
         elif self.form == "series":
             contrast = _series_contrast(topography, depth, top)
         else:
             contrast = -topography.planar_load() / (depth + top)
-        return [VolumeLayer(grid, -depth, top, contrast, "compensating column")]
+        columns = VolumeLayer(grid, -depth, top, contrast, "compensating column")
+        return [columns.on_ellipsoid(topography.earth.figure)]
 
 
 def _series_contrast(topography: Topography, depth: float, top: FloatArray) -> FloatArray:
     """Minus mass over volume, with the quotient expanded to second order in 1/R."""
-    radius = topography.constants.radius
+    radius = topography.taper.radius
 
     def terms(low: FloatArray | float, high: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The volume per steradian is R² (high − low) (1 + first + second)."""
@@ -66,5 +69,10 @@ def _series_contrast(topography: Topography, depth: float, top: FloatArray) -> F
     for layer in topography.layers:
         own_first, own_second = terms(layer.bottom, layer.top)
         quotient = 1 + (own_first - first) * (1 - first) + own_second - second
-        load += layer.density * (layer.top - layer.bottom) * quotient
+        density = layer.density
+        if layer.density_gradient:  # the series is for one density, so the column's mean
+            extra = Taper(radius).mass(layer.bottom, layer.top, (0.0, *layer.density_gradient))
+            volume = Taper(radius).volume(layer.bottom, layer.top)
+            density = density + extra / np.where(volume > 0, volume, 1.0)
+        load += density * (layer.top - layer.bottom) * quotient
     return -load / (depth + top)

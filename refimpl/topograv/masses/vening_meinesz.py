@@ -13,6 +13,7 @@ from topograv.core.constants import Constants
 from topograv.core.errors import InputError
 from topograv.core.layers import Layer
 from topograv.core.raster import Raster
+from topograv.core.volumes import Taper
 from topograv.masses.airy import root_for_mass, root_layer
 from topograv.masses.columns import Topography
 from topograv.masses.model import Model, checked_depth
@@ -33,7 +34,7 @@ class VeningMeinesz(Model):
 
     The roots lie on a grid of their own, which goes past the DEM as far as the bending does,
     so the total mass is conserved. Under a fine DEM its cells are up to a twelfth of the
-    regionality wide.
+    regionality wide. They are flat-topped under sloping ground too.
 
     Attributes:
         depth: Normal thickness T of the crust in metres. None takes the constants'.
@@ -77,7 +78,7 @@ class VeningMeinesz(Model):
         return np.where(x < self.reach, shape, 0)
 
     def compensation(self, topography: Topography) -> list[Layer]:
-        constants = topography.constants
+        constants, figure = topography.constants, topography.earth.figure
         depth = checked_depth(self.depth, constants.crust_thickness, topography)
         planar = self.form == "planar"
         load = topography.planar_load() if planar else topography.column_mass()
@@ -92,5 +93,6 @@ class VeningMeinesz(Model):
         if planar:
             thickness = carried.values / constants.mantle_contrast
         else:
-            thickness = root_for_mass(carried.values, depth, constants)
-        return [root_layer(carried.grid, thickness, depth, constants)]
+            taper = Taper.of(carried.grid, figure, constants.radius)
+            thickness = root_for_mass(carried.values, depth, constants, taper)
+        return [root_layer(carried.grid, thickness, depth, constants, figure)]
