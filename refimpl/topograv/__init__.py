@@ -8,6 +8,7 @@ __getattr__, __all__ = lazy_exports(
     __name__,
     {
         "core.constants": ["Constants"],
+        "core.ellipsoid": ["Ellipsoid"],
         "core.errors": ["InputError", "TopogravWarning"],
         "core.fields": ["FIELDS"],
         "core.grid": ["Grid"],
