@@ -102,6 +102,7 @@ class Atmosphere(ABC):
         That is the air missing where there is land, and the extra air in dry hollows, in layers
         at most ``slab`` metres thick.
         """
+        topography.earth.require_plain("the displaced air", but={"graded"})
         surface, radius = topography.surface, topography.constants.radius
         layers = []
         lowest, highest = surface.min(initial=0) / slab, surface.max(initial=0) / slab
