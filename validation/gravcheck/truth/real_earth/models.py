@@ -15,10 +15,7 @@ from numpy.typing import ArrayLike
 
 from gravcheck.truth.bodies import Array, Blocks
 from gravcheck.truth.flexure import bent
-from gravcheck.truth.models import _DEFAULTS as DEFAULTS
-from gravcheck.truth.models import _HELMERT_DEPTH as HELMERT_DEPTH
-from gravcheck.truth.models import _REGIONALITY as REGIONALITY
-from gravcheck.truth.models import MODELS
+from gravcheck.truth.models import _DEFAULTS, _HELMERT_DEPTH, Variant
 from gravcheck.truth.real_earth.figure import Figure
 from gravcheck.truth.real_earth.ground import Dem, Ground, band_rule, ground_of
 from gravcheck.truth.real_earth.solids import Column, Solid, Spots, solid_of
@@ -41,7 +38,7 @@ def solids_of(
     """The topography of one DEM or a nest, and the masses that compensate it.
 
     Args:
-        model: One of ``MODELS``, in the form that conserves mass.
+        model: A name as for ``--model``, in the form that conserves mass.
         dems: The finest first. Each counts where none before it lies.
         figure: The sphere or ellipsoid that heights are measured from.
         ground: ``blocks``, ``bilinear`` or ``smooth``.
@@ -53,12 +50,15 @@ def solids_of(
     Raises:
         ValueError: If the model or the ground is unknown, or a plate is to bend under a nest.
     """
-    if model not in MODELS or (model == "vening-meinesz" and len(dems) > 1):
+    variant = Variant.named(model, depth)
+    nested_plate = variant.name == "vening-meinesz" and len(dems) > 1
+    if nested_plate or (variant.form, variant.convention) != ("spherical", "known"):
         raise ValueError(f"no independent statement of the model {model!r} on these DEMs")
-    given = DEFAULTS | dict(constants or {})
+    model, depth = variant.name, variant.depth
+    given = _DEFAULTS | dict(constants or {})
     T = given["crust_thickness"] if depth is None else depth
     D = given["compensation_depth"] if depth is None else depth
-    below = 0.0 if model == "helmert2" else HELMERT_DEPTH if depth is None else depth
+    below = 0.0 if model == "helmert2" else _HELMERT_DEPTH if depth is None else depth
     solids = []
     for index, dem in enumerate(dems):
         shaped = ground_of(dem, ground, dems[:index])
@@ -72,7 +72,7 @@ def solids_of(
         if model in ("pratt", "airy-pratt"):
             solids.append(solid(partial(level.pratt, D, model == "pratt", rock_equivalent)))
         if model == "vening-meinesz":
-            solids.append(level.plate(T))
+            solids.append(level.plate(T, variant))
     return solids
 
 
@@ -109,7 +109,7 @@ class _Level:
         mass = self._mass(spots) * (on_land_too | self._sea(spots))
         return Column(-depth, top, [-mass / _integral(-depth, top, [1.0], self._area(spots))])
 
-    def plate(self, depth: float) -> Solid:
+    def plate(self, depth: float, variant: Variant) -> Solid:
         ground, dem = self.ground, self.ground.dem
         north, across = band_rule(ground.lat_edges, 16)
         east, along = _gauss(north.size)
@@ -123,8 +123,10 @@ class _Level:
             sums, (np.einsum("rcij,ri,j->rc", mass, across, along / 2), 1), strict=True
         ):
             np.add.at(total, np.ix_(ground.rows, ground.columns), areas * values)
-        scale = REGIONALITY / self.given["radius"]
-        lon_edges, lat_edges, carried = bent(dem.lon_edges, dem.lat_edges, sums[0] / sums[1], scale)
+        scale = variant.regionality / self.given["radius"]
+        lon_edges, lat_edges, carried = bent(
+            dem.lon_edges, dem.lat_edges, sums[0] / sums[1], scale, variant.curve
+        )
         contrast, area = (
             self.given["mantle_contrast"],
             _band_areas(lat_edges, self.figure)[..., None],
