@@ -1,6 +1,7 @@
 """The field along a real orbit, in the local frame or in the orbit's own."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,12 +10,16 @@ from scipy.spatial.transform import Rotation
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.earth import Earth
+from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError
 from topograv.core.fields import TENSOR, VECTOR
 from topograv.effects.quantities import as_quantities
 from topograv.effects.synthesis import synthesize
 from topograv.satellite.ephemeris import earth_fixed
 from topograv.satellite.orbits import EARTH_ROTATION, ground_track
+from topograv.spectral.frames import to_geodetic, warn_if_on_sphere
+from topograv.spectral.potential import as_potential
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,6 +38,8 @@ def along_orbit(
     max_degree: int | None = None,
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
 ) -> "pd.DataFrame":
     """The orbit's rows in their order, with ``lon``, ``lat``, ``height`` and the fields added.
 
@@ -47,26 +54,53 @@ def along_orbit(
         max_degree: The highest degree to use; the default is the model's.
         constants: The sphere's radius.
         threads: How many threads to use; the default is all.
+        geometry: ``spherical`` gives geocentric latitudes, heights above the sphere and a local
+            frame along the radius. ``ellipsoidal`` gives geodetic ones, and a local frame along
+            the normal. The positions and the orbital frame are the same either way.
+        ellipsoid: With ``ellipsoidal``: ``GRS80``, which None means too, or ``WGS84``.
+
+    Returns:
+        The table. A series that was made on the sphere draws a warning.
+
+    Raises:
+        InputError: If a position lies inside the Earth, or the orbital frame lacks times.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from topograv.spectral import load_potential
+        >>> orbit = pd.DataFrame({"x": [6.63e6], "y": [0.0], "z": [0.0]})
+        >>> along_orbit(load_potential("egm96", max_degree=2), orbit, "v_uu").v_uu.round().item()
+        2744.0
     """
     require_choice(frame, ("local", "orbital"), "frame")
     positions, names = earth_fixed(orbit), list(as_quantities(fields))
     track = ground_track(np.zeros(len(orbit)), positions, 0.0, constants.radius)
-    points = orbit.assign(lon=track.lon, lat=track.lat, height=track.height)
+    potential, earth = as_potential(model), Earth(geometry, ellipsoid)
+    warn_if_on_sphere(potential, "a real orbit")
+    lat, height = track.lat, track.height
+    if earth.figure is not None:
+        lat, height = to_geodetic(earth.figure, lat, constants.radius + height)
+    points = orbit.assign(lon=track.lon, lat=lat, height=height)
     turned = [name for name in names if name in VECTOR + TENSOR] if frame == "orbital" else []
     azimuth = _azimuths(orbit, positions, track.lon, track.lat) if turned else np.zeros(0)
     helpers = [name for group in (VECTOR, TENSOR) if set(group) & set(turned) for name in group]
     options: dict[str, Any] = {"min_degree": min_degree, "max_degree": max_degree}
-    result = synthesize(
-        model, points, names + helpers, constants=constants, threads=threads, **options
-    )
+    options |= {"constants": constants, "geometry": geometry, "ellipsoid": earth.figure}
+    # The series' figure has been warned of, and the points' frame is not in doubt.
+    unlabelled = replace(potential, figure=None)
+    result = synthesize(unlabelled, points, names + helpers, threads=threads, **options)
     result.attrs["frame"] = frame
+    if potential.figure is not None:
+        result.attrs["masses_on"] = potential.figure
     if not turned:
         return result
     cos, sin = np.cos(azimuth), np.sin(azimuth)
+    tilt = np.radians(lat - track.lat)  # of the normal against the radius
+    level, lean = np.cos(tilt), np.sin(tilt)
     axes: dict[str, dict[str, Any]] = {
-        "n": {"n": cos, "e": sin},
-        "e": {"n": sin, "e": -cos},
-        "u": {"u": 1.0},
+        "n": {"n": cos * level, "e": sin, "u": cos * lean},
+        "e": {"n": sin * level, "e": -cos, "u": sin * lean},
+        "u": {"n": -lean, "u": level},
     }
     units = result.attrs["units"]
     for name in turned:

@@ -71,27 +71,36 @@ def sample_latitudes(grid: Grid) -> FloatArray:
 
 
 class Analysis:
-    """The analysis on one grid to one degree, prepared for use on many functions."""
+    """The analysis on one grid to one degree, prepared for use on many functions.
 
-    def __init__(self, grid: Grid, degree: int, quadrature: str, threads: int) -> None:
+    With a ``margin``, its rings serve functions of the latitude of that many more degrees.
+
+    Attributes:
+        lat: The rings' latitudes in degrees.
+    """
+
+    def __init__(
+        self, grid: Grid, degree: int, quadrature: str, threads: int, margin: int = 0
+    ) -> None:
         require_choice(quadrature, QUADRATURES, "quadrature")
         self._threads = threads
         self._along = _along_parallels(grid, checked_degree(degree), quadrature, threads)
-        self._lat = sample_latitudes(grid)
+        self.lat = sample_latitudes(grid)
         self._weights = np.diff(np.sin(np.radians(grid.lat_edges)))
         self._across: list[Across | EvenBlocks] = []
+        wider = degree + margin
         if quadrature == "gauss" and _is_gauss(grid):
             self._weights = _gauss_rule(grid.shape[0])[1]
-        elif quadrature == "blocks" and (steps := EvenBlocks.steps(grid.lat_edges, degree)):
-            even, odd = EvenBlocks(steps, degree, False), EvenBlocks(steps, degree, True)
-            self._lat, self._across = even.lat, [even, odd]
+        elif quadrature == "blocks" and (steps := EvenBlocks.steps(grid.lat_edges, wider)):
+            even, odd = EvenBlocks(steps, wider, False), EvenBlocks(steps, wider, True)
+            self.lat, self._across = even.lat, [even, odd]
         elif quadrature != "simple":
             if quadrature == "blocks":
-                self._lat, matrices = block_weights(grid.lat_edges, degree)
+                self.lat, matrices = block_weights(grid.lat_edges, wider)
             else:
-                self._lat, matrices = resampling_weights(_even_latitudes(grid), degree)
+                self.lat, matrices = resampling_weights(_even_latitudes(grid), wider)
             mirrored = np.allclose(grid.lat_edges, -grid.lat_edges[::-1], rtol=0, atol=1e-12)
-            self._across = [Across(matrix, self._lat, degree, mirrored) for matrix in matrices]
+            self._across = [Across(matrix, self.lat, wider, mirrored) for matrix in matrices]
         if quadrature != "blocks" and degree > (resolved := resolved_degree(grid)):
             raise InputError(
                 f"point samples on this grid resolve degree {resolved}, not {degree}; "
@@ -101,9 +110,13 @@ class Analysis:
         self._parts = [slice(0, None, 2), slice(1, None, 2)] if self._across else [slice(None)]
         sizes = [(grid.shape[0], len(range(degree + 1)[part])) for part in self._parts]
         self._rows = [np.empty(size, complex) for size in sizes]
-        self._rings = np.empty((self._lat.size, degree + 1), complex)
+        self._rings = np.empty((self.lat.size, degree + 1), complex)
 
     def __call__(self, values: FloatArray) -> ComplexArray:
+        return from_rings(self.rings(values), self.lat, self._threads)
+
+    def rings(self, values: FloatArray) -> ComplexArray:
+        """What :func:`from_rings` takes, in an array that the next call overwrites."""
         step = max(_CHUNK // values.shape[1], _FEWEST_ROWS)
         for start in range(0, len(values), step):
             chunk = self._along(values[start : start + step])
@@ -113,7 +126,7 @@ class Analysis:
             np.multiply(self._rows[0], self._weights[:, None], out=self._rings)
         for across, rows, part in zip(self._across, self._rows, self._parts, strict=False):
             across.apply(rows, self._rings[:, part])
-        return from_rings(self._rings, self._lat, self._threads)
+        return self._rings
 
 
 def resolved_degree(grid: Grid) -> int:

@@ -2,7 +2,8 @@
 
 A column adds 4πGR/(2n + 1) ρ ∫ (r/R)ᵖ dh to degree n, with p = n + 2 for the exterior series
 and p = 1 − n for the interior one. The binomial series of (r/R)ᵖ about a level separates the
-degree from the column, so each power of height needs one harmonic analysis.
+degree from the column, so each power of height needs one harmonic analysis. Layers that are more
+than even blocks on a sphere go to :mod:`topograv.spectral.solid`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,18 +16,17 @@ from scipy.special import exprel
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
-from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
+from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer, common_ellipsoid
 from topograv.spectral.analysis import Analysis
-from topograv.spectral.legendre import checked_degree
+from topograv.spectral.legendre import checked_degree, checked_powers
 from topograv.spectral.moments import clipped, extent, height_moments, occupied
-from topograv.spectral.potential import Potential
+from topograv.spectral.potential import SPHERE, Potential
 from topograv.spectral.rings import ComplexArray, thread_count
+from topograv.spectral.solid import LARGEST_GROWTH, radial_extent, solid_series
 
 DEFAULT_TOLERANCE = 1e-10
 
 _WIDEST_SERIES = 16.0  # degree × half the range of heights / radius; wider layers are cut in two
-_MOST_POWERS = 200
-_LARGEST_GROWTH = 300.0  # the natural logarithm of (r/R)ᵖ
 
 
 def coefficients(
@@ -55,10 +55,11 @@ def coefficients(
         threads: How many threads to use; the default is all.
     """
     expansion = _Expansion(degree, interior, powers, tolerance, quadrature, constants, threads)
+    expansion.check(layers)
     total = np.zeros((degree + 1, degree + 1), complex)
     for _, series in expansion.terms(layers):
         total += series
-    return Potential(total, constants.radius, interior, expansion.limit(layers))
+    return expansion.potential(total, layers)
 
 
 def coefficients_by_power(
@@ -73,11 +74,11 @@ def coefficients_by_power(
 ) -> list[Potential]:
     """What each power of height adds to :func:`coefficients`. The first holds the exact parts."""
     expansion = _Expansion(degree, interior, powers, 1e-300, quadrature, constants, threads)
+    expansion.check(layers)
     totals = np.zeros((powers, degree + 1, degree + 1), complex)
     for power, series in expansion.terms(layers):
         totals[power - 1] += series
-    limit = expansion.limit(layers)
-    return [Potential(total, constants.radius, interior, limit) for total in totals]
+    return [expansion.potential(total, layers) for total in totals]
 
 
 def vening_meinesz_filter(degree: int, *, band: float = 150, order: float = 3) -> FloatArray:
@@ -102,13 +103,7 @@ class _Expansion:
 
     def __post_init__(self) -> None:
         checked_degree(self.degree)
-        if self.powers is not None and self.powers < 1:
-            raise InputError(f"at least one power of height is needed, not {self.powers}")
-        if self.powers is not None and self.powers > _MOST_POWERS:
-            raise InputError(
-                f"at most {_MOST_POWERS} powers of height can be kept, not {self.powers}; "
-                "without a number, all that matter are"
-            )
+        checked_powers(self.powers)
         if not 0 < self.tolerance < 1:
             raise InputError(f"the tolerance must lie between 0 and 1, not {self.tolerance:g}")
 
@@ -117,9 +112,27 @@ class _Expansion:
         n = np.arange(self.degree + 1.0)
         return 1 - n if self.interior else n + 2
 
-    def limit(self, layers: Sequence[Layer]) -> float | None:
-        ends = [height for layer in layers for height in extent(layer) or ()]
-        return self.constants.radius + (min if self.interior else max)(ends) if ends else None
+    def check(self, layers: Sequence[Layer]) -> None:
+        common_ellipsoid(layers)
+        if self.powers is not None and any(layer.traits for layer in layers):
+            raise InputError(
+                "a number of powers goes with even blocks on the sphere; leave it out with "
+                "--geometry ellipsoidal, --ground or --density-gradient"
+            )
+        if self.quadrature != "blocks" and any(layer.slopes for layer in layers):
+            raise InputError(
+                f"the quadrature {self.quadrature} takes the heights as samples, so it cannot "
+                "take sloping ground (--ground); leave out one of the two"
+            )
+
+    def potential(self, series: ComplexArray, layers: Sequence[Layer]) -> Potential:
+        ends = [r for layer in layers for r in radial_extent(layer, self.constants) or ()]
+        limit, figure = (
+            (min if self.interior else max)(ends, default=None),
+            common_ellipsoid(layers),
+        )
+        name = figure.name if figure else SPHERE
+        return Potential(series, self.constants.radius, self.interior, limit, name)
 
     def terms(self, layers: Sequence[Layer]) -> Iterator[tuple[int, ComplexArray]]:
         """Each power's number, and its share of the series."""
@@ -127,6 +140,10 @@ class _Expansion:
         newton = 4 * np.pi * self.constants.G * self.constants.radius / (2 * n + 1)
         grid, threads = None, thread_count(self.threads)
         for layer in layers:
+            if layer.traits:
+                options = self.interior, self.tolerance, self.quadrature, self.constants, threads
+                yield 1, solid_series(layer, self.degree, *options)
+                continue
             if layer.grid != grid:
                 grid = layer.grid
                 analysis = Analysis(grid, self.degree, self.quadrature, threads)
@@ -140,7 +157,7 @@ class _Expansion:
         radius = self.constants.radius
         if height > -radius:
             logarithm = self.exponents * np.log1p(height / radius)
-            if logarithm.max() < _LARGEST_GROWTH:
+            if logarithm.max() < LARGEST_GROWTH:
                 return np.exp(logarithm)
         raise InputError(f"a series of degree {self.degree} overflows for masses at {height:g} m")
 

@@ -10,7 +10,6 @@ derivatives use truncation coefficients of orders 1 and 2.
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -18,13 +17,14 @@ from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
 from topograv.core.fields import FIELDS
-from topograv.core.layers import Layer, SurfaceLayer
+from topograv.core.layers import Layer, VolumeLayer, require_plain
 from topograv.core.points import Points
 from topograv.spectral.analysis import Analysis
 from topograv.spectral.legendre import checked_degree, legendre_polynomials, zone_quadrature
-from topograv.spectral.levels import chebyshev_levels, fields_between_levels, parts_for
-from topograv.spectral.moments import clipped, extent, height_moments
+from topograv.spectral.levels import fields_between_levels, parts_for
+from topograv.spectral.moments import clipped, extent
 from topograv.spectral.rings import ComplexArray, thread_count
+from topograv.spectral.sheets import Sheets
 
 SMALLEST_CAP = 0.05
 """Degrees. No series of a practicable degree resolves a smaller cap."""
@@ -47,7 +47,7 @@ def checked_cap(cap: float) -> float:
 
 
 @dataclass(frozen=True)
-class _Sheets:
+class _Analysed:
     """Single layers that stand in for a layer: their heights, and their densities' series."""
 
     heights: FloatArray
@@ -81,12 +81,13 @@ class FarZone:
         constants: Constants = DEFAULT_CONSTANTS,
         threads: int | None = None,
     ) -> None:
+        require_plain(layers, "a far zone by truncation coefficients", but={"graded"})
         self.cap = checked_cap(cap)
         self.degree = default_degree(cap) if degree is None else checked_degree(degree)
         if order is not None and not 1 <= order <= _MOST_NODES:
             raise InputError(f"the order must lie between 1 and {_MOST_NODES}, not {order}")
         self._constants, self._threads = constants, thread_count(threads)
-        self._sheets: list[_Sheets] = []
+        self._sheets: list[_Analysed] = []
         grid = None
         for layer in layers:
             if layer.grid != grid:
@@ -144,25 +145,18 @@ class FarZone:
         clearance = radius * math.sin(math.radians(min(cap, 90)))
         return math.ceil(-math.log(_PRECISION) / math.asinh(2 * clearance / (high - low)))
 
-    def _condense(self, layer: Layer, order: int | None, analysis: Analysis) -> Iterator[_Sheets]:
+    def _condense(self, layer: Layer, order: int | None, analysis: Analysis) -> Iterator[_Analysed]:
         """Sheets at Chebyshev's nodes with the same moments in height as the layer's columns."""
         if (ends := extent(layer)) is None:
             return
-        if isinstance(layer, SurfaceLayer):
-            yield _Sheets(np.array([layer.height]), [analysis(layer.density)])
-            return
-        centre, half = (ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2
         # The kernel carries the source's r², which asks for three nodes by itself.
         count = order or max(self._nodes_needed(*ends, self.cap), 3)
-        if count > _MOST_NODES:
-            yield from self._condense(clipped(layer, -np.inf, centre), order, analysis)
-            yield from self._condense(clipped(layer, centre, np.inf), order, analysis)
+        if count > _MOST_NODES and isinstance(layer, VolumeLayer):
+            yield from self._condense(clipped(layer, -np.inf, sum(ends) / 2), order, analysis)
+            yield from self._condense(clipped(layer, sum(ends) / 2, np.inf), order, analysis)
             return
-        maps = islice(height_moments(layer.bottom, layer.top, layer.density, centre, half), count)
-        moments = np.array([analysis(values) for values in maps])
-        nodes = chebyshev_levels(-1, 1, count)
-        densities = np.tensordot(np.linalg.inv(np.vander(nodes, increasing=True).T), moments, 1)
-        yield _Sheets(centre + half * nodes, list(densities))
+        sheets = Sheets(*ends, count + len(layer.density_gradient))
+        yield _Analysed(sheets.heights, [analysis(density) for density in sheets.of_cells(layer)])
 
 
 def far_zone_fields(

@@ -1,4 +1,4 @@
-"""Potentials in ICGEM's ``.gfc`` files, with the radius of the sphere that encloses the masses."""
+"""Potentials in ICGEM's ``.gfc`` files, with what the masses lie on and what encloses them."""
 
 import os
 import re
@@ -9,12 +9,13 @@ from typing import Any
 
 from topograv.core.errors import InputError
 from topograv.io.output.atomic import atomic_path, check_target
-from topograv.spectral.potential import EARTH_GM, Potential, as_potential
+from topograv.spectral.potential import EARTH_GM, SPHERE, Potential, as_potential
 
 _KEYS = re.compile(
     "modelname|product_type|gravity_constant|radius|max_degree|errors|tide_system|norm|format|_head"
 )
-_ENCLOSING = "enclosing_sphere"  # a header line of our own, which other readers take as a comment
+# Header lines of our own, which other readers take as comments.
+_ENCLOSING, _FIGURE = "enclosing_sphere", "masses_on"
 
 
 def check_gfc_target(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) -> None:
@@ -45,6 +46,9 @@ def write_gfc(
         gm: The GM in m³/s² that the coefficients are scaled by.
         settings: Recorded in a comment above the header.
         inputs: Files that must not be overwritten.
+
+    Raises:
+        InputError: If the series is an interior one, or the file cannot or must not be written.
     """
     potential, path = as_potential(model), Path(path)
     if potential.interior:
@@ -54,14 +58,16 @@ def write_gfc(
 
     # pyshtools takes any line that holds one of its keys for that key, even inside a word.
     pairs = (f"{key}={' '.join(str(value).split())}" for key, value in (settings or {}).items())
-    comments = [f"comment {_KEYS.sub(lambda key: key[0].upper(), pair)}" for pair in pairs]
+    comments = [f"comment {pair}" for pair in pairs]
+    if potential.figure is not None:
+        comments.append(f"{_FIGURE} {' '.join(potential.figure.split())}")
     if potential.limit is not None:
         comments.append(f"{_ENCLOSING} {potential.limit!r}")
     with atomic_path(path) as temporary:
         write_icgem_gfc(
             str(temporary),
             potential.to_array(gm),
-            header="\n".join(comments) or None,
+            header=_KEYS.sub(lambda key: key[0].upper(), "\n".join(comments)) or None,
             modelname="_".join(name.split()),
             earth_gm=gm,
             r0=potential.radius,
@@ -70,18 +76,33 @@ def write_gfc(
 
 
 def load_potential(model: str | os.PathLike[str], *, max_degree: int | None = None) -> Potential:
-    """Load ``egm96``, ``egm2008`` or an ICGEM file, with the enclosing sphere if it is recorded."""
+    """Load a series, with the enclosing sphere and the figure if topograv wrote them.
+
+    Args:
+        model: ``egm96``, ``egm2008`` or an ICGEM file, which may be compressed.
+        max_degree: The highest degree to keep, up to the model's, which is the default.
+
+    Returns:
+        The exterior series.
+
+    Raises:
+        InputError: If the model is unknown, its file cannot be read, or it lacks the degree.
+
+    Examples:
+        >>> load_potential("egm96", max_degree=4).to_array()[0, 2, 0].round(9).item()
+        -0.000484165
+    """
     from topograv.io.harmonics.models import load_model
+    from topograv.io.text.opening import text_file
 
     potential = as_potential(load_model(model, max_degree=max_degree))
     if not Path(model).is_file():
         return potential
-    with Path(model).open(encoding="utf-8", errors="replace") as file:
-        for line in file.read(20_000).splitlines():
-            key, _, value = line.partition(" ")
-            if key == _ENCLOSING:
-                try:
-                    return replace(potential, limit=float(value))
-                except ValueError:
-                    raise InputError(f"{model}: the header's {key} is not a number") from None
-    return potential
+    header = dict(line.partition(" ")[::2] for line in text_file(Path(model)).head())
+    try:
+        limit = float(header[_ENCLOSING]) if _ENCLOSING in header else None
+    except ValueError:
+        raise InputError(f"{model}: the header's {_ENCLOSING} is not a number") from None
+    # Release 0.1.0 wrote only the first of the two lines, and knew only the sphere.
+    figure = header.get(_FIGURE, "").strip() or (None if limit is None else SPHERE)
+    return replace(potential, limit=limit, figure=figure)

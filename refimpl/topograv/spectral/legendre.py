@@ -15,6 +15,7 @@ from topograv.io.limits import HIGHEST_DEGREE
 Kernel: TypeAlias = Callable[[FloatArray], FloatArray]
 """A function of spherical distances in radians. It may return several kernels, as rows."""
 
+_MOST_POWERS = 200
 _PANEL_NODES = 32
 _PANEL_PHASE = 44.0  # radians of an oscillation that one panel integrates to rounding
 _WIDEST_PANEL = 0.5
@@ -30,6 +31,14 @@ def checked_degree(degree: int) -> int:
             f"the degree {degree} is above {HIGHEST_DEGREE}, the highest that is taken"
         )
     return int(degree)
+
+
+def checked_powers(powers: int | None) -> None:
+    """Refuse a number of powers of height that is not from 1 to 200. None is all that matter."""
+    if powers is not None and powers < 1:
+        raise InputError(f"at least one power of height is needed, not {powers}")
+    if powers is not None and powers > _MOST_POWERS:
+        raise InputError(f"at most {_MOST_POWERS} powers of height can be kept, not {powers}")
 
 
 def legendre_polynomials(degree: int, x: ArrayLike, *, order: int = 0) -> FloatArray:

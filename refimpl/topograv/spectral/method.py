@@ -3,23 +3,34 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.choices import require_choice
+from topograv.core.columns import columns_at
+from topograv.core.constants import Constants
 from topograv.core.errors import InputError, warn
 from topograv.core.fields import FIELDS, V_UU, VECTOR
-from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
+from topograv.core.layers import (
+    TRAITS,
+    Layer,
+    SurfaceLayer,
+    VolumeLayer,
+    common_ellipsoid,
+    require_plain,
+)
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.core.raster import Raster
 from topograv.spectral.analysis import QUADRATURES, resolved_degree
 from topograv.spectral.expansion import coefficients
 from topograv.spectral.far_zone import checked_cap, far_zone_fields
-from topograv.spectral.legendre import checked_degree
+from topograv.spectral.frames import Placed
+from topograv.spectral.legendre import checked_degree, checked_powers
 from topograv.spectral.moments import clipped, extent
+from topograv.spectral.solid import radial_extent
 from topograv.spectral.synthesis import sum_series, warn_of_divergence
 
 _HIGHEST_DEFAULT = 2160
@@ -42,6 +53,7 @@ class Spectral:
     Masses below a point get the exterior series and masses above it the interior one. A layer
     is cut at the height of points that lie inside it or on the geoid. For a point on the
     ground with higher masses elsewhere the exterior series is continued down, with a warning.
+    Layers on the ellipsoid or under sloping ground are not cut, and take no cap.
 
     Attributes:
         degree: The highest degree. The default meets the accuracy where the points are far
@@ -50,6 +62,7 @@ class Spectral:
         quadrature: ``blocks``, ``simple`` or ``gauss``; see :func:`analyse`.
     """
 
+    accepts: ClassVar[frozenset[str]] = TRAITS
     degree: int | None = None
     powers: int | None = None
     quadrature: str = "blocks"
@@ -58,15 +71,19 @@ class Spectral:
         require_choice(self.quadrature, QUADRATURES, "quadrature")
         if self.degree is not None:
             checked_degree(self.degree)
+        checked_powers(self.powers)
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         if settings.cap is not None:
             checked_cap(settings.cap)
+            require_plain(layers, "the spectral method with a cap", but={"graded"})
         fields = FIELDS if settings.tensor else ("v", *VECTOR)
         constants, threads = settings.constants, settings.threads
         result = np.zeros((len(points), len(FIELDS)))
         doubtful = np.zeros(len(points), bool)
-        parts = [part for layer in layers for part in _parts(layer, points, doubtful)]
+        placed = Placed.of(points, common_ellipsoid(layers), constants.radius)
+        r = constants.radius + placed.points.height
+        parts = [part for layer in layers for part in _parts(layer, points, r, constants, doubtful)]
         if not parts:
             settings.advance(len(points))
             return result
@@ -74,7 +91,7 @@ class Spectral:
             warn_of_divergence(points, doubtful)
         degree = self.degree
         if degree is None:
-            degree = self._default_degree(parts, points, settings)
+            degree = self._default_degree(parts, r, settings)
         groups: dict[tuple[bool, bytes], list[_Part]] = {}
         for part in parts:
             groups.setdefault((part.interior, part.chosen.tobytes()), []).append(part)
@@ -89,12 +106,15 @@ class Spectral:
                 threads=threads,
             )
             index = np.flatnonzero(group[0].chosen)
-            result[index] += sum_series(potential, points[index], fields, constants.radius, threads)
+            at = placed.points[index]
+            result[index] += sum_series(potential, at, fields, constants.radius, threads)
+        result = placed.turned(result)
         # The series hold in a thin gap at the point's height. Poisson's equation fills it.
         for layer in layers:
             if isinstance(layer, VolumeLayer):
-                bottom, top, density = _columns(layer, points)
-                inside = (bottom <= points.height) & (points.height < top)
+                own = columns_at(layer, points.lon, points.lat)
+                inside = (own.bottom <= points.height) & (points.height < own.top)
+                density = polyval(points.height, own.density, tensor=False)
                 result[inside, V_UU] -= 4 * np.pi * constants.G * density[inside]
         if settings.cap is not None:
             result -= far_zone_fields(
@@ -111,12 +131,12 @@ class Spectral:
         result[:, len(fields) :] = 0
         return result
 
-    def _default_degree(self, parts: list[_Part], points: Points, settings: Settings) -> int:
+    def _default_degree(self, parts: list[_Part], radii: FloatArray, settings: Settings) -> int:
         radius, decay = settings.constants.radius, math.inf
         for layer, interior, chosen in parts:
-            if (ends := extent(layer)) is not None:
-                r = np.maximum(radius + points.height[chosen], 1.0)
-                ratio = (radius + ends[0]) / r.max() if interior else r.min() / (radius + ends[1])
+            if (ends := radial_extent(layer, settings.constants)) is not None:
+                r = np.maximum(radii[chosen], 1.0)
+                ratio = ends[0] / r.max() if interior else r.min() / ends[1]
                 decay = min(decay, math.log(max(ratio, 1)))
         needed = -math.log(_ATTENUATION[settings.accuracy]) / max(decay, 1e-9) + 2
         resolved = min(resolved_degree(part.layer.grid) for part in parts)
@@ -134,24 +154,31 @@ class Spectral:
         return degree
 
 
-def _columns(layer: VolumeLayer, points: Points) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The bottom, top and density under each point; NaN off the grid."""
-    bottom, top, density = (
-        Raster(layer.grid, values).sample(points.lon, points.lat)
-        for values in (layer.bottom, layer.top, layer.density)
-    )
-    return bottom, top, density
-
-
-def _parts(layer: Layer, points: Points, doubtful: BoolArray) -> Iterator[_Part]:
+def _parts(
+    layer: Layer, points: Points, r: FloatArray, constants: Constants, doubtful: BoolArray
+) -> Iterator[_Part]:
     """Share a layer out among the points, and mark those where its series may diverge."""
     if (ends := extent(layer)) is None:
         return
     height = points.height
     above = height >= ends[1]
     below = ~above & (height <= ends[0])
-    if not isinstance(layer, SurfaceLayer):
-        bottom, top, _ = _columns(layer, points)
+    own = columns_at(layer, points.lon, points.lat)
+    bottom, top = np.where(own.weight > 0, [own.bottom, own.top], np.nan)
+    if layer.traits - {"graded"}:
+        inner, outer = radial_extent(layer, constants) or (0, 0)
+        bottom, top = np.sort([bottom, top], axis=0)
+        if (inside := (bottom <= height) & (height < top) & np.any(own.density, axis=0)).any():
+            raise InputError(
+                "on the ellipsoid or under sloping ground the spectral method takes no point "
+                f"inside the {layer.name}, but has {points.describe(inside)}; use direct or fast"
+            )
+        doubtful |= (inner < r) & (r < outer)
+        below = (r < outer) & (
+            (r <= inner) | (height < np.where(np.isnan(bottom), ends[0], bottom))
+        )
+        above = ~below
+    elif not isinstance(layer, SurfaceLayer):
         among = ~(above | below)
         cut = among & ((height == 0) | ((bottom < height) & (height < top)))
         levels = np.unique(height[cut])

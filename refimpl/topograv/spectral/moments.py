@@ -1,6 +1,7 @@
 """What harmonic methods need of a layer: its extent in height, and powers of that height."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -29,9 +30,9 @@ def extent(layer: Layer) -> tuple[float, float] | None:
 
 
 def clipped(layer: VolumeLayer, low: float, high: float) -> VolumeLayer:
-    """The part of a layer between two heights."""
+    """The part of a layer of level cells between two heights."""
     bottom, top = np.clip(layer.bottom, low, high), np.clip(layer.top, low, high)
-    return VolumeLayer(layer.grid, bottom, top, layer.density, layer.name)
+    return replace(layer, bottom=bottom, top=top)
 
 
 def height_moments(

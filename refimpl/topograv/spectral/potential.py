@@ -14,6 +14,9 @@ from topograv.spectral.rings import ComplexArray, as_cilm, as_series, power_by_d
 EARTH_GM = 3.986004415e14
 """The GM in m³/s² that scales coefficients unless another is given; EGM96's and EGM2008's."""
 
+SPHERE = "sphere"
+"""The ``figure`` of a series whose masses were put on the sphere."""
+
 
 @dataclass(frozen=True, eq=False)
 class Potential:
@@ -25,12 +28,17 @@ class Potential:
         interior: Whether this is the series for points beneath the masses.
         limit: The radius of the sphere that encloses the masses or, for an interior series,
             that they enclose. Past it the series may diverge. None if it is not known.
+        figure: What topograv put the masses on: ``sphere``, or the name of an ellipsoid. On the
+            sphere a DEM's latitudes stand in for geocentric ones, so the series fits points
+            that are treated likewise, and not true positions. None is a series from elsewhere,
+            which is taken to be of the true Earth.
     """
 
     series: ComplexArray
     radius: float
     interior: bool = False
     limit: float | None = None
+    figure: str | None = None
 
     @classmethod
     def from_array(cls, coefficients: ArrayLike, *, gm: float, radius: float) -> "Potential":
@@ -77,7 +85,8 @@ class Potential:
             series[: part.degree + 1, : part.degree + 1] += part.series * rescale
         limits = [part.limit for part in (self, other) if part.limit is not None]
         limit = (min if self.interior else max)(limits, default=None)
-        return Potential(series, self.radius, self.interior, limit)
+        figure = SPHERE if other.figure == SPHERE else self.figure or other.figure
+        return Potential(series, self.radius, self.interior, limit, figure)
 
     def degree_variances(self, radius: float | None = None) -> FloatArray:
         """The mean square of each degree of V in m⁴/s⁴, on the series' sphere or another."""

@@ -90,8 +90,12 @@ def sum_rings(
     first: int,
     last: int,
     series: np.ndarray,
+    ratio: FloatArray | None = None,
 ) -> None:
-    """The transpose of :func:`sum_degrees`: add Σ ``parts`` P̄ₙₘ over the rings to ``series``."""
+    """The transpose of :func:`sum_degrees`: add Σ ``parts`` P̄ₙₘ over the rings to ``series``.
+
+    With a ``ratio`` q for each ring, the functions are the solid qⁿ P̄ₙₘ.
+    """
     degree = series.shape[1] - 1
     for m in range(first, last):
         sectoral, a, b = _start(m, degree, cos_lat)
@@ -99,6 +103,10 @@ def sum_rings(
             even = sectoral[low : low + _BLOCK].copy()
             size = even.size
             x, odd = sin_lat[low : low + size].copy(), np.zeros(size)
+            square = x
+            if ratio is not None:
+                q = ratio[low : low + size]
+                even, x, square = even * q**m, x * q, q * q
             on_even, on_odd = parts[0, m, low : low + size], parts[1, m, low : low + size]
             even_re, even_im = on_even.real.copy(), on_even.imag.copy()
             odd_re, odd_im = on_odd.real.copy(), on_odd.imag.copy()
@@ -107,8 +115,9 @@ def sum_rings(
                 re0 = im0 = re1 = im1 = 0.0
                 for i in range(size):
                     p0 = even[i]
-                    p1 = a1 * x[i] * p0 - b1 * odd[i]
-                    even[i], odd[i] = a2 * x[i] * p1 - b2 * p0, p1
+                    q2 = 1.0 if ratio is None else square[i]
+                    p1 = a1 * x[i] * p0 - b1 * q2 * odd[i]
+                    even[i], odd[i] = a2 * x[i] * p1 - b2 * q2 * p0, p1
                     re0 += even_re[i] * p0
                     im0 += even_im[i] * p0
                     re1 += odd_re[i] * p1

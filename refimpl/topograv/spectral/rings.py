@@ -7,7 +7,7 @@ so that f = Re Σ series[m, n] P̄ₙₘ(sin φ) exp(i m λ), with 4π-normalise
 import importlib.util
 import os
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -85,11 +85,16 @@ def to_rings(series: ComplexArray, lat: FloatArray, threads: int) -> ComplexArra
     return parts[0].T[pair] + np.sign(lat)[:, None] * parts[1].T[pair]
 
 
-def from_rings(rings: ComplexArray, lat: FloatArray, threads: int) -> ComplexArray:
-    """The transpose of :func:`to_rings`: Σ ``rings[ring, m]`` P̄ₙₘ(sin φ). It spoils ``rings``."""
+def from_rings(
+    rings: ComplexArray, lat: FloatArray, threads: int, ratio: FloatArray | None = None
+) -> ComplexArray:
+    """The transpose of :func:`to_rings`: Σ ``rings[ring, m]`` P̄ₙₘ(sin φ). It spoils ``rings``.
+
+    Each ring's ``ratio``, at most 1 and the same north and south, is raised to the degree.
+    """
     size = rings.shape[1]
     series = np.zeros((size, size), complex)
-    if uses_ducc():
+    if uses_ducc() and ratio is None:
         from ducc0.sht import leg2alm
 
         rings *= _ducc_norm(size)
@@ -102,7 +107,10 @@ def from_rings(rings: ComplexArray, lat: FloatArray, threads: int) -> ComplexArr
     for ring, place, side in zip(rings, pair, np.sign(lat), strict=True):
         parts[0, place] += ring
         parts[1, place] += side * ring
-    _over_orders(sum_rings, parts.transpose(0, 2, 1).copy(), northern, series, size, threads)
+    kernel: Callable[..., None] = sum_rings
+    if ratio is not None:
+        kernel = partial(sum_rings, ratio=ratio[np.unique(pair, return_index=True)[1]])
+    _over_orders(kernel, parts.transpose(0, 2, 1).copy(), northern, series, size, threads)
     return series
 
 

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from topograv.core.errors import InputError
 from topograv.core.raster import Raster
 from topograv.spectral.analysis import gauss_grid, sample_latitudes
-from topograv.spectral.legendre import checked_degree
+from topograv.spectral.legendre import checked_degree, checked_powers
 from topograv.spectral.places import evaluate
 from topograv.spectral.rings import as_cilm, as_series
 
@@ -21,8 +20,7 @@ def band_limited_dem(coefficients: Any, degree: int, *, powers: int = 4) -> Rast
         degree: The highest degree that will be computed from the samples.
         powers: The highest power of height that must be exact.
     """
-    if powers < 1:
-        raise InputError(f"at least one power of height is needed, not {powers}")
+    checked_powers(powers)
     series = as_series(coefficients)
     grid = gauss_grid(max((powers * (len(series) - 1) + checked_degree(degree)) // 2, degree) + 1)
     return Raster(grid, evaluate(as_cilm(series), grid.lon, sample_latitudes(grid)[:, None]))

@@ -1,15 +1,18 @@
 """From a DEM to a model's potential coefficients, and from coefficients to degree variances."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.earth import Earth, Gradient
+from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError
-from topograv.core.raster import RasterLike
-from topograv.masses import Airy, Model, Topography, as_model
-from topograv.masses.columns import CellValues, as_topography
+from topograv.masses import Airy, Model, as_model
+from topograv.masses.columns import CellValues
+from topograv.masses.nested import Dems, as_nest
 from topograv.spectral.expansion import coefficients, vening_meinesz_filter
 from topograv.spectral.potential import EARTH_GM, Potential, as_potential
 
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def model_coefficients(
-    dem: "RasterLike | Topography",
+    dem: Dems,
     degree: int,
     *,
     model: str | Model = "topography",
@@ -31,24 +34,48 @@ def model_coefficients(
     quadrature: str = "blocks",
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
 ) -> Potential:
     """The exterior series of the topography together with its compensation, δV.
 
-    The masses are described as for :func:`topograv.effect`, and expanded by :func:`coefficients`.
-    ``root_filter`` is the band and order of :func:`vening_meinesz_filter`, such as (150, 3); with
-    the model ``airy`` it gives the spectral form of Vening Meinesz's model.
+    The arguments that are not listed here describe the masses as for :func:`topograv.effect`.
+
+    Args:
+        dem: Heights in metres, or a ``Topography``. A list of them is nested.
+        degree: The highest degree, from 0.
+        root_filter: The band and order of :func:`vening_meinesz_filter`, such as (150, 3). With
+            the model ``airy`` it gives the spectral form of Vening Meinesz's model.
+        powers: As for :func:`coefficients`, like ``quadrature`` and ``threads``.
+        geometry: ``ellipsoidal`` puts the masses where they truly lie, so that the series can be
+            set against a global model or a real orbit.
+
+    Returns:
+        The series, whose ``figure`` says what the masses lie on.
+
+    Raises:
+        InputError: If an argument cannot be used, or does not go with another.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> dem = Raster(Grid.regular(80, 90, 25, 35, (2, 2)), 4000.0)
+        >>> series = model_coefficients(dem, 8, model="airy", geometry="ellipsoidal")
+        >>> series.degree, series.figure
+        (8, 'GRS80')
     """
-    chosen = as_model(model, depth)
+    chosen, earth = as_model(model, depth), Earth(geometry, ellipsoid, ground, density_gradient)
     if root_filter is not None and not isinstance(chosen, Airy):
         raise InputError(f"the root filter goes with the model airy, not {chosen.name}")
-    masses = as_topography(dem, density, land, rock_equivalent, constants)
+    masses = as_nest(dem, density, land, rock_equivalent, constants, earth)
     options: dict[str, Any] = {"powers": powers, "quadrature": quadrature, "threads": threads}
+    expand = partial(coefficients, degree=degree, constants=constants, **options)
     if root_filter is None:
-        return coefficients(chosen.layers(masses), degree, constants=constants, **options)
+        return expand(masses.layers(chosen))
     weights = vening_meinesz_filter(degree, band=root_filter[0], order=root_filter[1])
-    roots = coefficients(chosen.compensation(masses), degree, constants=constants, **options)
-    ground = coefficients(masses.layers, degree, constants=constants, **options)
-    return ground + roots.filtered(weights)
+    roots = expand([layer for part in masses.parts for layer in chosen.compensation(part)])
+    return expand(masses.layers(Model())) + roots.filtered(weights)
 
 
 def degree_variances(
@@ -56,7 +83,16 @@ def degree_variances(
 ) -> "pd.DataFrame":
     """Σₘ (C̄ₙₘ² + S̄ₙₘ²) of several models, one row a degree (Makhloof 2007, eq. 5.14).
 
-    All are first rescaled to one GM in m³/s² and one radius in metres, so that they compare.
+    Args:
+        models: By name, each a :class:`Potential` or a pyshtools ``SHGravCoeffs``.
+        gm: The GM in m³/s², above 0, that all are rescaled to so that they compare.
+        radius: Likewise the radius, in metres.
+
+    Returns:
+        One dimensionless column a model; NaN above a model's highest degree.
+
+    Raises:
+        InputError: If a model is neither of the two kinds.
     """
     import pandas as pd
 

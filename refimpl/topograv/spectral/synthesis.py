@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS
+from topograv.core.ellipsoid import Ellipsoid, as_ellipsoid
 from topograv.core.errors import InputError, warn
 from topograv.core.fields import FIELDS, TENSOR, V_EE, V_NN, V_U, V_UU, VECTOR, V
 from topograv.core.points import Points
+from topograv.spectral.frames import Placed
 from topograv.spectral.levels import fields_between_levels, parts_for
 from topograv.spectral.potential import Potential, as_potential
 from topograv.spectral.rings import ComplexArray, power_by_degree, thread_count
@@ -31,6 +33,7 @@ def gravity_fields(
     weights: ArrayLike | None = None,
     radius: float = DEFAULT_CONSTANTS.radius,
     threads: int | None = None,
+    ellipsoid: str | Ellipsoid | None = None,
 ) -> FloatArray:
     """One row a point and one column for each of ``FIELDS``, in SI units, as a method gives.
 
@@ -44,15 +47,29 @@ def gravity_fields(
         weights: A factor for each degree from 0; the series ends where they do.
         radius: The sphere that heights are measured from, in metres.
         threads: How many threads to use; the default is all.
+        ellipsoid: With ``GRS80``, ``WGS84`` or an :class:`Ellipsoid` the points are geodetic
+            instead, and the fields are along north, east and its normal.
+
+    Returns:
+        The array ``[point, field]``.
+
+    Raises:
+        InputError: If a field is unknown, a degree is not in the model, or the series overflows.
     """
     potential = as_potential(model).band(min_degree, max_degree)
     if weights is not None:
         potential = potential.filtered(weights)
+    placed = Placed.of(points, None if ellipsoid is None else as_ellipsoid(ellipsoid), radius)
     if potential.limit is not None:
-        past = (radius + points.height - potential.limit) * (1 if potential.interior else -1)
+        past = (radius + placed.points.height - potential.limit) * (1 if potential.interior else -1)
         if (past > _ON_SPHERE).any():
             warn_of_divergence(points, past > _ON_SPHERE)
-    return sum_series(potential, points, fields, radius, thread_count(threads))
+    needed = placed.needed(set(fields))
+    result = placed.turned(
+        sum_series(potential, placed.points, needed, radius, thread_count(threads))
+    )
+    result[:, [name not in fields for name in FIELDS]] = np.nan
+    return result
 
 
 def warn_of_divergence(points: Points, chosen: np.ndarray) -> None:

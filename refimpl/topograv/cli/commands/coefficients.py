@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import Dem, Density, Land, file_options
+from topograv.cli.groups import Masses, flag_groups
 from topograv.core.errors import InputError
 
 Degree = Annotated[int, typer.Option(metavar="N", help="The highest degree.")]
@@ -40,60 +40,64 @@ Variances = Annotated[
 ]
 
 
-@file_options
+@flag_groups
 def command(
-    dem: Dem,
+    masses: Masses,
     degree: Degree,
     out: Gfc,
     model: options.ModelName = "topography",
     depth: options.Depth = None,
-    density: Density = None,
-    land: Land = None,
     rock_equivalent: options.RockEquivalent = False,
     root_filter: RootFilter = None,
     powers: Powers = None,
     quadrature: Quadrature = "blocks",
     variances: Variances = None,
-    constant: options.ConstantValues = None,
     threads: options.Threads = None,
 ) -> None:
-    """Expand the topography and its compensation in spherical harmonics."""
+    """Expand the topography and its compensation in spherical harmonics.
+
+    To set the series against a global model or a real orbit, give --geometry ellipsoidal.
+    """
     from dataclasses import asdict
 
     from topograv import __version__
     from topograv.core.choices import describe
+    from topograv.core.earth import PLAIN, Earth
     from topograv.core.grid import describe_extent
     from topograv.io.output.writing import check_output, write
     from topograv.masses import as_model
     from topograv.spectral.icgem import check_gfc_target, load_potential, write_gfc
+    from topograv.spectral.legendre import checked_degree, checked_powers
     from topograv.spectral.spectra import degree_variances, model_coefficients
 
-    inputs = [file.path for file in (dem, density, land) if file]
+    checked_degree(degree)
+    checked_powers(powers)
+    density, land, constants = masses.density, masses.land, masses.constants
+    inputs = [file.path for file in (*masses.dem, density, land) if file]
     if tabular := out.suffix.lower() == ".csv":
         check_output(out, inputs=inputs, gridded=False)
     else:
         check_gfc_target(out, inputs)
     if variances is not None:
         check_output(variances, inputs=inputs, gridded=False)
-    constants, chosen = options.constants_from(constant), as_model(model, depth)
-    raster = dem.load()
+    chosen, band_and_order = as_model(model, depth), _band_and_order(root_filter)
+    dems, described = masses.load()
     potential = model_coefficients(
-        raster,
+        dems,
         degree,
         model=chosen,
-        density=density.load() if density else None,
-        land=land.load() if land else None,
         rock_equivalent=rock_equivalent,
-        root_filter=_band_and_order(root_filter),
+        root_filter=band_and_order,
         powers=powers,
         quadrature=quadrature,
-        constants=constants,
         threads=threads,
+        **described,
     )
+    earth = Earth(**{key: described[key] for key in PLAIN.keywords() if key in described})
     settings = {
         "source": f"topograv {__version__}",
-        "dem": dem.path.name,
-        "dem_extent": describe_extent(raster.grid),
+        "dem": " ".join(file.path.name for file in masses.dem),
+        "dem_extent": " ".join(describe_extent(dem.grid) for dem in dems),
         "model": describe(chosen, chosen.name),
         "density": density and density.path.name,
         "land": land and land.path.name,
@@ -101,6 +105,7 @@ def command(
         "root_filter": root_filter,
         "powers": powers,
         "quadrature": quadrature,
+        **earth.describe(),
     } | asdict(constants)
     settings = {name: value for name, value in settings.items() if value is not None}
     if tabular:
@@ -124,7 +129,7 @@ def _rows(potential: Any, settings: dict[str, Any]) -> Any:
     n, m = np.tril_indices(potential.degree + 1)
     cosines, sines = potential.to_array(EARTH_GM)[:, n, m]
     table = pd.DataFrame({"degree": n, "order": m, "C": cosines, "S": sines})
-    table.attrs = settings | {"gm": EARTH_GM}
+    table.attrs = settings | {"gm": EARTH_GM, "masses_on": potential.figure}
     return table
 
 

@@ -24,6 +24,16 @@ Frame = Annotated[
         help="North, east, up; or along the track (a), across it (c) and radial (r).",
     ),
 ]
+Geometry = Annotated[
+    str,
+    typer.Option(
+        metavar="spherical|ellipsoidal",
+        help="Whether the track's coordinates and the local frame are geocentric or geodetic.",
+    ),
+]
+Ellipsoid = Annotated[
+    str | None, typer.Option(metavar="GRS80|WGS84", help="With ellipsoidal; the default is GRS80.")
+]
 
 
 @file_options
@@ -35,6 +45,8 @@ def command(
     frame: Frame = "local",
     min_degree: MinDegree = 0,
     max_degree: MaxDegree = None,
+    geometry: Geometry = "spherical",
+    ellipsoid: Ellipsoid = None,
     constant: options.ConstantValues = None,
     threads: options.Threads = None,
 ) -> None:
@@ -52,5 +64,7 @@ def command(
         min_degree=min_degree,
         constants=constants,
         threads=threads,
+        geometry=geometry,
+        ellipsoid=ellipsoid,
     )
     out.write(result)

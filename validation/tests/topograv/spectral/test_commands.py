@@ -39,12 +39,16 @@ def test_coefficients_then_synthesis_is_the_effect(topograv_cli, files):
     assert list(pd.read_csv(files / "v.csv")) == ["degree", "pratt", "egm96"]
 
     line = "orbit --coefficients p.gfc --orbit orbit.csv --orbit-columns time,x,y,z --frame orbital"
-    succeed(topograv_cli, f"{line} --out orbit-out.csv")
+    status, _, err = topograv_cli(f"{line} --out orbit-out.csv")
+    assert (status, err.count("made on the sphere")) == (0, 1)
     tensor = pd.read_csv(files / "orbit-out.csv")
     assert abs(tensor["v_rr"][0]) > 1e-3
     assert_allclose(tensor["v_aa"] + tensor["v_cc"], -tensor["v_rr"])
 
-    succeed(topograv_cli, "arcs --coefficients p.gfc --height 1e6 --duration 300 --out arcs.csv")
+    status, _, err = topograv_cli(
+        "arcs --coefficients p.gfc --height 1e6 --duration 300 --out arcs.csv"
+    )
+    assert (status, err.count("made on the sphere")) == (0, 1)
     arcs = pd.read_csv(files / "arcs.csv")
     assert len(arcs) == 31
     assert arcs["range_rate"].abs().max() > 0
@@ -90,6 +94,7 @@ def test_the_global_dem_fills_in_where_the_cap_leaves_the_fine_one():
         ("coefficients --dem globe.nc --degree 4 --root-filter 150 --out c.gfc", "BAND/ORDER"),
         ("coefficients --dem globe.nc --degree 4 --threads 0 --out c.gfc", "at least 1"),
         ("coefficients --dem globe.nc --degree 400000 --out c.gfc", "highest that"),
+        ("coefficients --dem none.nc --degree 4 --powers 1000000 --out c.gfc", "at most 200"),
         ("synthesis --coefficients egm96 --region 0/1/0/1 --spacing 1 --out g.nc", "--height"),
         ("synthesis --coefficients none.gfc --points points.csv --out g.csv", "none.gfc"),
         (
