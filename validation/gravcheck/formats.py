@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -47,12 +48,27 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: is not UTF-8 text") from None
 
 
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file with a ``version`` that this release knows."""
+    try:
+        data = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: is not TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply") from None
+    require_version(data, "version", path)
+    return data
+
+
 def read_json(path: Path) -> dict[str, Any]:
     """A JSON object with a ``schema_version`` that this release knows."""
+    text = read_text(path)
     try:
-        data = json.loads(read_text(path))
+        data = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: is not JSON: {error}") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: is nested too deeply, or holds an endless number") from None
     require_version(data, "schema_version", path)
     return data
 

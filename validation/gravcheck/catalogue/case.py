@@ -2,14 +2,17 @@
 
 import importlib.util
 import os
+import re
 from abc import abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from gravcheck.scoring.outcome import Outcome, Skipped
+from gravcheck.results.records import OWN_DEM
+from gravcheck.scoring.outcome import Check, Maps, Outcome, Plot, Skipped, Table
 from topograv.core.choices import require_choice
 from topograv.core.constants import Constants
 from topograv.core.errors import InputError
@@ -17,8 +20,14 @@ from topograv.core.errors import InputError
 if TYPE_CHECKING:
     import xarray as xr
 
-OWN_DEM = "--dem"
-"""The name under which a result lists the user's own DEM among its inputs."""
+F = TypeVar("F")
+
+
+def require_constants(constants: Mapping[str, float]) -> None:
+    """Refuse a constant that is unknown, or that has no possible value."""
+    for name in constants:
+        require_choice(name, [known.name for known in fields(Constants)], "constant")
+    Constants(**constants)
 
 
 class Section(BaseModel):
@@ -63,12 +72,16 @@ class Context:
         dem: The user's own DEM, for the regional cases; see :meth:`own_dem`.
         inputs: The outside files that the case has asked for so far, by name.
         freezing: Whether frozen truths are to be computed and stored anew.
+        constants: Those that the user set. The case's own ``physics`` already has them.
+        tolerances: Those that the user set, by field or by group.
     """
 
     path: Path
     dem: Path | None = None
     inputs: dict[str, Path] = field(default_factory=dict, compare=False)
     freezing: bool = False
+    constants: Mapping[str, float] = field(default_factory=dict, compare=False)
+    tolerances: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def own_dem(self) -> "xr.DataArray | None":
         """The DEM that the user gave in place of a regional case's own, if any."""
@@ -121,9 +134,7 @@ class Case(Section):
     @field_validator("constants")
     @classmethod
     def _usable_constants(cls, constants: dict[str, float]) -> dict[str, float]:
-        for name in constants:
-            require_choice(name, [known.name for known in fields(Constants)], "constant")
-        Constants(**constants)
+        require_constants(constants)
         return constants
 
     @property
@@ -131,9 +142,48 @@ class Case(Section):
         """The case's constants, with the defaults filled in."""
         return Constants(**self.constants)
 
+    @classmethod
+    def job_name(cls) -> str | None:
+        """The job that the kind belongs to: by default, that of the package that holds it."""
+        home = re.match(r"gravcheck\.jobs\.(\w+)\.", cls.__module__)
+        return home[1] if home else None
+
     @abstractmethod
     def run(self, context: Context) -> Outcome:
         """Compute, and compare with the truth."""
+
+
+class Staged(Case, Generic[F]):
+    """A case with no task for other programs. It measures, then checks, then shows."""
+
+    @abstractmethod
+    def measure(self, context: Context) -> F:
+        """Compute all that is to be checked or shown."""
+
+    @abstractmethod
+    def check(self, found: F) -> Sequence[Check]:
+        """Compare it with the truth."""
+
+    def show(self, found: F) -> Sequence[Table | Plot | Maps]:
+        """Its tables and figures."""
+        return []
+
+    def remark(self, found: F) -> Sequence[str]:
+        """The notes on it."""
+        return []
+
+    def unreproduced(self, found: F) -> str:
+        """Why a printed result is only shown beside ours, if it is."""
+        return ""
+
+    def run(self, context: Context) -> Outcome:
+        found = self.measure(context)
+        return Outcome(
+            checks=list(self.check(found)),
+            exhibits=list(self.show(found)),
+            notes=list(self.remark(found)),
+            not_reproduced=self.unreproduced(found),
+        )
 
 
 class BrunsCase(Case):

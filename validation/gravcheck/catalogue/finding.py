@@ -1,7 +1,6 @@
 """Finding case files and reading them."""
 
 import difflib
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from gravcheck.catalogue.case import Case
 from gravcheck.catalogue.kinds import kind_named
-from gravcheck.formats import read_text, require_version, validated
+from gravcheck.formats import read_text, read_toml, validated
 from gravcheck.results.records import Family
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
@@ -38,11 +37,7 @@ class Entry:
 
     def load(self) -> Case:
         """Read the file, refusing a malformed one in one line."""
-        try:
-            data = tomllib.loads(read_text(self.path))
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"{self.path}: is not TOML: {error}") from None
-        require_version(data, "version", self.path)
+        data = read_toml(self.path)
         return validated(kind_named(str(data.get("kind", "")), self.path), data, self.path)
 
 

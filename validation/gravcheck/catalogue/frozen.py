@@ -1,7 +1,9 @@
 """Truths that are slow to compute, stored beside their case with a fingerprint of the inputs."""
 
+import hashlib
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gravcheck.catalogue.case import OWN_DEM, Context
-from gravcheck.formats import VERSION, read_json, write_text
+from gravcheck.formats import VERSION, read_json, sha256, write_text
+from topograv import __version__
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
 
@@ -22,7 +25,8 @@ def frozen(
 ) -> dict[str, FloatArray]:
     """What ``compute`` gave when ``gravcheck freeze`` last ran the case.
 
-    With the user's own DEM nothing frozen applies, and ``compute`` is called instead.
+    With the user's own DEM nothing frozen applies, and ``compute`` is called instead. With the
+    user's own constants it is called once, and its values are kept in the user's cache.
 
     Args:
         inputs: All that the values depend on: texts, numbers, arrays or None. If any has
@@ -33,7 +37,14 @@ def frozen(
         return {key: np.asarray(values, float) for key, values in compute().items()}
     path = context.path.with_suffix(f".{name}.json")
     prints = {key: _fingerprint(value) for key, value in inputs.items()}
-    if context.freezing:
+    if context.constants:
+        path = _in_cache(context, name, prints)
+        if not path.is_file():
+            values = {key: np.asarray(array, float) for key, array in compute().items()}
+            with suppress(OSError, InputError):
+                _store(path, prints, values)
+            return values
+    elif context.freezing:
         _store(path, prints, compute())
     remedy = "make it with: gravcheck freeze CASE"
     if not path.is_file():
@@ -43,6 +54,18 @@ def frozen(
         if not _same(prints.get(key), stored["inputs"].get(key)):
             raise InputError(f"{key} has changed since {path.name} was frozen; {remedy}")
     return {key: np.array(values, float) for key, values in stored["values"].items()}
+
+
+def _in_cache(context: Context, name: str, prints: dict[str, Any]) -> Path:
+    """A name that changes with the case, its inputs, and the code that computes truths."""
+    import pooch
+
+    code = sorted(Path(__file__).parents[1].glob("truth/**/*.py"))
+    sources = [sha256(path) for path in (context.path, *code)]
+    key = json.dumps([__version__, name, prints, sources, sorted(context.constants.items())])
+    return (
+        pooch.os_cache("gravcheck") / "truths" / f"{hashlib.sha256(key.encode()).hexdigest()}.json"
+    )
 
 
 def _store(path: Path, prints: dict[str, Any], values: Mapping[str, ArrayLike]) -> None:

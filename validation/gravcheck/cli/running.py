@@ -8,7 +8,21 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gravcheck.cli import shared
-from gravcheck.cli.shared import LATEST, Fields, Jobs, OwnDem, Patterns, Suite, Timeout, say
+from gravcheck.cli.shared import (
+    LATEST,
+    Fields,
+    JobNames,
+    Jobs,
+    LimitNames,
+    OwnConstants,
+    OwnDem,
+    OwnTolerances,
+    Patterns,
+    Suite,
+    Timeout,
+    say,
+    warn,
+)
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,15 +37,21 @@ def list_cases(
     exportable: Annotated[
         bool, typer.Option("--exportable", help="Only the cases that any program can be given.")
     ] = False,
+    job: JobNames = None,
+    limits: LimitNames = None,
 ) -> None:
-    """List the cases: id, suite, kind of truth and title."""
+    """List the cases: id, suite, kind of truth, job and title."""
     from gravcheck.catalogue.finding import select
+    from gravcheck.running.choosing import Abilities, within
 
-    entries = select(patterns or (), suite=suite)
-    cases = {e.id: e.load() for e in (shared.exportable(entries) if exportable else entries)}
-    width = max(map(len, cases))
-    for key, case in cases.items():
-        say(f"{key:{width}}  {case.suite:5}  {case.truth.kind:13}  {case.title}")
+    entries = within(select(patterns or (), suite=suite), Abilities.named(job, limits), exportable)
+    if not entries:
+        raise InputError("no case is of that sort; gravcheck list shows them all")
+    width = max(len(entry.id) for entry in entries)
+    for entry in entries:
+        case = entry.load()
+        sort = f"{case.suite:5}  {case.truth.kind:13}  {case.job_name() or '-':12}"
+        say(f"{entry.id:{width}}  {sort}  {case.title}")
 
 
 def run(
@@ -51,43 +71,58 @@ def run(
     fields: Fields = "",
     jobs: Jobs = None,
     timeout: Timeout = None,
+    job: JobNames = None,
+    limits: LimitNames = None,
+    constant: OwnConstants = None,
+    tolerance: OwnTolerances = None,
 ) -> int:
     """Run cases, and write results.json and the report.
 
-    With no PATTERN and no --suite, the quick suite runs. The exit status is 1 if a case fails.
+    With no PATTERN and no --suite, the quick suite runs. The exit status is 1 if a case fails,
+    or if none was judged.
     """
     from gravcheck.catalogue.case import OWN_DEM
     from gravcheck.catalogue.finding import select
     from gravcheck.formats import make_folder, write_text
     from gravcheck.results import summaries
+    from gravcheck.running import choosing
     from gravcheck.running.judging import run_solver
-    from gravcheck.running.runner import run_cases
+    from gravcheck.running.runner import run_case, run_cases
     from gravcheck.solvers.choice import Choice
+    from gravcheck.solvers.command import Command
     from topograv.core.method import available_threads
 
     suite = suite or (None if patterns else "quick")
-    entries, work = select(patterns or (), suite=suite), None
+    entries, able = select(patterns or (), suite=suite), choosing.Abilities.named(job, limits)
+    terms = shared.terms_of(dem, fields, constant, tolerance)
     if solver is not None and command is not None:
         raise InputError("give --solver or --command, not both")
     if (name := command if solver is None else solver) is not None:
         choice = Choice(name, is_command=solver is None)
-        choice.check()
-        work = partial(run_solver, choice=choice, fields=shared.field_names(fields), dem=dem)
-        entries, timeout = shared.exportable(entries), timeout or SOLVER_TIMEOUT
+        able = choosing.abilities_of(choice).narrowed(able)
+        entries = choosing.for_solver(entries, able, patterns or ())
+        if choice.is_command:
+            Command(name).require_placeholders(choosing.tasks(entries, terms))
+        work, timeout = partial(run_solver, solver=choice, terms=terms), timeout or SOLVER_TIMEOUT
     elif fields:
         raise InputError("--fields goes with --solver or --command")
+    else:
+        # Only a case with a task has a truth that follows the user's terms.
+        entries = choosing.within(entries, able, exportable=bool(constant or tolerance))
+        work = partial(run_case, terms=terms)
+    if not entries:
+        raise InputError("none of these cases is of that job, within those limits, or has a task")
+    choosing.require_known(entries, terms)
     make_folder(out)
     jobs = jobs or available_threads()
-    results = run_cases(
-        entries, work, dem=dem, jobs=jobs, timeout=timeout, announce=shared.announce
-    )
+    results = run_cases(entries, work, jobs=jobs, timeout=timeout, announce=shared.announce)
     results.command, results.suite = ["gravcheck", *sys.argv[1:]], suite
     results.solver = name or results.solver
     results.write(out / "results.json")
     write_text(out / "junit.xml", summaries.junit(results))
     write_text(out / "summary.md", summaries.markdown(results))
     if dem and OWN_DEM not in results.data:
-        _warn(f"no case that ran is a regional one, so {dem} was not used")
+        warn(f"no case that ran is a regional one, so {dem} was not used")
     say(results.tally())
     if report:
         _report(results, out, jobs)
@@ -147,12 +182,8 @@ def _report(results: "Results", out: Path, jobs: int) -> None:
         asv_results=home / ".asv" / "results",
     )
     for fault in faults:
-        _warn(f"a figure could not be drawn: {fault}")
+        warn(f"a figure could not be drawn: {fault}")
     say(f"report: {out / 'index.html'}")
-
-
-def _warn(message: str) -> None:
-    print(f"gravcheck: warning: {message}", file=sys.stderr)
 
 
 COMMANDS = {"list": list_cases, "run": run, "report": report_again, "freeze": freeze}

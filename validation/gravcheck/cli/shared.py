@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gravcheck.escaping import printable
-from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
-    from gravcheck.catalogue.finding import Entry
     from gravcheck.results.records import CaseResult, Results
+    from gravcheck.running.runner import Terms
 
 LATEST = Path("reports/latest")
 
@@ -40,26 +39,75 @@ Timeout = Annotated[
     float | None, typer.Option(min=0.001, metavar="SECONDS", help="How long one case may take.")
 ]
 Fields = Annotated[str, typer.Option(metavar="v,v_u,...", help="The fields that your program has.")]
+JobNames = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--job",
+        metavar="JOB",
+        help="Only the cases of these jobs: field, reduction, rtm, coefficients, synthesis, "
+        "stokes, continuation, geoid; or all.",
+    ),
+]
+LimitNames = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--limits",
+        metavar="NAMES",
+        help="Only the cases that a program with these limits can attempt: flat-earth, "
+        "above-masses, no-cap, no-single-layers, sphere, blocks, no-graded-density.",
+    ),
+]
+OwnConstants = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--constant",
+        metavar="NAME=VALUE",
+        help="Your program's G, radius, crust_density, water_density, ... The truth follows.",
+    ),
+]
+OwnTolerances = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--tolerance",
+        metavar="FIELD=VALUE",
+        help="The error that is enough, in the field's unit. The field may be potential, vector "
+        "or tensor, for all in m²/s², mGal or E.",
+    ),
+]
 
 
-def field_names(text: str) -> tuple[str, ...]:
-    """The names in a list that commas separate."""
-    from gravcheck.jobs.field.task import FIELD_UNITS
+def terms_of(
+    dem: Path | None,
+    fields: str = "",
+    constants: Sequence[str] | None = None,
+    tolerances: Sequence[str] | None = None,
+) -> "Terms":
+    """The user's own terms, from the flags."""
+    from gravcheck.running.choosing import names_in
+    from gravcheck.running.runner import Terms
 
-    names = tuple(filter(None, (name.strip() for name in text.split(","))))
-    for name in names:
-        require_choice(name, FIELD_UNITS, "field")
-    return names
+    return Terms(
+        dem,
+        names_in(fields),
+        _numbers(constants, "--constant"),
+        _numbers(tolerances, "--tolerance"),
+    )
 
 
-def exportable(entries: Sequence["Entry"]) -> list["Entry"]:
-    """The cases that can be given to any solver; there must be one."""
-    from gravcheck.jobs.field.problem import Problem
+def _numbers(items: Sequence[str] | None, flag: str) -> dict[str, float]:
+    numbers = {}
+    for item in items or ():
+        name, _, value = (part.strip() for part in item.partition("="))
+        try:
+            numbers[name.replace("-", "_")] = float(value)
+        except ValueError:
+            raise InputError(f"{flag} takes NAME=NUMBER, not {item!r}") from None
+    return numbers
 
-    chosen = [entry for entry in entries if isinstance(entry.load(), Problem)]
-    if not chosen:
-        raise InputError("none of these cases has a task for another program")
-    return chosen
+
+def warn(message: str) -> None:
+    """Say something on standard error."""
+    print(f"gravcheck: warning: {message}", file=sys.stderr)
 
 
 def say(text: str) -> None:
@@ -78,8 +126,11 @@ def announce(case: "CaseResult") -> None:
 
 
 def exit_status(results: "Results") -> int:
-    """0 if no case failed, and 1 if one did. A case that met bad input is raised as that."""
+    """1 if a case failed or none was judged, and otherwise 0. Bad input is raised as that."""
     for case in results.cases:
         if case.cause == "bad-input":
             raise InputError(f"{case.id}: {case.message}")
+    if not results.judged:
+        say("nothing was judged, since every case was skipped")
+        return 1
     return int(any(case.status == "fail" for case in results.cases))

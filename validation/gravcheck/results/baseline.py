@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gravcheck.catalogue.case import OWN_DEM
 from gravcheck.formats import write_text
-from gravcheck.results.records import CaseResult, Results
+from gravcheck.results.records import OWN_DEM, CaseResult, Results
 from gravcheck.scoring.outcome import Check
 from topograv.core.errors import InputError
 
@@ -16,7 +15,7 @@ SHARE_OF_TOLERANCE = 1e-3
 _ROUNDING = 2e-14  # of the value compared, or of 1: a hundred last bits
 _SUMMED_ROUNDING = 1e-7  # sums over a globe of cells differ by 1e-8 m²/s² between processors
 
-_KEPT = {"id", "status", "cause", "suite", "inputs"}
+_KEPT = {"id", "status", "cause", "suite", "inputs", "constants", "tolerances"}
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,11 @@ def compare(old: Results, new: Results, *, without_outside_data: bool = False) -
                 regressions[before.id] = ["has vanished"]
         elif without_outside_data and before.inputs and after.status == "skipped":
             remarks.append(f"{before.id}: not compared, since it {after.message}")
+        elif after.status == "not-reproduced" and old.versions.get("topograv") == "0.1.0":
+            regressions[before.id] = []  # 0.1.0 had no such status, and said pass
+            remarks.append(f"{before.id}: is shown beside print, and is no longer checked")
+        elif before.constants != after.constants:
+            regressions[before.id] = ["was run with other constants, so it cannot be compared"]
         else:
             regressions[before.id] = list(_worse(before, after))
             if after.status != before.status and not regressions[before.id]:
@@ -83,6 +87,8 @@ def accept(results: Results, path: Path, *, with_failures: bool = False) -> None
     """Store a run as a baseline: its statuses and checks, one to a line."""
     if any(OWN_DEM in case.inputs for case in results.cases):
         raise InputError("a run on your own DEM cannot be the baseline of the catalogue")
+    if not results.judged:
+        raise InputError("no case of this run was judged, so it cannot be a baseline")
     failed = [case.id for case in results.cases if case.status == "fail"]
     if failed and not with_failures:
         raise InputError(
@@ -92,9 +98,9 @@ def accept(results: Results, path: Path, *, with_failures: bool = False) -> None
     head = results.model_dump_json(exclude={"cases", "families", "command"}, indent=1)
     cases = []
     for case in results.cases:
-        about = json.dumps(case.model_dump(include=_KEPT, exclude_none=True))
+        about = json.dumps(case.model_dump(include=_KEPT, exclude_defaults=True))
         checks = ",".join(
-            "\n   " + check.model_dump_json(exclude_defaults=True, exclude={"discrepancy"})
+            "\n   " + check.model_dump_json(exclude_defaults=True, exclude={"discrepancy", "field"})
             for check in case.checks
         )
         cases.append(f'  {about[:-1]}, "checks": [{checks}]}}')

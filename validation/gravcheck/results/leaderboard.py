@@ -1,120 +1,138 @@
-"""Several solvers on the same cases: their errors and their times, side by side."""
+"""Several solvers on the same cases: their errors and their times, side by side, job by job."""
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from gravcheck.results.records import CaseResult, Results, Supplement
 from gravcheck.scoring.outcome import Check, Plot, Series, Table
 
-FIELDS = ("v", "v_u")
-"""What every solver is asked for, so that all do the same work."""
+FIELDS = {"field": ("v", "v_u")}
+"""For the jobs whose programs differ in their fields, what all are asked, to do the same work."""
 
 _OUTCOMES = {"pass": "within tolerance", "fail": "outside tolerance"}
 _FAIRNESS = (
-    "Every solver is asked for v and v_u only, on one core. Times are CPU time after one untimed "
-    "point, so without imports and compilation, but with the adapter's own work."
+    "Times are CPU time on one core after an untimed first call, so without imports and "
+    "compilation, but with the adapter's own work. A row covers only the cases that its solver "
+    "answered, so compare rows with care; each time is divided by the first solver's on the same "
+    "case. The tolerances are the catalogue's, which the other programs never promised."
 )
 
 
-def leaderboard(runs: Sequence[Results]) -> Supplement:
-    """A summary, a figure and the table of every case, from one run of each solver."""
+def leaderboard(runs: Sequence[Results], about: Mapping[str, str] | None = None) -> Supplement:
+    """For each job a summary and a figure, then every case, from one run of each solver.
+
+    Args:
+        about: For each solver, a sentence on its settings and on how its model differs.
+    """
+    boards = [_Board(job, runs) for job in dict.fromkeys(_job(c) for r in runs for c in r.cases)]
+    exhibits = [exhibit for board in boards for exhibit in (board.summary(), board.plot())]
+    if about:
+        rows = [[solver, text] for solver, text in about.items() if text]
+        title = "Each solver's settings, and where its model differs"
+        exhibits.append(Table(name="solvers", title=title, columns=["Solver", "Notes"], rows=rows))
     return Supplement(
         hardware=runs[0].hardware,
         versions=runs[0].versions,
-        exhibits=[summary(runs), _plot(_answered(runs)), _cases(runs)],
+        exhibits=[*exhibits, _cases(boards)],
     )
 
 
-def summary(runs: Sequence[Results]) -> Table:
-    """One row a solver. Times are relative to the first's."""
-    answered, first = _answered(runs), runs[0].solver
-    rows = []
-    for run in runs:
-        own = answered[run.solver]
-        errors = [check.error for case in own.values() if (check := _check(case, "v_u"))]
-        errors = [math.inf if math.isnan(error) else error for error in errors]
-        ratios = [
-            case.seconds / answered[first][key].seconds
-            for key, case in own.items()
-            if key in answered[first] and answered[first][key].seconds > 0
-        ]
-        rows.append(
-            [
-                run.solver,
-                len(own),
-                sum(case.status == "skipped" and not case.checks for case in run.cases),
-                sum(case.status == "fail" and not case.checks for case in run.cases),
-                sum(all(check.passed for check in case.checks) for case in own.values()),
-                statistics.median(errors) if errors else None,
-                max(errors, default=None),
-                statistics.median(ratios) if ratios else None,
-            ]
-        )
-    counts = ["Solver", "Answered", "Declined", "Crashed or timed out", "Within tolerance"]
-    return Table(
-        name="leaderboard",
-        title=f"Error and time of each solver on {len(runs[0].cases)} cases",
-        caption=f"{_FAIRNESS} A row covers only the cases that its solver answered, so compare "
-        f"rows with care; each time is divided by that of {first} on the same case. The "
-        "tolerances are topograv's, which the other programs never promised, and the cells are "
-        "blocks, which a spectral solver takes for samples of a smooth surface.",
-        timed=True,
-        digits=2,
-        columns=[*counts, "Median error of v_u (mGal)", "Largest (mGal)", "Median time ratio"],
-        rows=rows,
-    )
+def _job(case: CaseResult) -> str:
+    return case.job or "field"
 
 
-def _answered(runs: Sequence[Results]) -> dict[str, dict[str, CaseResult]]:
-    return {run.solver: {case.id: case for case in run.cases if case.checks} for run in runs}
+class _Board:
+    """The runs of one job. They are ranked by the check that most of its cases have."""
 
+    def __init__(self, job: str, runs: Sequence[Results]) -> None:
+        self.job, self.ending = job, "" if job == "field" else f"-{job}"
+        given = {run.solver: [case for case in run.cases if _job(case) == job] for run in runs}
+        self.given = {solver: cases for solver, cases in given.items() if cases}
+        checks = [check for cases in given.values() for case in cases for check in case.checks]
+        counts = Counter((_name(check), check.unit) for check in checks)
+        commonest = max(counts, key=counts.__getitem__, default=("", ""))
+        self.name, unit = ("v_u", "mGal") if job == "field" else commonest
+        self.label = f"{self.name} ({unit})" if unit else self.name
 
-def _plot(answered: Mapping[str, Mapping[str, CaseResult]]) -> Plot:
-    series = []
-    for solver, cases in answered.items():
-        pairs = [(case.seconds, c.error) for case in cases.values() if (c := _check(case, "v_u"))]
-        times, errors = [max(t, 1e-4) for t, _ in pairs], [max(e, 1e-10) for _, e in pairs]
-        series.append(Series(label=solver, x=times, y=errors, style="points"))
-    return Plot(
-        name="error-and-time",
-        title="Error against time",
-        caption="One point for each case that a solver answered. Lower left is better. "
-        "Errors below 10⁻¹⁰ mGal are drawn there.",
-        timed=True,
-        x_label="CPU time (s)",
-        y_label="Largest error of v_u (mGal)",
-        x_log=True,
-        y_log=True,
-        series=series,
-    )
+    def error(self, case: CaseResult) -> float | None:
+        errors = [check.error for check in case.checks if _name(check) == self.name]
+        return None if not errors else math.inf if math.isnan(errors[0]) else errors[0]
 
-
-def _cases(runs: Sequence[Results]) -> Table:
-    rows = []
-    for cases in zip(*(run.cases for run in runs), strict=True):
-        for run, case in zip(runs, cases, strict=True):
-            errors = [check.error if (check := _check(case, name)) else None for name in FIELDS]
-            seconds = float(f"{case.seconds:.2g}") if case.checks else None
+    def summary(self) -> Table:
+        first = {c.id: c.seconds for c in next(iter(self.given.values())) if c.checks}
+        rows = []
+        for solver, cases in self.given.items():
+            own = [case for case in cases if case.checks]
+            errors = [error for error in map(self.error, own) if error is not None]
+            ratios = [case.seconds / first[case.id] for case in own if first.get(case.id)]
             rows.append(
                 [
-                    case.id,
-                    run.solver,
-                    *errors,
-                    seconds,
-                    case.message or _OUTCOMES.get(case.label, case.label),
+                    solver,
+                    len(own),
+                    sum(case.status == "skipped" and not case.checks for case in cases),
+                    sum(case.status == "fail" and not case.checks for case in cases),
+                    sum(all(check.passed for check in case.checks) for case in own),
+                    statistics.median(errors) if errors else None,
+                    max(errors, default=None),
+                    statistics.median(ratios) if ratios else None,
                 ]
             )
+        counts = ["Solver", "Answered", "Declined", "Crashed or timed out", "Within tolerance"]
+        asked = (
+            f"Each is asked for {' and '.join(FIELDS[self.job])} only. "
+            if self.job in FIELDS
+            else ""
+        )
+        return Table(
+            name=f"leaderboard{self.ending}",
+            title=f"Error and time of each solver on the job {self.job}",
+            caption=asked + _FAIRNESS,
+            timed=True,
+            digits=2,
+            columns=[*counts, f"Median error of {self.label}", "Largest", "Median time ratio"],
+            rows=rows,
+        )
+
+    def plot(self) -> Plot:
+        series = []
+        for solver, cases in self.given.items():
+            pairs = [(c.seconds, e) for c in cases if (e := self.error(c)) is not None]
+            times, errors = [max(t, 1e-4) for t, _ in pairs], [max(e, 1e-20) for _, e in pairs]
+            series.append(Series(label=solver, x=times, y=errors, style="points"))
+        return Plot(
+            name=f"error-and-time{self.ending}",
+            title=f"Error against time on the job {self.job}",
+            caption="One point for each case that a solver answered. Lower left is better.",
+            timed=True,
+            x_label="CPU time (s)",
+            y_label=f"Error of {self.label}",
+            x_log=True,
+            y_log=True,
+            series=series,
+        )
+
+
+def _cases(boards: Sequence[_Board]) -> Table:
+    rows = []
+    for board in boards:
+        ended = [(case, solver) for solver, cases in board.given.items() for case in cases]
+        for case, solver in sorted(ended, key=lambda pair: pair[0].id):
+            worst, seconds = case.worst, float(f"{case.seconds:.2g}")
+            figures = [worst.name, worst.error, worst.unit, seconds] if worst else [None] * 4
+            outcome = case.message or _OUTCOMES.get(case.label, case.label)
+            rows.append([case.id, solver, *figures, outcome])
     return Table(
         name="by-case",
         title="Every solver on every case",
+        caption="The check shown is the one that uses most of its tolerance.",
         timed=True,
         digits=2,
-        columns=["Case", "Solver", "Error of v (m²/s²)", "Error of v_u (mGal)", "CPU s", "Outcome"],
+        columns=["Case", "Solver", "Check", "Error", "Unit", "CPU time (s)", "Outcome"],
         rows=rows,
     )
 
 
-def _check(case: CaseResult, field: str) -> Check | None:
-    names = (field, "gravity") if field == "v_u" else (field,)
-    return next((check for check in case.checks if check.name in names), None)
+def _name(check: Check) -> str:
+    return "v_u" if check.name == "gravity" else check.name

@@ -9,8 +9,11 @@ from pydantic import ConfigDict, model_validator
 from gravcheck.formats import VERSION, read_json, validated, write_text
 from gravcheck.scoring.outcome import AnyExhibit, Check, Record
 
-Status = Literal["pass", "fail", "skipped", "known-discrepancy"]
-STATUSES: tuple[Status, ...] = ("pass", "known-discrepancy", "skipped", "fail")
+Status = Literal["pass", "fail", "skipped", "known-discrepancy", "not-reproduced"]
+STATUSES: tuple[Status, ...] = ("pass", "known-discrepancy", "not-reproduced", "skipped", "fail")
+
+OWN_DEM = "--dem"
+"""The name under which a result lists the user's own DEM among its inputs."""
 
 MISS = "A miss:"
 """How a note begins if it tells of a missed target."""
@@ -34,6 +37,9 @@ class CaseResult(Record):
         message: The same in words, or why it was skipped.
         definition: The text of its file.
         exportable: Whether any solver can be given it.
+        job: The job that it belongs to, if any.
+        constants: Those that the user set in place of the case's.
+        tolerances: Those that the user set in place of the case's, by field or by group.
         inputs: The SHA-256 of each outside file that it read.
         seconds: CPU time, compilation included.
     """
@@ -52,6 +58,9 @@ class CaseResult(Record):
     tolerance_reason: str = ""
     covers: list[str] = []
     exportable: bool = False
+    job: str | None = None
+    constants: dict[str, float] = {}
+    tolerances: dict[str, float] = {}
     checks: list[Check] = []
     exhibits: list[AnyExhibit] = []
     notes: list[str] = []
@@ -130,6 +139,11 @@ class Results(Record):
     def write(self, path: Path) -> None:
         """Write strict JSON: NaN and infinities are the strings ``NaN`` and ``Infinity``."""
         write_text(path, self.model_dump_json() + "\n")
+
+    @property
+    def judged(self) -> bool:
+        """Whether any case was compared with anything. A run in which none was is no success."""
+        return any(case.checks or case.status != "skipped" for case in self.cases)
 
     def tally(self) -> str:
         """How many cases ended each way, in words."""

@@ -13,7 +13,8 @@ def junit(results: Results) -> str:
     """One test a case. A case that ended without an answer is an error, not a failure."""
     rows: list[_Row] = []
     for case in results.cases:
-        element = {"fail": "error" if case.cause else "failure", "skipped": "skipped"}
+        element = dict.fromkeys(("skipped", "not-reproduced"), "skipped")
+        element["fail"] = "error" if case.cause else "failure"
         message = f"{case.label}: {case.summary}"
         rows.append((case.id, case.seconds, element.get(case.status), message))
     return _suite("gravcheck", rows)

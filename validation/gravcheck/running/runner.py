@@ -5,41 +5,81 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Case, Context, require_constants
 from gravcheck.catalogue.finding import Entry
 from gravcheck.formats import read_text, sha256
-from gravcheck.jobs.field.problem import Problem
+from gravcheck.jobs.job_case import JobCase
 from gravcheck.results.records import CaseResult, Results, Source, verdict
 from gravcheck.running import provenance
 from gravcheck.running.workers import Lost, in_workers
 from gravcheck.scoring.outcome import Skipped
+from gravcheck.scoring.quantities import Allowance
+from gravcheck.user_files import user_files
 from topograv.core.errors import InputError, TopogravWarning
 
 Findings = dict[str, Any]
 """Fields of a :class:`CaseResult`."""
 
 
-def run_case(entry: Entry, *, dem: Path | None = None, freezing: bool = False) -> CaseResult:
+@dataclass(frozen=True)
+class Terms:
+    """What the user sets in place of a case's own.
+
+    Attributes:
+        dem: Their DEM, for the regional cases.
+        fields: Those that their program has. The others do not count against it.
+        constants: Of ``topograv.Constants``, by name. The truth follows them.
+        tolerances: What is enough, by field or by ``potential``, ``vector`` or ``tensor``.
+    """
+
+    dem: Path | None = None
+    fields: Sequence[str] = ()
+    constants: Mapping[str, float] = field(default_factory=dict)
+    tolerances: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        Allowance.of(self.tolerances)
+        require_constants(self.constants)
+
+    def applied(self, entry: Entry, freezing: bool = False) -> tuple[Case, Context]:
+        """A case with these constants, and its context."""
+        case = entry.load()
+        changed = {k: v for k, v in self.constants.items() if v != getattr(case.physics, k)}
+        context = Context(
+            entry.path, self.dem, freezing=freezing, constants=changed, tolerances=self.tolerances
+        )
+        for own in (Path(named.file) for named in user_files(case)):
+            if own.is_file():
+                context.inputs[own.name] = own
+        return case.model_copy(update={"constants": case.constants | changed}), context
+
+
+NO_TERMS = Terms()
+
+
+def run_case(entry: Entry, terms: Terms = NO_TERMS, *, freezing: bool = False) -> CaseResult:
     """Run one case with topograv, in this process."""
 
     def findings(case: Case, context: Context) -> Findings:
-        outcome = case.run(context)
-        outcome = outcome.extended()  # validates what the case appended to its lists
-        return {"status": verdict(outcome.checks), **dict(outcome)}
+        outcome = case.run(context).extended()  # validates what the case appended to its lists
+        found = dict(outcome) | {"status": verdict(outcome.checks)}
+        if (reason := found.pop("not_reproduced")) and all(c.passed for c in outcome.checks):
+            found |= {"status": "not-reproduced", "message": reason}
+        return found
 
-    return recorded(entry, findings, Context(entry.path, dem, freezing=freezing))
+    return recorded(entry, findings, *terms.applied(entry, freezing))
 
 
 def recorded(
-    entry: Entry, work: Callable[[Case, Context], Findings], context: Context
+    entry: Entry, work: Callable[[Any, Context], Findings], case: Case, context: Context
 ) -> CaseResult:
     """Do some work on a case. Whatever it raises or warns of becomes part of the result."""
-    case, start = entry.load(), cpu_seconds()
+    start = cpu_seconds()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TopogravWarning)
         try:
@@ -51,19 +91,25 @@ def recorded(
         except Exception as error:
             found = {"status": "fail", "cause": "error", "message": describe_error(error)}
     said = [str(item.message) for item in caught if issubclass(item.category, TopogravWarning)]
-    measured = {
+    measured: Findings = {
         "warnings": list(dict.fromkeys(said)),
         "inputs": {name: sha256(path) for name, path in context.inputs.items()},
         "seconds": round(cpu_seconds() - start, 4),
+        "constants": context.constants,
+        "tolerances": context.tolerances,
     }
+    if context.tolerances:
+        listed = ", ".join(f"{name} = {limit:g}" for name, limit in context.tolerances.items())
+        measured["tolerance_reason"] = (
+            f"Set by the user: {listed}. Otherwise: {case.tolerance.reason}"
+        )
     return _result(entry, case, measured | found)
 
 
 def run_cases(
     entries: Sequence[Entry],
-    work: Callable[[Entry], CaseResult] | None = None,
+    work: Callable[[Entry], CaseResult] = run_case,
     *,
-    dem: Path | None = None,
     jobs: int = 1,
     timeout: float | None = None,
     announce: Callable[[CaseResult], None] = lambda result: None,
@@ -71,15 +117,14 @@ def run_cases(
     """Run cases in worker processes, so that one that crashes or hangs ends only itself.
 
     Args:
-        work: What to do with each; by default :func:`run_case` with ``dem``.
-        dem: The user's own DEM for the regional cases.
+        work: What to do with each.
         jobs: How many cases run at once.
         timeout: Seconds that one case may take.
         announce: Called with each result as it comes.
     """
     cases = {entry: entry.load() for entry in entries}
     ended = {}
-    for entry, result in in_workers(work or partial(run_case, dem=dem), entries, jobs, timeout):
+    for entry, result in in_workers(work, entries, jobs, timeout):
         if isinstance(result, Lost):
             result = _result(entry, cases[entry], {"status": "fail", **vars(result)})
         ended[entry] = result
@@ -115,6 +160,7 @@ def describe_error(error: BaseException) -> str:
 
 
 def _result(entry: Entry, case: Case, found: Findings) -> CaseResult:
+    found.setdefault("tolerance_reason", case.tolerance.reason)
     return CaseResult(
         id=entry.id,
         title=case.title,
@@ -122,9 +168,9 @@ def _result(entry: Entry, case: Case, found: Findings) -> CaseResult:
         kind=case.kind,
         suite=case.suite,
         truth=Source(kind=case.truth.kind, source=case.truth.source, cite=case.truth.cite),
-        tolerance_reason=case.tolerance.reason,
         covers=case.covers,
-        exportable=isinstance(case, Problem),
+        exportable=isinstance(case, JobCase),
         definition=read_text(entry.path),
+        job=case.job_name(),
         **found,
     )

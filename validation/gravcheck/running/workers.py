@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any, Literal, TypeVar
 
+from gravcheck.solvers.base import exit_phrase
+
 J = TypeVar("J")
 R = TypeVar("R")
 
@@ -112,13 +114,6 @@ class _Worker:
         self.process.join()
         self.pipe.close()
         self.scratch.cleanup()
-
-
-def exit_phrase(status: int | None) -> str:
-    """How a process ended, to follow its name in a sentence."""
-    if status is not None and status < 0:
-        return f"was ended by signal {-status} ({signal.strsignal(-status)})"
-    return f"exited with status {status}"
 
 
 def _serve(pipe: Connection, scratch: str) -> None:

@@ -62,6 +62,7 @@ class Check(Record):
         margin: How far rounding on another processor may move the error, if the default of
             ``gravcheck compare`` is too tight.
         accuracy: Set where the tolerance is what that accuracy of topograv promises.
+        field: The field of an answer that it judges, whose tolerance the user may set.
     """
 
     name: str
@@ -74,6 +75,7 @@ class Check(Record):
     rms: float | None = None
     margin: float | None = None
     accuracy: str | None = None
+    field: str | None = None
 
     @property
     def passed(self) -> bool:
@@ -220,14 +222,21 @@ AnyExhibit = Annotated[Table | Plot | Maps, Field(discriminator="type")]
 
 
 class Outcome(Record):
-    """All that a case found. It must hold at least one check."""
+    """All that a case found. It must hold at least one check, or say why it can have none.
 
-    checks: list[Check] = Field(min_length=1)
+    Attributes:
+        not_reproduced: Why a printed result is only shown beside ours, and not checked.
+    """
+
+    checks: list[Check] = []
     exhibits: list[AnyExhibit] = []
     notes: list[str] = []
+    not_reproduced: str = ""
 
     @model_validator(mode="after")
     def _unique_names(self) -> Self:
+        if not (self.checks or self.not_reproduced):
+            raise ValueError("a case needs at least one check")
         for what, items in (("checks", self.checks), ("exhibits", self.exhibits)):
             names = Counter(item.name for item in items)
             if twice := [name for name, count in names.items() if count > 1]:
@@ -245,6 +254,7 @@ class Outcome(Record):
             checks=[*self.checks, *checks],
             exhibits=[*self.exhibits, *exhibits],
             notes=[*self.notes, *notes],
+            not_reproduced=self.not_reproduced,
         )
 
 

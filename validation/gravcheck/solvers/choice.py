@@ -7,33 +7,25 @@ from dataclasses import dataclass, is_dataclass
 from functools import cache, reduce
 from importlib.metadata import entry_points
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from gravcheck.running.workers import Lost, in_workers
 from gravcheck.solvers.base import Solver
+from gravcheck.solvers.built_in import BUILT_IN
 from gravcheck.solvers.command import Command
 from topograv.core.choices import choose
 from topograv.core.errors import InputError
 
 ENTRY_POINTS = "gravcheck.solvers"
 
-_LOADING = 120.0  # seconds
-_BUILT_IN = {
-    "topograv": "gravcheck.solvers.reference:Topograv",
-    "harmonica": "gravcheck.solvers.harmonica_tesseroids:Tesseroids",
-    "harmonica-best": "gravcheck.solvers.harmonica_tesseroids:BestTesseroids",
-    "harmonica-prisms": "gravcheck.solvers.harmonica_prisms:Prisms",
-    "harmonica-prisms-best": "gravcheck.solvers.harmonica_prisms:BestPrisms",
-    "pyshtools": "gravcheck.solvers.shtools:Harmonics",
-    "pyshtools-best": "gravcheck.solvers.shtools:BestHarmonics",
-}
+_DECLARED = ("jobs", "fields", "limits", "about")
 _SEEDED = {"faulty": "gravcheck.solvers.faults:Faulty"}
 
 
 def solver_names() -> dict[str, str]:
     """The built-in solvers and those that installed packages register, as ``module:Class``."""
     registered = entry_points(group=ENTRY_POINTS)
-    return _BUILT_IN | {one.name: one.value for one in registered if one.name not in _BUILT_IN}
+    return BUILT_IN | {one.name: one.value for one in registered if one.name not in BUILT_IN}
 
 
 @dataclass(frozen=True)
@@ -41,20 +33,12 @@ class Choice:
     """A solver as the user named it, which a worker process can load.
 
     Attributes:
-        name: ``name``, ``name:option=value``, ``module:Class`` or ``file.py:Class``; or the
-            template of a command.
+        name: ``name``, ``name:option=value``, ``module:Class`` or ``file.py:Class``, where a
+            function may stand for the class; or the template of a command.
     """
 
     name: str
     is_command: bool = False
-
-    def check(self) -> None:
-        """Load the solver once in another process, so that even a crash on import is one line."""
-        for _, fault in in_workers(_fault_of, [self], 1, _LOADING):
-            if isinstance(fault, Lost):
-                raise InputError(f"the solver {self.name} cannot be loaded: {fault.message}")
-            if fault:
-                raise InputError(fault)
 
     def load(self) -> Solver:
         """Build the solver, or say in one line why that cannot be done."""
@@ -66,28 +50,26 @@ class Choice:
             found = _imported(names[head])
             if options and not is_dataclass(found):
                 raise InputError(f"the solver {head} takes no options, but got {options!r}")
-            return choose(self.name, {head: found}, "solver") if options else _built(found, head)
+            return choose(self.name, {head: found}, "solver") if options else as_solver(found, head)
         if not options:
             raise InputError(
                 f"unknown solver {self.name!r}; give module:Class, file.py:Class "
                 f"or one of {', '.join(names)}"
             )
-        return _built(_imported(self.name), self.name)
+        return as_solver(_imported(self.name), self.name)
 
 
-def _fault_of(choice: Choice) -> str:
-    try:
-        choice.load()
-    except InputError as fault:
-        return str(fault)
-    return ""
-
-
-def _built(kind: Any, name: str) -> Solver:
-    if not callable(getattr(kind, "solve", None)):
+def as_solver(found: Any, name: str) -> Solver:
+    """A class with ``solve``, built without arguments; an object with it; or a plain function."""
+    if not isinstance(found, type) and callable(getattr(found, "solve", None)):
+        return found
+    if not isinstance(found, type) and callable(found):
+        attributes = {key: getattr(found, key) for key in _DECLARED if hasattr(found, key)}
+        return SimpleNamespace(solve=found, **attributes)
+    if not callable(getattr(found, "solve", None)):
         raise InputError(f"the solver {name} has no method solve(task)")
     try:
-        return kind()
+        return found()
     except Exception as error:
         raise InputError(f"the solver {name} cannot be built: {error!r}") from error
 

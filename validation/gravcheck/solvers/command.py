@@ -6,27 +6,19 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from gravcheck.exchange.answers import read_answer
-from gravcheck.exchange.export import export
-from gravcheck.jobs.field.task import Task, Values
-from gravcheck.running.workers import exit_phrase
-from gravcheck.solvers.base import SolverFailed
-from topograv.core.choices import require_choice
+from gravcheck.exchange.export import TASK, export
+from gravcheck.jobs.task import RESULT, JobTask
+from gravcheck.scoring.quantities import Values
+from gravcheck.solvers.base import SolverFailed, Unsupported, exit_phrase
 from topograv.core.errors import InputError
 
-_FILES = {
-    "dir": "",
-    "task": "task.json",
-    "dem": "dem.nc",
-    "dem_csv": "dem.csv",
-    "points": "points.csv",
-    "bodies": "bodies.csv",
-    "out": "result.csv",
-}
-_SETTINGS = ("fields", "model", "accuracy", "cap")
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_DECLINED = 77  # the exit status with which a test says "skipped" to Automake and Meson
 
 
 class Command:
@@ -45,29 +37,52 @@ class Command:
             raise InputError(f"the command cannot be split into words: {error}") from None
         if not self.words or shutil.which(self.words[0]) is None:
             raise InputError(f"the command names no program that can be run: {template!r}")
-        for name in _PLACEHOLDER.findall(template):
-            require_choice(name, (*_FILES, *_SETTINGS), "placeholder")
+        self.placeholders = set(_PLACEHOLDER.findall(template))
 
-    def solve(self, task: Task) -> Values:
+    def require_placeholders(self, tasks: Iterable[JobTask]) -> None:
+        """Refuse a placeholder that none of some tasks can fill."""
+        known: dict[str, str] = {}
+        for task in tasks:
+            known |= _values(task, task.files(), Path())
+            if self.placeholders <= known.keys():
+                return
+        if known:
+            unknown = min(self.placeholders - known.keys())
+            raise InputError(f"unknown placeholder {unknown!r}; choose from {', '.join(known)}")
+
+    def solve(self, task: JobTask) -> Values:
         with tempfile.TemporaryDirectory() as scratch:
-            folder = Path(scratch)
-            described = export(task, folder)
-            values = {key: str(folder / name) for key, name in _FILES.items()} | {
-                "fields": ",".join(task.fields),
-                "model": described["model"],
-                "accuracy": task.accuracy,
-                "cap": str(task.cap or 180),
-            }
+            folder, files = Path(scratch), task.files()
+            values = _values(task, files, folder)
+            if lacking := self.placeholders - values.keys():
+                raise Unsupported(f"this task has no {{{min(lacking)}}}")
+            export(task, folder, files=files)
             words = [_PLACEHOLDER.sub(lambda key: values[key[1]], word) for word in self.words]
-            printed, complaints, result = folder / "stdout", folder / "stderr", Path(values["out"])
+            printed, complaints, result = folder / "stdout", folder / "stderr", folder / RESULT
             with printed.open("wb") as out, complaints.open("wb") as err:
                 ended = subprocess.run(words, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
+            last = " ".join(complaints.read_text("utf-8", "replace")[-300:].split())
+            if ended.returncode == _DECLINED:
+                raise Unsupported(last or f"{words[0]} declines this task")
             if ended.returncode:
-                last = " ".join(complaints.read_text("utf-8", "replace")[-300:].split())
                 raise SolverFailed(f"{words[0]} {exit_phrase(ended.returncode)}. {last}".strip())
             if not result.exists() and not printed.stat().st_size:
                 raise SolverFailed(f"{words[0]} wrote no result")
             try:
-                return read_answer(result if result.exists() else printed, task.points)
+                return read_answer(result if result.exists() else printed, task)
             except InputError as error:
                 raise SolverFailed(str(error).replace(scratch + os.sep, "")) from None
+
+
+def _values(task: JobTask, files: Mapping[str, Any], folder: Path) -> dict[str, str]:
+    """Each placeholder's value. ``dem.csv`` is ``{dem_csv}``, and ``{dem}`` if it comes first."""
+    values = {"dir": folder, "task": folder / TASK, "out": folder / RESULT}
+    for path in (folder / name for name in files):
+        values.setdefault(path.stem, path)
+        values[f"{path.stem}_{path.suffix[1:]}"] = path
+    settings = task.settings()
+    if "cap" in settings:
+        settings["cap"] = settings["cap"] or 180
+    settings |= {"job": task.job, "fields": ",".join(task.fields)}
+    plain = {key: value for key, value in settings.items() if isinstance(value, str | int | float)}
+    return {key: str(value) for key, value in (plain | values).items()}

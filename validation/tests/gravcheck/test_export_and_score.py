@@ -7,7 +7,7 @@ import pytest
 
 from gravcheck.catalogue.case import Context
 from gravcheck.catalogue.finding import select_one
-from gravcheck.running.judging import export_case, score
+from gravcheck.running.by_files import export_case, score
 from gravcheck.truth import newton
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Blocks, Sheet
 

@@ -14,7 +14,7 @@ from gravcheck.jobs.field.task import Task, Terrain
 from gravcheck.results.leaderboard import leaderboard
 from gravcheck.results.records import CaseResult, Results
 from gravcheck.running.judging import run_solver
-from gravcheck.running.runner import run_cases
+from gravcheck.running.runner import Terms, run_cases
 from gravcheck.scoring.outcome import Check
 from gravcheck.solvers.choice import Choice
 from gravcheck.solvers.faults import FAULTS
@@ -103,7 +103,7 @@ def test_each_way_that_a_solver_ends_has_its_status(own_case, mine, name, status
 
 
 def test_fields_that_are_left_out_do_not_count_against_a_solver(own_case, mine):
-    assert run_solver(own_case(), mine("Downward"), fields=["v", "v_u"]).status == "pass"
+    assert run_solver(own_case(), mine("Downward"), Terms(fields=["v", "v_u"])).status == "pass"
 
 
 def test_the_run_goes_on_after_a_crash_and_a_hang(own_case, mine):
@@ -113,11 +113,11 @@ def test_the_run_goes_on_after_a_crash_and_a_hang(own_case, mine):
         case, context = entry.load(), Context(entry.path, freezing=True)
         case.truth_of(context, case.pose(context))
     start = time.monotonic()
-    results = run_cases(entries[::2], partial(run_solver, choice=mine("Moody")))
+    results = run_cases(entries[::2], partial(run_solver, solver=mine("Moody")))
     assert [case.cause for case in results.cases] == ["crashed", "missing-field"]
     assert "status 3" in results.cases[0].message
     patience = min(time.monotonic() - start, 2)
-    results = run_cases(entries[1:2], partial(run_solver, choice=mine("Moody")), timeout=patience)
+    results = run_cases(entries[1:2], partial(run_solver, solver=mine("Moody")), timeout=patience)
     assert (results.cases[0].status, results.cases[0].cause) == ("fail", "timed-out")
 
 
@@ -141,7 +141,6 @@ def test_a_solver_is_found_by_module_and_by_entry_point(tmp_path, monkeypatch, m
         (Choice("json:JSONDecoder"), "no method solve"),
         (Choice("topograv:method=guess"), "unknown method"),
         (Choice("./no-such-program {out}", is_command=True), "no program"),
-        (Choice(f"{shlex.quote(sys.executable)} {{grid}}", is_command=True), "unknown placeholder"),
     ],
 )
 def test_a_solver_that_cannot_be_loaded_is_bad_input(choice, message):
@@ -155,7 +154,7 @@ def test_a_command_runs_on_the_exported_files_without_a_shell(own_case, tmp_path
 
     def run(mode):
         template = f"{shlex.quote(sys.executable)} 'my program.py' {{points}} {{out}} {mode}"
-        return run_solver(own_case(), Choice(template, is_command=True), fields=["v"])
+        return run_solver(own_case(), Choice(template, is_command=True), Terms(fields=["v"]))
 
     for mode in ("file", "print", "print>redirected"):
         assert [check.value for check in run(mode).checks] == [1.5]

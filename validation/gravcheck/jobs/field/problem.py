@@ -1,21 +1,15 @@
-"""The base of every case of the form: these masses, these points, these fields, this truth.
+"""The base of every case of the form: these masses, these points, these fields, this truth."""
 
-Such a case can be exported, scored from a file, and given to any solver.
-"""
-
-from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from gravcheck.catalogue.case import Case, Context, Tolerance
-from gravcheck.catalogue.frozen import frozen
+from gravcheck.catalogue.case import Context, Tolerance
 from gravcheck.jobs.field.task import FIELD_UNITS, Task, Terrain, Values, order_of
-from gravcheck.scoring.outcome import Check, Maps, Outcome, Plot, Series, Table
+from gravcheck.jobs.job_case import JobCase, Trial, Variant
+from gravcheck.scoring.outcome import Check, Maps, Plot, Series, Table
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.fields import FIELDS
@@ -54,35 +48,20 @@ class Limits(Tolerance):
         return (self.potential, self.vector, self.tensor)[order] or _CONTRACT[accuracy][order]
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A task, its truth, and topograv's answers by method and accuracy."""
-
-    task: Task
-    truth: Values
-    answers: Mapping[tuple[str, str], Values]
-
-    def errors(self, method: str, accuracy: str, field: str) -> FloatArray:
-        """Answer minus truth at each point; NaN where the truth is not defined."""
-        return self.answers[method, accuracy][field] - self.truth[field]
-
-
-class Problem(Case):
+class Problem(JobCase[Task]):
     """A kind says what is asked in :meth:`pose`, and what is true in :meth:`expect`.
 
     Attributes:
         cap: In degrees.
         methods: topograv's methods to judge, each at every one of ``accuracies``.
         accuracies: Other solvers are held to the first.
-        frozen: Whether the truth is read from ``<case>.truth.json``, which ``gravcheck freeze``
-            writes, instead of being computed in each run.
     """
 
+    task_type = Task
     fields: list[str] = Field(default=list(FIELDS), min_length=1)
     cap: float | None = Field(default=None, gt=0, le=180)
     methods: list[str] = Field(default=["auto"], min_length=1)
     accuracies: list[str] = Field(default=["standard"], min_length=1)
-    frozen: bool = False
     tolerance: Limits = Limits()
 
     @field_validator("fields")
@@ -99,70 +78,36 @@ class Problem(Case):
             require_choice(name, _CONTRACT, "accuracy")
         return accuracies
 
-    @abstractmethod
-    def pose(self, context: Context) -> Task:
-        """The question, usually ``self.task(masses, points)``."""
-
-    @abstractmethod
-    def expect(self, context: Context, task: Task) -> Values:
-        """The true value of each field at each point. NaN leaves a point unjudged there."""
-
     def task(self, masses: Terrain | Sequence[Layer], points: Points) -> Task:
         """A task with this case's fields, cap, constants and first accuracy."""
         masses = masses if isinstance(masses, Terrain) else list(masses)
         return Task(masses, points, tuple(self.fields), self.cap, self.physics, self.accuracies[0])
 
-    def truth_of(self, context: Context, task: Task) -> dict[str, FloatArray]:
-        """What :meth:`expect` gives, checked to judge every field somewhere."""
-        compute = partial(self.expect, context, task)
-        expected = frozen(context, compute, task.inputs()) if self.frozen else compute()
-        truth = {}
-        for name in task.fields:
-            values = -expected["v_u"] if name == "gravity" and name not in expected else None
-            values = np.asarray(expected[name] if values is None else values, float)
-            truth[name] = np.broadcast_to(values, len(task.points))
-            if np.isnan(truth[name]).all():
-                raise ValueError(f"the truth of {name} is undefined at every point")
-        return truth
+    def limit_of(self, task: Task, name: str) -> float:
+        return self.tolerance.of(name, task.accuracy)
 
     def judge(self, task: Task, truth: Values, answer: Values, label: str = "") -> list[Check]:
-        """One check for each of the task's fields that the answer holds."""
-        checks = []
-        for name in (name for name in task.fields if name in answer):
-            judged = ~np.isnan(truth[name])
-            limit = self.tolerance.of(name, task.accuracy)
-            check = Check.against(
-                f"{name}, {label}" if label else name,
-                answer[name][judged],
-                truth[name][judged],
-                limit,
-                FIELD_UNITS[name],
-            )
-            if limit == Limits().of(name, task.accuracy):
+        checks = super().judge(task, truth, answer, label)
+        for check in checks:
+            if check.tolerance == Limits().of(check.field or "", task.accuracy):
                 check.accuracy = task.accuracy
-            checks.append(check)
         return checks
 
-    def run(self, context: Context) -> Outcome:
-        task = self.pose(context)
-        truth = self.truth_of(context, task)
-        answers, checks = {}, []
-        for accuracy in self.accuracies:
-            asked = replace(task, accuracy=accuracy)
-            for method in self.methods:
-                answers[method, accuracy] = answer = asked.solve(method)
-                checks += self.judge(asked, truth, answer, f"{method}, {accuracy}")
-        trial = Trial(task, truth, answers)
-        outcome = Outcome(checks=checks, exhibits=self.illustrate(trial), notes=_unjudged(truth))
-        return self.elaborate(context, trial, outcome)
+    def topograv_variants(self, context: Context, task: Task) -> list[Variant[Task]]:
+        return [
+            Variant((method, accuracy), task.changed(accuracy=accuracy), {"method": method})
+            for accuracy in self.accuracies
+            for method in self.methods
+        ]
 
     def illustrate(self, trial: Trial) -> list[Table | Plot | Maps]:
         """The exhibits that come from the trial alone: by default, error against height."""
         return [self.error_by_height(trial)] if np.ptp(trial.task.points.height) > 0 else []
 
-    def elaborate(self, context: Context, trial: Trial, outcome: Outcome) -> Outcome:
-        """Add what only topograv is asked for, with ``outcome.extended(...)``."""
-        return outcome
+    def illustrate_answer(
+        self, task: Task, truth: Values, answer: Values
+    ) -> list[Table | Plot | Maps]:
+        return [self.error_by_height(Trial(task, truth, {("the program", task.accuracy): answer}))]
 
     def error_by_height(self, trial: Trial, headline: bool = False) -> Plot:
         """The largest error at each height, as a share of its tolerance."""
@@ -192,9 +137,3 @@ class Problem(Case):
             y_log=True,
             series=series,
         )
-
-
-def _unjudged(truth: Values) -> list[str]:
-    counts = {name: int(np.isnan(values).sum()) for name, values in truth.items()}
-    listed = ", ".join(f"{count} for {name}" for name, count in counts.items() if count)
-    return [f"Points where the truth is undefined are not judged: {listed}."] if listed else []

@@ -1,28 +1,34 @@
 """What a solver is asked: the field of some masses at some points."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 
-import topograv
+from gravcheck.catalogue.terrain import Terrain
+from gravcheck.jobs import rules
+from gravcheck.jobs.task import File, JobTask, flattened
+from gravcheck.jobs.terrain_files import (
+    BODY_COLUMNS,
+    bodies_of,
+    described,
+    limits_exceeded,
+    terrain_files,
+    terrain_flags,
+)
+from gravcheck.scoring.quantities import Values
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.fields import TENSOR, UNITS
 from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.points import Points
 from topograv.core.raster import Raster
-from topograv.masses import as_model, topography
 
-Values: TypeAlias = Mapping[str, FloatArray]
-"""For each field, one value a point, in m²/s², mGal or E."""
+__all__ = ["FIELD_UNITS", "Task", "Terrain", "Values", "order_of"]
 
 FIELD_UNITS = UNITS | {"v": "m²/s²", "gravity": "mGal"}
 """The fields that a task can ask for, with their units as a reader writes them."""
-
-BODY_COLUMNS = ("west", "east", "south", "north", "bottom", "top", "density")
 
 
 def order_of(field: str) -> int:
@@ -31,33 +37,17 @@ def order_of(field: str) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Terrain:
-    """Masses as ``topograv effect`` takes them: a DEM, a model and its options."""
-
-    dem: Raster
-    model: str = "topography"
-    depth: float | None = None
-    density: float | Raster | None = None
-    land: Raster | None = None
-    rock_equivalent: bool = False
-
-    def layers(self, constants: Constants) -> list[Layer]:
-        """The topography and its compensation."""
-        masses = topography(self.dem, density=self.density, land=self.land, constants=constants)
-        if self.rock_equivalent:
-            masses = masses.rock_equivalent()
-        return as_model(self.model, self.depth).layers(masses)
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """One question to a solver. It holds no answer.
+class Task(JobTask):
+    """The task of the job ``field``.
 
     Attributes:
         masses: A DEM with its model, or layers where a DEM cannot say it.
         cap: Only masses within this many degrees of a point count. None takes all.
         accuracy: ``standard`` or ``reference``.
     """
+
+    job = "field"
+    units = FIELD_UNITS
 
     masses: Terrain | list[Layer]
     points: Points
@@ -74,54 +64,72 @@ class Task:
         return self.masses
 
     def bodies(self) -> FloatArray:
-        """One row a body with mass, in the order of ``BODY_COLUMNS``.
+        """One row a body with mass: west, east, south, north, bottom, top and density.
 
         A body whose top equals its bottom is a single layer, with a density in kg/m².
         """
-        rows = [np.empty((0, len(BODY_COLUMNS)))]
-        for layer in self.layers:
-            lon, lat = layer.grid.lon_edges, layer.grid.lat_edges[:, None]
-            if isinstance(layer, VolumeLayer):
-                heights, present = [layer.bottom, layer.top], layer.top > layer.bottom
-            else:
-                heights, present = [np.array(layer.height)] * 2, np.array(True)
-            sides = [lon[:-1], lon[1:], lat[:-1], lat[1:]]
-            cells = np.stack(np.broadcast_arrays(*sides, *heights, layer.density), axis=-1)
-            rows.append(cells[present & (layer.density != 0)])
-        return np.concatenate(rows)
+        return bodies_of(self.layers)
 
-    def inputs(self) -> dict[str, Any]:
-        """Every text, number and array that the true answer depends on, by name."""
-        found: dict[str, Any] = {"fields": ",".join(self.fields), "cap": self.cap}
+    def rows(self) -> dict[str, FloatArray]:
+        return dict(vars(self.points))
 
-        def add(name: str, value: Any) -> None:
-            if is_dataclass(value):
-                for key, part in vars(value).items():
-                    if key != "name":
-                        add(f"{name}.{key}", part)
-            else:
-                found[name] = value
+    def files(self) -> dict[str, File]:
+        first, bodies = self.layers[0], self.bodies()
+        top = first.top if isinstance(first, VolumeLayer) else first.height
+        terrain = (
+            self.masses if isinstance(self.masses, Terrain) else Terrain(Raster(first.grid, top))
+        )
+        files = terrain_files(terrain) | {
+            "points.csv": File(self.rows(), f"{len(self.points)} points."),
+            "bodies.csv": File(dict(zip(BODY_COLUMNS, bodies.T, strict=True)), rules.BODIES),
+        }
+        return files if "flat-earth" in self.exceeds() else files | self._on_a_plane(bodies)
 
-        add("points", self.points)
-        add("constants", self.constants)
-        if isinstance(self.masses, Terrain):
-            add("terrain", self.masses)
-        else:
-            for number, layer in enumerate(self.masses, 1):
-                add(f"layer{number}", layer)
-        return found
+    def _on_a_plane(self, bodies: FloatArray) -> dict[str, File]:
+        """The bodies and the points in metres east and north of the bodies' middle."""
+        lon, lat = bodies[:, :2].mean(), bodies[:, 2:4].mean()
+        north = np.radians(self.constants.radius)
+        east = north * np.cos(np.radians(lat))
+        prisms = (bodies - [lon, lon, lat, lat, 0, 0, 0]) * [east, east, north, north, 1, 1, 1]
+        places = {
+            "east": ((self.points.lon - lon + 180) % 360 - 180) * east,
+            "north": (self.points.lat - lat) * north,
+        }
+        return {
+            "prisms.csv": File(dict(zip(BODY_COLUMNS, prisms.T, strict=True)), rules.PRISMS),
+            "points_xy.csv": File(self.rows() | places, "The points on the plane of prisms.csv."),
+        }
 
-    def solve(self, method: str = "auto") -> dict[str, FloatArray]:
-        """topograv's answer, by one of its methods."""
-        options: dict[str, Any] = {
-            "fields": self.fields,
-            "method": method,
-            "accuracy": self.accuracy,
-            "cap": self.cap,
-            "constants": self.constants,
+    def settings(self) -> dict[str, Any]:
+        # The key topograv is the name under which 0.1.0 gave the example.
+        earlier = self.example() if isinstance(self.masses, Terrain) else None
+        own = {"accuracy": self.accuracy, "cap": self.cap, "topograv": earlier}
+        return own | described(self.masses, self.constants)
+
+    def conventions(self) -> dict[str, str]:
+        return rules.CONVENTIONS
+
+    def example(self) -> list[str]:
+        options = {
+            "--points": "points.csv",
+            "--fields": ",".join(self.fields),
+            "--accuracy": self.accuracy,
+            "--cap": self.cap,
         }
         if isinstance(self.masses, Terrain):
-            result = topograv.effect(points=self.points, **vars(self.masses), **options)
+            return self.command("effect", terrain_flags(self.masses) | options)
+        return self.command("field", {"--bodies": "bodies.csv"} | options)
+
+    def exceeds(self) -> set[str]:
+        return limits_exceeded(self.layers, self.points, self.cap, self.constants.radius)
+
+    def smallest(self) -> Self:
+        return self.changed(points=self.points[:1])
+
+    def inputs(self) -> dict[str, Any]:
+        own = {"fields": ",".join(self.fields), "cap": self.cap}
+        if isinstance(self.masses, Terrain):
+            masses: dict[str, Any] = {"terrain": self.masses}
         else:
-            result = topograv.field(self.masses, self.points, **options)
-        return {name: np.asarray(result[name], float) for name in self.fields}
+            masses = {f"layer{number}": layer for number, layer in enumerate(self.masses, 1)}
+        return flattened(own | {"points": self.points, "constants": self.constants} | masses)

@@ -140,7 +140,7 @@ class RtmLoop(Case):
     def _band_limited(self, task: Task, dem: Raster, padded: Raster) -> tuple[Values, Any]:
         """The masses' field and their heights, both up to the degree."""
         from topograv.effects.synthesis import synthesize
-        from topograv.reductions.rtm.surfaces import harmonic_surface
+        from topograv.reductions.rtm import harmonic_surface
         from topograv.spectral.analysis import analyse
         from topograv.spectral.expansion import coefficients
 

@@ -144,8 +144,8 @@ class RtmRough(Case):
         )
 
     def _studied(self, dem: Raster, study: Study) -> list[Table | Plot]:
+        from topograv.reductions.rtm import filtered_surface
         from topograv.reductions.rtm.api import rtm
-        from topograv.reductions.rtm.surfaces import filtered_surface
 
         mean = filtered_surface(dem, study.smoothing, constants=self.physics)
         stations = points_of([study.sites], Terrain(dem))

@@ -62,7 +62,7 @@ class RtmSurvey(Case):
 
     def run(self, context: Context) -> Outcome:
         from topograv import io
-        from topograv.reductions.rtm.surfaces import filtered_surface
+        from topograv.reductions.rtm import filtered_surface
 
         def path(name: str | None) -> Any:
             return context.outside_data(str(name), self.survey.origin)

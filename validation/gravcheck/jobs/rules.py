@@ -1,4 +1,4 @@
-"""The rules of a task in words, for ``task.json``: all that an outsider needs to solve it."""
+"""The rules in words, for ``task.json``, that the jobs with masses and points share."""
 
 CONVENTIONS = {
     "geometry": (
@@ -24,11 +24,6 @@ CONVENTIONS = {
     "surfaces": (
         "Points may lie above, on or inside the masses. On a surface where a field jumps, give "
         "the limit from above. Where a field is unbounded, any value is accepted, NaN too."
-    ),
-    "result": (
-        "A CSV file with a header line: lon, lat, height and the fields, one row for each row of "
-        "points.csv and in the same order. Keep at least 6 decimals of lon and lat and 2 of "
-        "height, and enough digits of each field for its tolerance."
     ),
 }
 
@@ -70,4 +65,9 @@ LAYERS = (
 BODIES = (
     "The same masses, compensation included, one body a row: edges in degrees, heights in metres. "
     "A body whose top equals its bottom is a single layer, with its density in kg/m2."
+)
+
+PRISMS = (
+    "For a program that knows only a flat Earth: bodies.csv in metres on a plane. The truth stays "
+    "that of the sphere, so such a program needs a tolerance of its own."
 )

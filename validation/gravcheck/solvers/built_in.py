@@ -1,0 +1,11 @@
+"""The solvers that come with gravcheck, by name. Each is imported only when it is chosen."""
+
+BUILT_IN = {
+    "topograv": "gravcheck.solvers.reference:Topograv",
+    "harmonica": "gravcheck.solvers.harmonica_tesseroids:Tesseroids",
+    "harmonica-best": "gravcheck.solvers.harmonica_tesseroids:BestTesseroids",
+    "harmonica-prisms": "gravcheck.solvers.harmonica_prisms:Prisms",
+    "harmonica-prisms-best": "gravcheck.solvers.harmonica_prisms:BestPrisms",
+    "pyshtools": "gravcheck.solvers.shtools:Harmonics",
+    "pyshtools-best": "gravcheck.solvers.shtools:BestHarmonics",
+}
