@@ -1,7 +1,6 @@
 """What every case file says, whatever its kind."""
 
 import importlib.util
-import os
 import re
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from gravcheck.outside import sources
 from gravcheck.results.records import OWN_DEM
 from gravcheck.scoring.outcome import Check, Maps, Outcome, Plot, Skipped, Table
 from topograv.core.choices import require_choice
@@ -99,12 +99,14 @@ class Context:
             raise InputError(f"{error}; {advice}") from None
 
     def outside_data(self, relative: str, source: str) -> Path:
-        """A file under ``$GRAVCHECK_DATA``; without it the case is skipped, naming the source."""
-        folder = os.environ.get("GRAVCHECK_DATA")
-        if not folder or not (Path(folder) / relative).exists():
-            raise Skipped(f"needs $GRAVCHECK_DATA/{relative}, from {source}")
-        self.inputs[relative] = Path(folder) / relative
-        return self.inputs[relative]
+        """A file under ``$GRAVCHECK_DATA`` or in the cache; without it the case is skipped."""
+        if (path := sources.find(relative)) is None:
+            raise Skipped(sources.how_to_get(relative, source))
+        if path.is_dir():
+            self.inputs.update({f"{relative}/{p.name}": p for p in path.iterdir() if p.is_file()})
+        else:
+            self.inputs[relative] = path
+        return path
 
     def require_extra(self, module: str, extra: str) -> None:
         """Skip the case unless an optional dependency is installed."""
