@@ -15,19 +15,22 @@ import itertools
 import shlex
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import nullcontext, redirect_stdout
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, get_args, get_origin
 
 import typer
 
 from topograv.core.errors import InputError
-from topograv.io.doubts import flags_of
+from topograv.io.doubts import Shared, about, flags_of, notes_to
 
 if TYPE_CHECKING:
     from topograv.core.points import Points
     from topograv.core.raster import Raster
     from topograv.io.table import Table
+
+_UNSET = "auto"
 
 
 @dataclass(frozen=True)
@@ -47,16 +50,23 @@ class FileOption:
         """The file."""
         return Path(self.name).expanduser()
 
+    def inputs_named(self) -> list[Path]:
+        """The files that reading this one opens."""
+        own = Path("/dev/stdin") if self.name == "-" else self.path
+        return [own, *(Path(self.options[key]) for key in {"ellipsoidal"} & set(self.options))]
+
 
 class GridFile(FileOption):
-    """A grid in any format, or the name of a committed dataset."""
+    """A grid in any format, a folder or a pattern of tiles, or the name of a committed dataset."""
 
     further: ClassVar = {
         "{}-variable": ("NAME", "The variable, band or column, if the file has several."),
         "{}-columns": ("NAMES", "The columns of a text file in order, such as lat,lon,height."),
         "{}-units": ("UNIT", "The unit of the values: m, km or ft."),
-        "{}-voids": ("VALUE|nearest", "What to fill cells without a value with."),
-        "{}-crs": ("EPSG:CODE", "The projection of a projected grid, to resample it."),
+        "{}-voids": ("VALUE|nearest|empty", "What to put in cells without a value."),
+        "{}-nodata": ("VALUE", "A value that marks a void, though the file does not say so."),
+        "{}-positive": ("up|down", "Whether the values are heights or depths."),
+        "{}-crs": ("EPSG:CODE", "The projection or datum, if the file states none."),
         "{}-window": ("W/E/S/N", "Read only this part of the grid."),
     }
 
@@ -66,6 +76,11 @@ class GridFile(FileOption):
 
         path = super().path
         return dataset_path(self.name) if not path.is_file() and self.name in grid_names() else path
+
+    def inputs_named(self) -> list[Path]:
+        from topograv.io.grids.sources import files_of
+
+        return super().inputs_named() if self.name == "-" else files_of(self.path)
 
     def load(
         self,
@@ -89,8 +104,21 @@ class GridFile(FileOption):
 def load_nest(
     files: Sequence[GridFile], *, around: "Points | None" = None, reach: float | None = None
 ) -> "list[Raster]":
-    """Read the DEMs of a repeated flag, or only what lies within ``reach`` degrees of points."""
-    return [file.load(around=around, reach=reach) for file in files]
+    """Read the DEMs of a repeated flag, or only what lies within ``reach`` degrees of points.
+
+    Where one has a void and no flag says what to do, another that has data there counts.
+    """
+    if len(files) == 1:
+        return [files[0].load(around=around, reach=reach)]
+    from topograv.io.grids.reading import refuse_open_voids
+
+    opened = [replace(file, options={"voids": "empty"} | file.options) for file in files]
+    rasters = [file.load(around=around, reach=reach) for file in opened]
+    for file, raster in zip(files, rasters, strict=True):
+        if "voids" not in file.options:
+            with flags_of(file.flag), about(file.path):
+                refuse_open_voids(raster, rasters)
+    return rasters
 
 
 class DensityFile(GridFile):
@@ -123,11 +151,12 @@ class PointsFile(FileOption):
         "{}-columns": ("NAMES", "The columns in order (id,lat,lon,height), or some (height=H)."),
         "{}-units": ("UNIT", "The unit of the heights: m, km or ft."),
         "{}-encoding": ("NAME", "The code page of a table that is not Unicode."),
-        "{}-crs": ("EPSG:CODE", "The projection of projected coordinates."),
+        "{}-crs": ("EPSG:CODE", "The projection or datum of the coordinates."),
+        "{}-sheet": ("NAME", "The sheet of a workbook."),
         "--ellipsoidal": ("egm96|FILE", "The heights are ellipsoidal: subtract this geoid."),
     }
 
-    def load(self, required: Sequence[str] = ("lon", "lat", "height")) -> "Table":
+    def load(self, required: Any = ("lon", "lat", "height")) -> "Table":
         """Read the table, with the required columns as numbers."""
         from topograv.io.points.reading import read_table
 
@@ -140,8 +169,17 @@ class OutputFile(FileOption):
     """Where the result goes, and the inputs that it must not replace."""
 
     inputs: list[Path] = field(default_factory=list)
+    stream: Any = field(default_factory=lambda: sys.stdout)
+    """Standard output, as it was before the command's own text was turned away from it."""
 
     further: ClassVar = {"--plot": ("FILE", "Also draw maps, in a .png, .pdf or .svg file.")}
+
+    @property
+    def is_piped(self) -> bool:
+        """Whether the result goes to standard output."""
+        from topograv.io.output.writing import is_standard_output
+
+        return is_standard_output(self.path)
 
     def check(self, *inputs: str | Path, gridded: bool = True) -> None:
         """Refuse now what could not be written later. More inputs may be named."""
@@ -154,7 +192,8 @@ class OutputFile(FileOption):
         from topograv.io.output.writing import write
 
         result.attrs["history"] = shlex.join(["topograv", *sys.argv[1:]])
-        write(result, self.path, inputs=[*self.inputs, *inputs], **self.options)
+        with redirect_stdout(self.stream):
+            write(result, self.path, inputs=[*self.inputs, *inputs], **self.options)
 
 
 Dem = Annotated[GridFile, "Heights: a grid file, or etopo5, rockies, himalaya, sangre-de-cristo."]
@@ -162,7 +201,9 @@ Density = Annotated[DensityFile | None, "The density of the rock: a number, or a
 Land = Annotated[MaskFile | None, "A grid that is not zero where negative heights are dry land."]
 PointsOption = Annotated[PointsFile, "A table with the columns lon, lat and height."]
 OptionalPoints = Annotated[PointsFile | None, "A table with the columns lon, lat and height."]
-Output = Annotated[OutputFile, "The result: .csv or .nc, and for grids also .tif or .gtx."]
+Output = Annotated[
+    OutputFile, "The result: .csv, .nc or - (a pipe); for grids also .tif, .gtx or .isg."
+]
 
 
 class _Declared(NamedTuple):
@@ -186,9 +227,14 @@ class _Declared(NamedTuple):
             if given and not files:
                 raise InputError(f"{flag} goes with {self.flag}, which was not given")
             if len(given) not in (0, 1, len(files)):
-                raise InputError(f"give {flag} once, or once for each {self.flag}")
+                raise InputError(
+                    f"give {flag} once, or once for each {self.flag}, with {_UNSET} for a file "
+                    "that needs none"
+                )
             for file, value in zip(files, itertools.cycle(given)):
-                file.options[form.lstrip("{}-")] = value
+                if not (value == _UNSET and self.repeated):
+                    shared = len(given) < len(files)
+                    file.options[form.lstrip("{}-")] = Shared(value) if shared else value
         return files
 
     def parameter(
@@ -228,20 +274,27 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: file.gather(values) for name, file in declared.items()}
         files = [file for listed in given.values() for file in listed]
         sources = [file for file in files if not isinstance(file, OutputFile)]
-        inputs = [file.path for file in sources]
-        inputs += [Path(f.options["ellipsoidal"]) for f in sources if "ellipsoidal" in f.options]
+        inputs = [path for file in sources for path in file.inputs_named()]
+        if sum(file.name == "-" for file in sources) > 1:
+            raise InputError("only one file can come from standard input")
         for output in files:
             if isinstance(output, OutputFile):
                 output.inputs.extend(inputs)
                 output.check(gridded=not any(isinstance(file, PointsFile) for file in sources))
         for name, listed in given.items():
             values[name] = (listed if declared[name].repeated else listed[0]) if listed else None
-        command(**values)
+        piped = any(isinstance(file, OutputFile) and file.is_piped for file in files)
+        with notes_to(_show_note), redirect_stdout(sys.stderr) if piped else nullcontext():
+            command(**values)
 
     flags = own + further
     expanded.__signature__ = signature.replace(parameters=flags)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flags}
     return expanded
+
+
+def _show_note(message: str) -> None:
+    print(f"topograv: {message}", file=sys.stderr)
 
 
 def _declared(parameter: inspect.Parameter) -> _Declared | None:

@@ -1,5 +1,6 @@
 """Comparing a geoid or a quasigeoid with GNSS/levelling."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +16,7 @@ from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.lattice import describe_bounds, padded, without_gaps
 from topograv.geoid.tables import column
+from topograv.io.doubts import option
 from topograv.io.text.headings import heading
 from topograv.io.units import factor
 from topograv.spectral.nodes import unit_vectors
@@ -83,26 +85,46 @@ class _Fit(NamedTuple):
 
 
 def observed_columns(names: Sequence[str]) -> list[str]:
-    """The column that holds h − H, or else those of the two heights."""
-    known = GEOID_HEADINGS + HEIGHT_ANOMALY_HEADINGS
-    found = [name for name in names if heading(name).key in known]
-    if len(found) > 1:
+    """The columns of the two heights h and H, or else the one that holds h − H.
+
+    The heights come first, since beside them ``N`` is often a model's, and ``n`` a row's number.
+    """
+    found = _two_heights(names) or _differences(names)
+    if not found:
+        raise InputError(
+            f"none of the columns {', '.join(names)} gives h − H; name it geoid or height_anomaly, "
+            f"or say which are the two heights with {option('columns', 'h=NAME,H=NAME')}"
+        )
+    if len(found) > 1 and not _two_heights(names):
         raise InputError(f"both {found[0]} and {found[1]} could be h − H; keep only one")
-    if not found and {"h", "H"} <= set(names):
-        found = ["h", "H"]
-    elif not found:
-        roles = ("ellipsoidal", "height")
-        pair = [[n for n in names if role in (n, heading(n).role)] for role in roles]
-        if [len(columns) for columns in pair] != [1, 1]:
-            raise InputError(
-                f"none of the columns {', '.join(names)} gives h − H; name it geoid or "
-                "height_anomaly, or name the two heights h and H"
-            )
-        found = [columns[0] for columns in pair]
     for name in found:
         if (unit := heading(name).unit) and factor(unit) != 1:
             raise InputError(f"h − H must be in metres, but the column {name} is not")
     return found
+
+
+def _two_heights(names: Sequence[str]) -> list[str]:
+    def having(word: str) -> list[str]:
+        named = (name for name in names if re.search(word, name.lower()))
+        return [name for name in named if re.search("height|ht|hgt|elev|alt|^h_", name.lower())]
+
+    letters = [[n for n in names if heading(n).key == "h" and n.strip()[0] == h] for h in "hH"]
+    roles = [[n for n in names if heading(n).role == role] for role in ("ellipsoidal", "height")]
+    words = [having("ellips|geodetic|gnss|gps"), having("ortho|level|normal")]
+    upper, lower = (
+        next((way[side] for way in ways if len(way[side]) == 1), [])
+        for side, ways in enumerate([(roles, words, letters), (letters, words, roles)])
+    )
+    if [len(way) for way in letters] == [1, 1]:
+        upper, lower = letters
+    return upper + lower if upper and lower and upper != lower else []
+
+
+def _differences(names: Sequence[str]) -> list[str]:
+    found = [
+        name for name in names if heading(name).key in GEOID_HEADINGS + HEIGHT_ANOMALY_HEADINGS
+    ]
+    return [name for name in found if name != "n"] or found
 
 
 def compare_with_gnss(
@@ -112,18 +134,27 @@ def compare_with_gnss(
     fit: str = "bias",
     interpolation: str = "cubic",
     threshold: float = 3.0,
+    observed: Sequence[str] | None = None,
 ) -> Comparison:
     """Compare a grid with ellipsoidal minus levelled heights. No outlier is left out.
 
     Args:
         geoid: In metres: the geoid for orthometric heights, the height anomaly for normal ones.
-        points: The columns lon and lat, and h − H as ``geoid``, ``height_anomaly``, ``N`` or
-            ``zeta``; or both heights, as ``h`` and ``H`` or under headings that say which is which.
+        points: The columns lon and lat in degrees, and in metres both heights, as ``h`` and ``H``
+            or under headings that say which is which; or else h − H as ``geoid``,
+            ``height_anomaly``, ``N`` or ``zeta``.
         fit: What to remove from the points' residuals: ``bias``; with it a ``z-shift`` of the
             datum (Wichiencharoen 1982, section 4.4); a ``tilt``; or ``four-parameter``.
         interpolation: ``cubic`` or ``linear``.
         threshold: A point is an outlier if its leave-one-out residual lies this many standard
             deviations from the median. They are estimated from the median deviation.
+        observed: The column of h − H, or those of h and H, if the headings are not to decide.
+
+    Returns:
+        The points with their residuals, the statistics of each fit, and the baselines.
+
+    Raises:
+        InputError: If no columns give h − H, or too few points lie on the grid for the fit.
     """
     import pandas as pd
 
@@ -132,7 +163,7 @@ def compare_with_gnss(
         raise InputError(f"the threshold must be a positive number, not {threshold:g}")
     places = Points(column(points, "lon"), column(points, "lat"), 0.0)
     gravimetric = interpolate(as_raster(geoid, "the geoid"), places, interpolation)
-    difference, inside = _observed(points, places) - gravimetric, np.isfinite(gravimetric)
+    difference, inside = _observed(points, places, observed) - gravimetric, np.isfinite(gravimetric)
     used, values = places[np.flatnonzero(inside)], difference[inside]
     fits = {name: found for name in FITS if (found := _fit(name, used, values))}
     if fit not in fits:
@@ -186,9 +217,19 @@ def interpolate(geoid: Raster, points: Points, interpolation: str) -> FloatArray
     return np.where(known, at_points(without_gaps(geoid, False, ""), order), np.nan)
 
 
-def _observed(table: "pd.DataFrame", places: Points) -> FloatArray:
-    first, *second = (column(table, name) for name in observed_columns(list(map(str, table))))
+def _observed(table: "pd.DataFrame", places: Points, chosen: Sequence[str] | None) -> FloatArray:
+    import pandas as pd
+
+    names = chosen or observed_columns(headings := list(map(str, table)))
+    first, *second = (column(table, name) for name in names)
     observed = first - second[0] if second else first
+    counts = len(first) > 2 and not (first % 1).any() and (np.diff(first) > 0).all()
+    if not (chosen or second) and heading(names[0]).key == "n" and counts:
+        raise InputError(f"the column {names[0]} numbers the rows, and no other gives h − H")
+    for other in _differences(headings) if second and not chosen else []:
+        apart = np.abs(pd.to_numeric(table[other], errors="coerce") - observed).max()
+        if heading(other).key != "n" and apart > 0.005:
+            warn(f"{' − '.join(names)} was used; the column {other} differs by {apart:.3g} m")
     if (wild := np.abs(observed) > _LARGEST_GEOID).any():
         raise InputError(
             f"h − H is {observed[wild][0]:g} at {places.describe(wild)}, but no geoid height "

@@ -25,13 +25,14 @@ def command(
     """Compare a geoid with GNSS/levelling: fits, outliers, baselines and a map of residuals."""
     from topograv.geoid.gnss import compare_with_gnss
 
-    table = _load(points)
+    table, observed = _load(points)
     comparison = compare_with_gnss(
         _with_variable(geoid, table).load(quantity="other"),
         table.to_pandas(),
         fit=fit,
         interpolation=interpolation,
         threshold=threshold,
+        observed=observed,
     )
     _show(comparison, fit)
     if out is None:
@@ -48,29 +49,38 @@ def command(
             draw_maps(labelled(comparison.points[["lon", "lat", "residual"]]), temporary)
 
 
-def _load(points: PointsFile) -> "Table":
-    from topograv.geoid.gnss import observed_columns
-    from topograv.io.doubts import naming
+def _load(points: PointsFile) -> "tuple[Table, list[str] | None]":
+    """The table, and the column of h − H if the user has named one."""
+    from topograv.geoid.gnss import GEOID_HEADINGS, HEIGHT_ANOMALY_HEADINGS, observed_columns
+    from topograv.io.doubts import note
+    from topograv.io.text.headings import heading
 
     if "ellipsoidal" in points.options:
         raise InputError("--ellipsoidal has no meaning here; give the heights as h and H")
     if "units" in points.options:
         raise InputError("--points-units does not apply here; give the heights in metres")
-    try:
-        headings = list(points.load(("lon", "lat")).columns)
-    except InputError:
-        return points.load(("lon", "lat", "geoid"))  # without a header it is the third column
-    with naming(points.path):
-        names = observed_columns(headings)
-    return points.load(("lon", "lat", *names))
+    items = (item.partition("=") for item in points.options.get("columns", "").split(","))
+    known = GEOID_HEADINGS + HEIGHT_ANOMALY_HEADINGS
+    named = [role.strip() for role, assigns, _ in items if assigns and heading(role).key in known]
+
+    def required(headings: list[str] | None) -> list[str]:
+        # Without a header it is the third column.
+        found = named[:1] or (observed_columns(headings) if headings else ["geoid"])
+        if any(heading(name).key in known for name in headings or [] if name not in found) or (
+            len(found) == 2 and found != ["h", "H"]
+        ):
+            note(f"the observed geoid is {' − '.join(found)}")
+        return found
+
+    return points.load(required), named[:1] or None
 
 
 def _with_variable(geoid: GridFile, table: "Table") -> GridFile:
     """From a result of ``topograv geoid``, the surface that the points' column names."""
     from topograv.geoid.gnss import HEIGHT_ANOMALY_HEADINGS
     from topograv.io.grids.formats import netcdf
+    from topograv.io.packing import first_bytes
     from topograv.io.text.headings import heading
-    from topograv.io.text.opening import first_bytes
 
     path = geoid.path
     if "variable" in geoid.options or not (path.is_file() and netcdf.is_netcdf(first_bytes(path))):

@@ -8,42 +8,58 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.arrays import FloatArray, as_floats
-from topograv.core.axes import Arrangement, cells_from_bounds, cells_from_centres
-from topograv.core.choices import require_choice
-from topograv.core.errors import InputError, warn
+from topograv.core.axes import Arrangement
+from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.raster import Raster
-from topograv.io.doubts import naming, option
-from topograv.io.grids.formats import open_grid
-from topograv.io.grids.projected import projected_error, resampled
-from topograv.io.grids.stored import StoredGrid
-from topograv.io.grids.window import as_window, cut, window_around
+from topograv.io.doubts import about, note, option
+from topograv.io.grids.meaning import UNITS, GridOptions
+from topograv.io.grids.plausible import check_heights
+from topograv.io.grids.sources import open_source
+from topograv.io.grids.stored import BEYOND, StoredGrid
+from topograv.io.grids.window import needed
 from topograv.io.limits import check_cells
-from topograv.io.units import factor, required_factor
 from topograv.io.voids import fill_voids
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_UNITS = {"height": "m", "density": "kg m-3", "other": None}
-
 
 class NamedRaster(Raster):
-    """A raster that knows the name and the unit of its values. The unit may be empty."""
+    """A raster that knows the name and the unit of its values. The unit may be empty.
+
+    Attributes:
+        emptied: Which of the cells that are not covered are voids within the data, if any are.
+    """
 
     name: str
     units: str
+    emptied: np.ndarray | None = None
 
-    def __init__(self, grid: Grid, values: ArrayLike, name: str, units: str) -> None:
-        super().__init__(grid, values)
+    def __init__(
+        self, grid: Grid, values: ArrayLike, name: str, units: str, covered: ArrayLike | None = None
+    ) -> None:
+        super().__init__(grid, values, covered)
         self.name, self.units = name, units
 
 
 def read_grid(path: str | os.PathLike[str], **options: Any) -> "xr.DataArray":
-    """Read a grid as a DataArray on ascending ``lat`` and ``lon``.
+    """Read a grid of any format as a labelled array.
 
-    The options are those of :func:`read_raster`.
+    Args:
+        path: A file, a folder of tiles, or a pattern such as ``srtm/*.hgt``.
+        **options: Those of :func:`read_raster`.
+
+    Returns:
+        The values on ascending ``lat`` and ``lon`` in degrees, with the attribute ``units``.
+
+    Raises:
+        InputError: If the file cannot be read, or leaves open something that an option settles.
+
+    Examples:
+        >>> from topograv.io import dataset_path
+        >>> read_grid(dataset_path("himalaya"), window="86.5/87/27.5/28").shape
+        (60, 60)
     """
     raster = read_raster(path, **options)
     array = raster.to_xarray(raster.name, raster.units)
@@ -61,113 +77,104 @@ def read_raster(
     crs: str | None = None,
     window: str | Sequence[float] | None = None,
     around: tuple[ArrayLike, ArrayLike, float] | None = None,
+    nodata: float | str | None = None,
+    positive: str | None = None,
 ) -> NamedRaster:
-    """Read netCDF, GeoTIFF, SRTM, ESRI ASCII, GRAVSOFT, ICGEM, GTX or xyz text.
+    """Read netCDF, SRTM, ESRI ASCII, GRAVSOFT, ICGEM, ISG, GTX, xyz text, or what GDAL reads.
+
+    A grid in a map projection or on another datum is brought onto WGS84 degrees.
 
     Args:
+        path: A file, a folder of tiles, or a pattern such as ``srtm/*.hgt``.
         quantity: A ``height`` comes back in metres and may have no voids, a ``density`` in
             kg/m³, and any ``other`` as it is stored, or in metres if it is a length. Voids
             in those two are NaN.
         variable: Which variable, band or column to read, if the file has several.
         columns: The columns of an xyz text in order, such as ``lat,lon,height``.
         units: The unit of the values, if the file names none or a wrong one.
-        voids: What to put in cells without a value: a number, or ``nearest``.
-        crs: The projection of a projected grid, which is then averaged onto geographic cells.
-        window: Read only the cells that overlap ``(west, east, south, north)``, or ``W/E/S/N``.
+        voids: What to put in cells without a value: a number in the result's unit, or
+            ``nearest``; or ``empty``, to leave them out of the cells that are ``covered``.
+        crs: The reference system, if the file names none or a wrong one: an EPSG code such as
+            ``EPSG:2233+6360``, a PROJ string or WKT.
+        window: Read only the cells that overlap ``(west, east, south, north)``, or ``W/E/S/N``,
+            in degrees.
         around: Read little more than the caps ``(lon, lat, radius)``, all in degrees.
+        nodata: A stored value that marks a void, though the file does not say so.
+        positive: ``down`` if the values are depths, or ``up``, whatever the file says.
+
+    Returns:
+        At most 250 million cells. Those that a projected grid or a mosaic does not reach are
+        not ``covered``, and hold the height 0, or NaN for another quantity.
+
+    Raises:
+        InputError: If the file cannot be read, or leaves open something that an option settles.
+
+    Examples:
+        >>> from topograv.io import dataset_path
+        >>> dem = read_raster(dataset_path("himalaya"), around=(86.925, 27.988, 0.1))
+        >>> bool(dem.values.max() > 8000)
+        True
     """
-    path = Path(path)
-    require_choice(quantity, _UNITS, "quantity")
-    opened = open_grid(path, variable, columns, heights=quantity == "height")
-    with naming(path), opened as stored:
-        if crs is None:
-            cells = _needed(_cells(stored), window, around)
-            found = _values(stored, cells)
-            void = stored.is_void(found)
-        else:
-            whole = resampled(stored, crs, outside=0.0 if quantity == "height" else np.nan)
-            rows, width = whole.grid.shape
-            cells = _needed(
-                Arrangement(whole.grid, np.arange(rows), np.arange(width)), window, around
-            )
-            found = whole.values[np.ix_(cells.rows, cells.columns)]
-            void = np.isnan(found)
-        if quantity == "height" and voids is None and void.any():
-            code = "no value" if np.isnan(found[void][0]) else f"{found[void][0]:g}"
-            raise InputError(
-                f"the grid has a void ({code}) in {cells.grid.describe_cells(void)}; fill voids "
-                f"with {option('voids', 'nearest')}, or with a height, as in {option('voids', '0')}"
-            )
-        found[void] = np.nan
-        unit = units or stored.units
-        if quantity != "other" and unit:
-            found *= required_factor(unit, quantity)
-        elif quantity == "height":
-            _warn_of_units(path, found)
-        elif unit and (metres := factor(unit)):
-            found, unit = found * metres, "m"
-        if voids is not None:
-            found = fill_voids(found, voids)
-    name = stored.name if quantity == "other" else quantity
-    return NamedRaster(cells.grid, found, name, _UNITS[quantity] or unit or "")
+    options = GridOptions(
+        quantity=quantity,
+        variable=variable,
+        columns=columns,
+        units=units,
+        voids=voids,
+        crs=crs,
+        nodata=nodata,
+        positive=positive,
+    )
+    with about(path), open_source(Path(path), options) as stored:
+        return read_cells(stored, needed(stored.cells(), window, around), options)
 
 
-def _cells(stored: StoredGrid) -> Arrangement:
-    if stored.projection is not None:
-        raise projected_error(*stored.projection)
-    x, y = stored.x, stored.y
-    if x.size and y.size and (np.abs(x).max() > 720 or np.abs(y).max() > 360):
-        raise projected_error(f"coordinates such as {x[-1]:.9g}, {y[-1]:.9g} are not degrees")
-    return cells_from_bounds(*stored.bounds) if stored.bounds else cells_from_centres(x, y)
-
-
-def _needed(
-    cells: Arrangement,
-    window: str | Sequence[float] | None,
-    around: tuple[ArrayLike, ArrayLike, float] | None,
-) -> Arrangement:
-    if window is not None:
-        if (part := cut(cells, as_window(window), relabel=True)) is None:
-            covered = "/".join(f"{edge:g}" for edge in cells.grid.bounds)
-            raise InputError(f"the window lies outside the grid, which covers {covered}")
-        cells = part
-    if around is not None:
-        cells = cut(cells, window_around(*around, cells.grid), relabel=False) or cells
-    return cells
-
-
-def _values(stored: StoredGrid, cells: Arrangement) -> FloatArray:
-    """Read the cells' values, in one block for each run of the file's columns."""
+def read_cells(
+    stored: StoredGrid, cells: Arrangement, options: GridOptions, *, check: bool = True
+) -> NamedRaster:
+    """Some cells of an open source, with their voids dealt with. Heights are checked."""
     check_cells(*cells.grid.shape)
-    values = np.empty(cells.grid.shape)
-    runs = np.split(cells.columns, np.flatnonzero(np.abs(np.diff(cells.columns)) != 1) + 1)
-    rows, done = slice(int(cells.rows.min()), int(cells.rows.max()) + 1), 0
-    for run in runs if len(runs) <= 3 else [cells.columns]:
-        columns = slice(int(run.min()), int(run.max()) + 1)
-        block = as_floats(stored.read(rows, columns), "the grid's values")
-        order = _compact(cells.rows - rows.start), _compact(run - columns.start)
-        values[:, done : done + run.size] = block[order[0]][:, order[1]]
-        done += run.size
-    return values
+    values = stored.take(cells.rows, cells.columns)
+    is_height, voids = options.quantity == "height", options.voids
+    void, absent = np.isnan(values), values == BEYOND
+    if is_height and voids is None and void.any():
+        raise _void_error(cells.grid, void)
+    values[absent] = np.nan
+    if is_height and check:
+        check_heights(values, stored, options)
+    if voids == "empty":
+        absent |= void
+    elif voids is not None:
+        values = fill_voids(values, voids) if void.any() or voids != "nearest" else values
+    if is_height or voids is None or voids in ("empty", "nearest"):
+        values[absent] = 0.0 if is_height else np.nan
+    else:  # a number also serves where a density or a mask does not reach
+        absent[:] = False
+    name = stored.name if options.quantity == "other" else options.quantity
+    unit = UNITS[options.quantity] or stored.units or ""
+    raster = NamedRaster(cells.grid, values, name, unit, ~absent)
+    if voids == "empty" and void.any():
+        raster.emptied = void
+    return raster
 
 
-def _compact(indices: np.ndarray) -> np.ndarray | slice:
-    """A slice in place of indices that run through a whole block, which spares a copy."""
-    for step in (1, -1):
-        if (np.diff(indices) == step).all():
-            return slice(None, None, step)
-    return indices
-
-
-def _warn_of_units(path: Path, heights: FloatArray) -> None:
-    """Say so if heights of no stated unit are unlikely as metres of the Earth's relief."""
-    low, high = np.fmin.reduce(heights, axis=None), np.fmax.reduce(heights, axis=None)
-    if heights.size < 100 or not high - low > 0.3:
+def refuse_open_voids(raster: Raster, nest: Sequence[Raster]) -> None:
+    """Refuse a DEM with voids that were left empty, unless others have data in all of them."""
+    if (void := getattr(raster, "emptied", None)) is None:
         return
-    for unit, suspect in (("ft", 9000 < high < 30_000), ("km", max(high, -low) < 11)):
-        if suspect and np.unique(heights.flat[:: heights.size // 100]).size > 20:
-            warn(
-                f"{path} names no unit, and its heights of {low:g} to {high:g} were taken as "
-                f"metres; confirm with {option('units', 'm')} "
-                f"or correct with {option('units', unit)}"
-            )
+    filled = np.zeros(void.shape, bool)
+    for other in nest:
+        reach = Raster(other.grid, 1.0 if other.covered is None else other.covered)
+        filled |= reach.on(raster.grid) == 1
+    if (void & ~filled).any():
+        raise _void_error(raster.grid, void & ~filled)
+    note(f"another DEM takes the place of its void in {raster.grid.describe_cells(void)}")
+
+
+def _void_error(grid: Grid, void: np.ndarray) -> InputError:
+    """The refusal of a DEM with voids."""
+    return InputError(
+        f"the grid has a void in {grid.describe_cells(void)}; fill voids with "
+        f"{option('voids', 'nearest')}, or with a height, as in {option('voids', '0')}, or leave "
+        f"them without mass with {option('voids', 'empty')}"
+    )

@@ -79,3 +79,19 @@ def _overlap(edges: np.ndarray, low: float, high: float) -> tuple[int, int]:
     """The range of the cells that overlap an interval."""
     first = np.searchsorted(edges[1:], low + _TOUCH, side="right")
     return int(first), int(np.searchsorted(edges[:-1], high - _TOUCH, side="left"))
+
+
+def needed(
+    cells: Arrangement,
+    window: str | Sequence[float] | None,
+    around: tuple[ArrayLike, ArrayLike, float] | None,
+) -> Arrangement:
+    """The cells in a window and around some points. Caps that miss the grid leave it whole."""
+    if window is not None:
+        if (part := cut(cells, as_window(window), relabel=True)) is None:
+            covered = "/".join(f"{edge:g}" for edge in cells.grid.bounds)
+            raise InputError(f"the window lies outside the grid, which covers {covered}")
+        cells = part
+    if around is not None:
+        cells = cut(cells, window_around(*around, cells.grid), relabel=False) or cells
+    return cells

@@ -6,18 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from topograv.core.arrays import FloatArray
-from topograv.core.errors import InputError, warn
-from topograv.io.doubts import naming
+from topograv.core.errors import InputError
+from topograv.io.doubts import about, doubt
+from topograv.io.harmonics.epochs import KEYS, Epoch, at_epoch
 from topograv.io.limits import HIGHEST_DEGREE
+from topograv.io.packing import as_file
 from topograv.io.text.numbers import FORTRAN
 from topograv.io.text.opening import TextFile, text_file
 
 _ROW = re.compile(r"\s*(gfct?\s+)?\d+[\s,]+\d+([\s,]+[-+]?[\d.]+([eEdD][-+]?\d+)?){2}")
-_VARYING = ("trnd", "dot", "acos", "asin")
 _LAST_ORDER = 2159  # EGM2008 and its like go on in degree, but not in order
 _BLOCK = 100_000  # lines parsed at once
 
@@ -47,18 +49,39 @@ class CoefficientFile:
             raise InputError(f"the header's {key} is not a number") from None
 
 
+class PublishedSeries(np.ndarray):
+    """Coefficients from a file, which like all published ones are in geocentric latitude."""
+
+    latitudes = "geocentric"
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if array.ndim == 0 else array.view(PublishedSeries)
+
+
 def read_coefficients(path: str | os.PathLike[str], *, max_degree: int | None = None) -> FloatArray:
-    """Read any quantity's coefficients as an array: ``[0, n, m]`` is C and ``[1, n, m]`` is S."""
-    with naming(Path(path)):
-        return read_file(Path(path), max_degree).values
+    """Read the spherical harmonic coefficients of any quantity.
+
+    Args:
+        path: An ICGEM file, or lines of degree, order, C and S. It may be packed.
+        max_degree: The highest degree to keep, from 0 to 10,800. The default is all.
+
+    Returns:
+        ``[0, n, m]`` is C and ``[1, n, m]`` is S, fully normalised, in the file's unit.
+
+    Raises:
+        InputError: If the file is damaged, lists a term twice, or ends below ``max_degree``.
+    """
+    with about(path), as_file(Path(path)) as file:
+        return read_file(file, max_degree).values.view(PublishedSeries)
 
 
-def read_file(path: Path, max_degree: int | None) -> CoefficientFile:
+def read_file(path: Path, max_degree: int | None, epoch: Epoch | None = None) -> CoefficientFile:
     """Read the header, and the coefficients up to a degree."""
     file = text_file(path)
     header, start, width = _header(file)
     blocks, highest = [], -1
-    for block in _blocks(file, start, width):
+    intervals = header.get("format", "").lower() == "icgem2.0"
+    for block in _blocks(file, start, width, epoch, intervals):
         highest = max(highest, int(block[:, 0].max()))
         if max_degree is None and highest > HIGHEST_DEGREE:
             raise InputError(
@@ -76,7 +99,7 @@ def read_file(path: Path, max_degree: int | None) -> CoefficientFile:
     if counts.max() > 1:
         twice = divmod(int(np.argmax(counts)), size)
         raise InputError(f"degree {twice[0]}, order {twice[1]} is listed more than once")
-    _warn_of_gaps(path, degree, size)
+    _warn_of_gaps(degree, size)
     if header.get("norm", "").lower().startswith("unnorm"):
         rows[:, 2:] *= _normalisation(degree, order)[:, None]
     arrays = np.zeros((width - 2, size, size))
@@ -93,12 +116,12 @@ def checked_degree(wanted: int | None, available: int) -> int:
     return available if wanted is None else wanted
 
 
-def _warn_of_gaps(path: Path, degree: np.ndarray, size: int) -> None:
+def _warn_of_gaps(degree: np.ndarray, size: int) -> None:
     """Tell a model that was cut short from a few terms given on purpose."""
     orders = np.minimum(np.arange(size), _LAST_ORDER) + 1
     missing = np.maximum(orders - np.bincount(degree, minlength=size), 0)[2:].sum()
     if missing and degree.size > 2 * size:
-        warn(f"{path} may be cut short: it lacks {missing} of its terms, which were taken as 0")
+        doubt(f"it may be cut short: it lacks {missing} of its terms, which were taken as 0")
 
 
 def _header(file: TextFile) -> tuple[dict[str, str], int, int]:
@@ -112,25 +135,27 @@ def _header(file: TextFile) -> tuple[dict[str, str], int, int]:
         raise InputError("found no lines of degree, order, C and S in it")
     entries = (line.split() for line in lines[marks.get("begin_of_he", 0) : start])
     header = {words[0].lower(): words[1] for words in entries if len(words) > 1}
-    rows = [_numbers(line).split() for line in lines[start:] if _ROW.match(line)]
-    has_errors = min(map(len, rows)) >= 6 and header.get("errors") != "no"
+    times = 2 if header.get("format", "").lower() == "icgem2.0" else 0
+    rows = [line for line in lines[start:] if _ROW.match(line)]
+    counts = (len(_numbers(line).split()) - times * ("gfct" in line) for line in rows)
+    has_errors = min(counts) >= 6 and header.get("errors") != "no"
     return header, start, 6 if has_errors else 4
 
 
-def _blocks(file: TextFile, start: int, width: int) -> Iterator[FloatArray]:
-    varying = False
+def _blocks(
+    file: TextFile, start: int, width: int, epoch: Epoch | None, intervals: bool
+) -> Iterator[FloatArray]:
+    varying = []
     with file.open() as stream:
         numbered = enumerate(islice(stream, start, None), start + 1)
         while block := list(islice(numbered, _BLOCK)):
-            static = [(n, line) for n, line in block if not line.lstrip().startswith(_VARYING)]
-            varying |= len(static) < len(block)
-            kept = [(n, text) for n, line in static if (text := _numbers(line))]
-            if kept:
+            static = [(n, line) for n, line in block if not line.lstrip().startswith(KEYS)]
+            if len(static) < len(block):
+                varying += [(n, line) for n, line in block if line.lstrip().startswith(KEYS)]
+            if kept := [(n, text) for n, line in static if (text := _numbers(line))]:
                 yield _parsed(kept, width)
-    if varying:
-        warn(
-            f"{file.path} varies in time; it is read at its reference epoch, without periodic terms"
-        )
+    if varying and (rows := at_epoch(varying, width, epoch, intervals=intervals)).size:
+        yield rows
 
 
 def _numbers(line: str) -> str:

@@ -11,9 +11,11 @@ from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError, import_extra, warn
 from topograv.io.datasets import dataset_path
-from topograv.io.doubts import naming
+from topograv.io.doubts import about
 from topograv.io.grids.formats.netcdf import open_dataset
 from topograv.io.harmonics import egm, gfc
+from topograv.io.harmonics.epochs import Epoch
+from topograv.io.packing import as_file
 
 if TYPE_CHECKING:
     import pyshtools
@@ -29,13 +31,33 @@ def load_model(
     max_degree: int | None = None,
     gm: float | None = None,
     radius: float | None = None,
+    epoch: Epoch | None = None,
 ) -> "pyshtools.SHGravCoeffs":
-    """Load ``egm96``, ``egm2008`` (an extra), or a file as :func:`read_model` does."""
+    """Load a global gravity model by its name or from a file.
+
+    Args:
+        model: ``egm96``, ``egm2008`` (an extra), or a file for :func:`read_model`.
+        max_degree: The highest degree to keep, from 0 to 10,800. The default is all.
+        gm: The model's GM in m³/s², above 0, in place of its own.
+        radius: The model's reference radius in metres, above 0, in place of its own.
+        epoch: For a model that varies in time: a date such as ``2010-06-30``, or a decimal year.
+
+    Returns:
+        Fully normalised coefficients. The attribute ``tide_system`` is the model's, or
+        ``unknown``. C00 is 1 if a file does not list it.
+
+    Raises:
+        InputError: If the model cannot be read to that degree, or needs an epoch.
+
+    Examples:
+        >>> load_model("egm96", max_degree=10).lmax
+        10
+    """
     name = str(model).lower()
     if name not in NAMED_MODELS:
         if not Path(model).exists():
             raise InputError(f"{model} is no file, nor one of the models {', '.join(NAMED_MODELS)}")
-        return read_model(model, max_degree=max_degree, gm=gm, radius=radius)
+        return read_model(model, max_degree=max_degree, gm=gm, radius=radius, epoch=epoch)
     if name == "egm2008":
         file = _egm2008()
         values, errors = file.coefficients(egm.POTENTIAL, max_degree), None
@@ -55,20 +77,27 @@ def read_model(
     max_degree: int | None = None,
     gm: float | None = None,
     radius: float | None = None,
+    epoch: Epoch | None = None,
 ) -> "pyshtools.SHGravCoeffs":
     """Read an ICGEM ``.gfc`` file, compressed or not, with or without its header.
 
-    The model's attribute ``tide_system`` is the header's, or ``unknown``. C00 is 1 if the
-    file does not list it.
-
     Args:
-        max_degree: The highest degree to keep.
-        gm: The model's GM in m³/s², in place of the header's.
-        radius: The model's reference radius in metres, in place of the header's.
+        path: The file, in the format 1.0 or 2.0.
+        max_degree: The highest degree to keep, from 0 to 10,800. The default is all.
+        gm: The model's GM in m³/s², above 0, in place of its own.
+        radius: The model's reference radius in metres, above 0, in place of its own.
+        epoch: For a model that varies in time: a date such as ``2010-06-30``, or a decimal year.
+
+    Returns:
+        Fully normalised coefficients. The attribute ``tide_system`` is the model's, or
+        ``unknown``. C00 is 1 if a file does not list it.
+
+    Raises:
+        InputError: If the model cannot be read to that degree, or needs an epoch.
     """
     path = Path(path)
-    with naming(path):
-        file = gfc.read_file(path, max_degree)
+    with about(path), as_file(path) as local:
+        file = gfc.read_file(local, max_degree, epoch)
         gm = gm or file.number("earth_gravity_constant", "gravity_constant")
         radius = radius or file.number("radius")
         if gm is None or radius is None:
@@ -87,9 +116,16 @@ def read_model(
 def load_zeta_to_n(model: str, *, max_degree: int | None = None) -> tuple[FloatArray, float]:
     """NGA's terms that turn a model's height anomaly on the WGS84 ellipsoid into its geoid.
 
+    Args:
+        model: ``egm96`` or ``egm2008``.
+        max_degree: The highest degree to keep, up to the model's own. The default is all.
+
     Returns:
         Fully normalised coefficients ``[C or S, n, m]`` and a constant, both in metres. The
         geoid is the height anomaly plus their series in geocentric latitude plus the constant.
+
+    Raises:
+        InputError: If the model is another, or ends below ``max_degree``.
     """
     require_choice(model.lower(), NAMED_MODELS, "model")
     if model.lower() == "egm2008":

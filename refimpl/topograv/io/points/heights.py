@@ -24,17 +24,24 @@ def above_geoid(table: Table, geoid: str | os.PathLike[str]) -> Table:
     Args:
         geoid: ``egm96``, or a grid of N in metres. It is interpolated bilinearly.
     """
-    path = dataset_path("egm96-geoid") if str(geoid).lower() == "egm96" else geoid
-    if not Path(path).exists():
-        raise InputError(f"the geoid {geoid} is neither egm96 nor a file")
     points = table.points
-    undulation = _bilinear(_read_geoid(path, points), points.lon, points.lat)
-    if (bad := ~(np.abs(undulation) < _LARGEST_UNDULATION)).any():
-        raise InputError(f"{geoid} has no geoid height for {points.describe(bad)}")
-    converted = replace(table, columns=table.columns | {"height": points.height - undulation})
+    converted = replace(
+        table, columns=table.columns | {"height": points.height - undulation(geoid, points)}
+    )
     return converted.with_columns(
         {"ellipsoidal_height": points.height}, {"ellipsoidal_height": "m"}, {"geoid": str(geoid)}
     )
+
+
+def undulation(geoid: str | os.PathLike[str], points: Points) -> FloatArray:
+    """The height N in metres of ``egm96``, or of the geoid in a grid file, at some points."""
+    path = dataset_path("egm96-geoid") if str(geoid).lower() == "egm96" else geoid
+    if not Path(path).exists():
+        raise InputError(f"the geoid {geoid} is neither egm96 nor a file")
+    found = _bilinear(_read_geoid(path, points), points.lon, points.lat)
+    if (bad := ~(np.abs(found) < _LARGEST_UNDULATION)).any():
+        raise InputError(f"{geoid} has no geoid height for {points.describe(bad)}")
+    return found
 
 
 def _read_geoid(path: str | os.PathLike[str], points: Points) -> Raster:

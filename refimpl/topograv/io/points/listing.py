@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,17 @@ from typing import Any
 import numpy as np
 
 from topograv.core.arrays import FloatArray
-from topograv.core.errors import InputError, warn
-from topograv.io.doubts import option
+from topograv.core.errors import InputError
+from topograv.io.doubts import doubt, option
 from topograv.io.grids.formats import netcdf
+from topograv.io.packing import as_file, first_bytes
+from topograv.io.text import geosoft
 from topograv.io.text.columns import coordinate_order, order_unknown, unnamed
-from topograv.io.text.delimited import open_sheet
+from topograv.io.text.delimited import Sheet, open_sheet
 from topograv.io.text.numbers import looks_numeric, parse_columns
-from topograv.io.text.opening import CODE_PAGE, first_bytes, text_file
+from topograv.io.text.opening import CODE_PAGE, TextFile, text_file
+from topograv.io.text.spreadsheets import is_spreadsheet, sheet_as_text
+from topograv.io.text.totals import total_rows
 
 _GRAVSOFT = ("id", "lat", "lon", "height")
 
@@ -29,7 +34,6 @@ class Listing:
         delimiter: What divides the cells, if the columns are text.
     """
 
-    path: Path
     header: list[str] | None
     columns: list[Any]
     lines: list[int] | None = None
@@ -75,8 +79,8 @@ class Listing:
             raise refusal
         like_degrees = (re.fullmatch(r"-?(0|[1-9]\d{0,2})", cell) for cell in self.columns[0])
         if lon <= 90 or all(match and abs(int(match[0])) <= 360 for match in like_degrees):
-            warn(
-                f"{self.path} has no header and was read as GRAVSOFT's id, latitude, longitude, "
+            doubt(
+                "it has no header and was read as GRAVSOFT's id, latitude, longitude, "
                 f"height; confirm or correct that with {example}"
             )
         # With columns to spare, nothing says which of them hold the values.
@@ -88,20 +92,36 @@ class Listing:
         return first, second
 
 
-def read_listing(path: Path, encoding: str | None, numeric: int) -> Listing:
-    """Read delimited text or netCDF, of which ``numeric`` columns will be taken as numbers."""
-    if netcdf.is_netcdf(first_bytes(path)):
-        return Listing(path, *netcdf.read_columns(path))
-    sheet = open_sheet(text_file(path, encoding))
+def read_listing(path: Path, encoding: str | None, sheet: str | None, numeric: int) -> Listing:
+    """Read any table, of which ``numeric`` columns will be taken as numbers."""
+    with ExitStack() as stack:
+        path = stack.enter_context(as_file(path))
+        if is_spreadsheet(path):
+            file = TextFile(stack.enter_context(sheet_as_text(path, sheet)), "utf-8")
+        elif sheet is not None:
+            raise InputError("it is no workbook, so it has no sheets")
+        elif netcdf.is_netcdf(first_bytes(path)):
+            return Listing(*netcdf.read_columns(path))
+        elif geosoft.recognises((file := text_file(path, encoding)).head()):
+            file = TextFile(stack.enter_context(geosoft.as_text(file)), "utf-8", file.guessed)
+        return _from_text(open_sheet(file), numeric)
+
+
+def _from_text(sheet: Sheet, numeric: int) -> Listing:
     # With no column to pass through as text, the cells need not be made at all.
     all_numbers = sheet.header and sheet.width == numeric and not sheet.file.guessed
     if all_numbers and (bare := sheet.bare_numbers()):
-        return Listing(path, sheet.header, list(bare[0].T), bare[1])
+        return Listing(sheet.header, list(bare[0].T), bare[1])
     columns, lines = sheet.cells()
     texts = (cell for column in [sheet.header or [], *columns] for cell in column)
     if sheet.file.guessed and (odd := next((text for text in texts if not text.isascii()), None)):
-        warn(
-            f"{path} is not Unicode and was read as {CODE_PAGE}, which gives {odd!r}; "
+        doubt(
+            f"it is not Unicode and was read as {CODE_PAGE}, which gives {odd!r}; "
             f"if that is wrong, name the code page, as in {option('encoding', 'cp1250')}"
         )
-    return Listing(path, sheet.header, columns, lines, sheet.delimiter)
+    if totals := total_rows(columns):
+        listed = ", ".join(str(lines[row]) for row in totals[:10])
+        doubt(f"line {listed} was skipped as a total; if it is a station, give it another name")
+        kept = np.delete(np.arange(len(lines)), totals).tolist()
+        columns, lines = [[cells[i] for i in kept] for cells in columns], [lines[i] for i in kept]
+    return Listing(sheet.header, columns, lines, sheet.delimiter)

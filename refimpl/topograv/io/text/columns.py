@@ -1,5 +1,6 @@
 """Which column of a table is which."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
 from topograv.io.doubts import option
-from topograv.io.text.headings import find_column, heading, is_degrees
+from topograv.io.text.headings import find_column, heading
 
 
 def apply_names(
@@ -16,7 +17,7 @@ def apply_names(
     """The names of a table's columns under the option ``columns``, and the roles it assigns.
 
     The option lists the columns in order (``lat,lon,height``), or assigns roles to some
-    headings (``height=H``).
+    headings (``height=H``). A unit in brackets after either overrules the heading's.
     """
     items = [item.strip() for item in (columns.split(",") if isinstance(columns, str) else columns)]
     names = list(header) if header else unnamed(0, width)
@@ -24,7 +25,7 @@ def apply_names(
         if len(items) > width:
             raise InputError(f"{len(items)} columns were named, but the table has {width}")
         listed = items + (names[len(items) :] if header else unnamed(len(items), width))
-        roles = {role: find_column(items, role) for role in ("lon", "lat", "height")}
+        roles = {role: _listed(items, role) for role in ("lon", "lat", "height")}
         # A unit in the file's own heading still holds.
         for index in roles.values():
             if index is not None and header and not heading(listed[index]).unit:
@@ -34,10 +35,21 @@ def apply_names(
     assigned = {}
     for item in items:
         role, _, name = (part.strip() for part in item.partition("="))
-        if name not in names:
+        with_unit = None if name in names else re.fullmatch(r"(.+?)\s*(\([^()]*\))", name)
+        if (name := with_unit[1] if with_unit else name) not in names:
             raise InputError(f"{item!r} names no column; there are {', '.join(names)}")
         assigned[role] = names.index(name)
+        if with_unit:
+            names[assigned[role]] = f"{role} {with_unit[2]}"
     return names, assigned
+
+
+def _listed(items: Sequence[str], role: str) -> int | None:
+    """The column with a role. If several could have it, that is for the table's reader."""
+    try:
+        return find_column(items, role)
+    except InputError:
+        return None
 
 
 def unnamed(start: int, stop: int) -> list[str]:
@@ -73,10 +85,3 @@ def order_unknown(rest: str) -> InputError:
         "no header tells the latitude from the longitude; name the columns with "
         f"{option('columns', f'lon,lat{rest}')} or {option('columns', f'lat,lon{rest}')}"
     )
-
-
-def in_degrees(values: FloatArray, unit: str) -> FloatArray | None:
-    """Coordinates in degrees, or None if their unit is not one of angle."""
-    if is_degrees(unit):
-        return values
-    return np.degrees(values) if unit.lower() in ("rad", "radian", "radians") else None

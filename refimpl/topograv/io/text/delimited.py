@@ -9,12 +9,15 @@ from itertools import islice, repeat
 import numpy as np
 
 from topograv.core.arrays import FloatArray
-from topograv.core.errors import InputError, warn
+from topograv.core.errors import InputError
+from topograv.io.doubts import doubt
 from topograv.io.limits import MOST_POINTS
 from topograv.io.text.floats import from_text
 from topograv.io.text.headings import heading, is_unit
 from topograv.io.text.numbers import looks_numeric, parse_columns
 from topograv.io.text.opening import TextFile
+from topograv.io.text.totals import is_total
+from topograv.io.units import factor
 
 _SPACES = " "
 _DELIMITERS = (";", "\t", ",", "|", _SPACES)
@@ -22,6 +25,7 @@ _DELIMITERS = (";", "\t", ",", "|", _SPACES)
 _FAILED_CELL = r"(?:#[^\s,;|a-z]+[!?]|#N/[AD]|#NV|#{3,}(?! ))[,;\t| ]+[-+#\d]"
 _COMMENT = re.compile(rf"\s*(?!{_FAILED_CELL})(#+|%+|!|//)")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_BRACKETS = re.compile(r"(?<!\s)\s*([(\[][^()\[\]]*[)\]])")
 _BLOCK = 1 << 18  # characters that are split at once
 
 
@@ -137,8 +141,8 @@ class Sheet:
             except csv.Error as error:
                 raise InputError(f"line {line}: {error}") from error
         if commented:
-            warn(
-                f"{self.file.path}: line {commented[0]} was skipped as a comment; "
+            doubt(
+                f"line {commented[0]} was skipped as a comment; "
                 "if it is a station, put its name in double quotes"
             )
 
@@ -157,6 +161,8 @@ class Sheet:
     def _fitted(self, row: list[str], line: int) -> list[str]:
         """A row with empty cells dropped from its end, or added to it, where that is safe."""
         filled = [cell for cell in row if cell]
+        if len(row) < self.width and is_total(row):
+            return row + [""] * (self.width - len(row))
         if len(row) > self.width:
             if not any(row[self.width :]):
                 return row[: self.width]
@@ -192,14 +198,19 @@ def open_sheet(file: TextFile) -> Sheet:
     number, delimiter, header, _ = named
     below = [cell.strip("()[]") for cell in _split(lines[number + 1], delimiter)]
     if len(below) == len(header) and all(
-        unit and is_unit(unit.lower())
+        unit and (is_unit(unit.lower()) or unit in "NSEW")
         for name, unit in zip(header, below, strict=True)
         if heading(name).role
     ):
         pairs = zip(header, below, strict=True)
-        header = [f"{name} ({unit})" if heading(name).role else name for name, unit in pairs]
+        header = [f"{name} ({unit})" if _takes(name, unit) else name for name, unit in pairs]
         number += 1
     return Sheet(file, delimiter, header, number + 1, len(header))
+
+
+def _takes(name: str, unit: str) -> bool:
+    """Whether a unit in the row under a heading is one that is converted."""
+    return bool(heading(name).role or factor(unit, "gravity") not in (None, 1))
 
 
 def _named_header(line: str) -> tuple[str, list[str]] | None:
@@ -207,12 +218,17 @@ def _named_header(line: str) -> tuple[str, list[str]] | None:
     if len(line) > 100_000:
         return None
     for delimiter in _DELIMITERS:
-        text = re.sub(r"\s+(?=[(\[])", "", line) if delimiter == _SPACES else line
+        text = _BRACKETS.sub(_joined, line) if delimiter == _SPACES else line
         cells = _trimmed(_split(text, delimiter))
         if {"lon", "lat"} <= {heading(cell).role for cell in cells}:
             aligned = delimiter == "\t" and "\t\t" in line.strip()
             return delimiter, list(filter(None, cells)) if aligned else cells
     return None
+
+
+def _joined(brackets: re.Match) -> str:
+    """A unit such as `` (deg S)``, without the spaces that would make it a column."""
+    return "_".join(brackets[1].split())
 
 
 def _is_row(line: str, delimiter: str, width: int) -> bool:

@@ -1,20 +1,19 @@
-"""Opening a file whatever its compression and its encoding."""
+"""Opening a text whatever its encoding."""
 
 import codecs
-import gzip
 import io
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any, TextIO
+from typing import TextIO
 
 from topograv.core.errors import InputError
 from topograv.io.doubts import option
+from topograv.io.foreign import refuse_foreign
 from topograv.io.limits import MOST_TEXT_BYTES
+from topograv.io.packing import first_bytes, open_bytes
 
 CODE_PAGE = "cp1252"
 """What text is read as when it is not Unicode and no encoding is named."""
@@ -27,38 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEAD_LINES = 500
-
-
-@contextmanager
-def open_bytes(path: Path) -> Iterator[IO[bytes]]:
-    """The bytes of a file, or of the one file inside a gzip or zip archive."""
-    with path.open("rb") as raw:
-        magic = raw.peek(4)[:4]
-        try:
-            if magic[:2] == b"\x1f\x8b":
-                unpacked: Any = gzip.GzipFile(fileobj=raw)
-                yield unpacked
-            elif magic == b"PK\x03\x04":
-                archive = zipfile.ZipFile(raw)
-                members = [name for name in archive.namelist() if not name.endswith("/")]
-                if {"[Content_Types].xml", "mimetype"} & set(members):
-                    raise InputError("this is a spreadsheet or document; save it as CSV")
-                if len(members) != 1:
-                    raise InputError(f"the archive holds {len(members)} files; unpack it first")
-                yield archive.open(members[0])
-            else:
-                yield raw
-        except (zlib.error, zipfile.BadZipFile, gzip.BadGzipFile, EOFError) as error:
-            raise InputError(f"the archive is damaged or cut short: {error}") from error
-
-
-def first_bytes(path: Path, count: int = 8) -> bytes:
-    """The start of a file's content, by which its format is known."""
-    with open_bytes(path) as stream:
-        start = stream.read(count)
-    if not start:
-        raise InputError("the file is empty")
-    return start
 
 
 @dataclass(frozen=True)
@@ -94,6 +61,7 @@ class TextFile:
 def text_file(path: Path, encoding: str | None = None) -> TextFile:
     """Find a file's encoding, unless it is given. A byte-order mark outranks both."""
     start = first_bytes(path, 4096)
+    refuse_foreign(start)
     marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
     if marked is None and encoding is None and b"\0" in start:
         for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):

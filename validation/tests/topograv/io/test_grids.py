@@ -331,10 +331,10 @@ def test_a_projected_grid_is_refused_or_resampled(tmp_path):
     east, north = 500_000 + 100 * np.arange(-50, 51), 100 * np.arange(-50, 51)
     z = 1000 + np.add.outer(north / 10, 0 * east)
     tiff = as_geotiff(tmp_path / "a.tif", east, north, z, crs="EPSG:32631")
-    for path in (tiff, netcdf(tmp_path / "a.nc", east, north, z, ("x", "y", "z"))):
-        with pytest.raises(InputError, match=r'crs="EPSG:326'):
-            read_raster(path)
-        raster = read_raster(path, crs="EPSG:32631")
+    bare = netcdf(tmp_path / "a.nc", east, north, z, ("x", "y", "z"))
+    with pytest.raises(InputError, match=r'crs="EPSG:326'):
+        read_raster(bare)
+    for raster in (read_raster(tiff), *(read_raster(p, crs="EPSG:32631") for p in (tiff, bare))):
         # On its central meridian, 3°E, the zone has 110574 · 0.9996 m to a degree of latitude.
         expected = 1000 + raster.grid.lat[10:-10] * 11_057.4 * 0.9996
         assert raster.sample(3, raster.grid.lat[10:-10]) == pytest.approx(expected, abs=0.5)

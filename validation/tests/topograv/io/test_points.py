@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import threading
 
 import numpy as np
 import pytest
@@ -156,7 +157,7 @@ def test_projected_points_are_converted(read):
         ("lon,lat,lat,height\n1,2,3,4\n", "two columns"),
         ("lon,lat,h_ell\n1,2,3\n", "above the ellipsoid.*ellipsoidal="),
         ("x,y,z\n500000,4100000,3\n", "not degrees.*crs="),
-        ("lon (W),lat,height\n106,30,3\n", "coordinates are in w"),
+        ("lon (km),lat (km),height\n106,30,3\n", "coordinates are in km"),
         ("lon,lat,height\n1,2,3\n\n1,95,3\n", "line 4 has a latitude of 95"),
         ("lon,lat,height\n1,2,\n", "line 2 has no height"),
         ("lon,lat,height\n1,2,-32768\n", "void"),
@@ -179,10 +180,11 @@ def test_what_cannot_be_known_is_refused_with_its_cause(read, content, cause):
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes")
-def test_a_pipe_is_refused_since_files_are_read_twice(tmp_path):
-    os.mkfifo(tmp_path / "pipe")
-    with pytest.raises(InputError, match="save its content"):
-        read_table(tmp_path / "pipe")
+def test_a_pipe_is_read_like_a_file(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    content = "lon,lat,height\n1,2,3\n"
+    threading.Thread(target=pipe.write_text, args=(content,), daemon=True).start()
+    assert read_table(pipe).points.height.tolist() == [3]
 
 
 def test_the_geoid_is_found_among_the_grids_of_a_file(read, tmp_path):

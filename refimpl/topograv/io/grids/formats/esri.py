@@ -21,7 +21,7 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(file: TextFile) -> StoredGrid:
-    """Read a grid; a ``.prj`` file beside it may say that it is projected."""
+    """Read a grid."""
     entries, length = _header(file.head())
 
     def number(*keys: str) -> float:
@@ -47,14 +47,11 @@ def read(file: TextFile) -> StoredGrid:
         for a, count in (("x", columns), ("y", rows))
         for edge in [f"{a}llcorner" in entries]
     )
-    sidecar = file.path.with_suffix(".prj")
-    projected = sidecar.is_file() and b"PROJC" in sidecar.read_bytes()
     return StoredGrid.regular(
         x,
         y,
         from_array(values.reshape(rows, columns)[::-1]),
         void=number("nodata_value") if "nodata_value" in entries else None,
-        projection=(f"{sidecar.name} names a projection", None) if projected else None,
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from topograv.core.errors import InputError
 from topograv.io.grids.formats.xyz import gridded
-from topograv.io.grids.stored import StoredGrid, choose_variable
+from topograv.io.grids.stored import DEGREES, StoredGrid, choose_variable
 from topograv.io.text.delimited import Sheet
 from topograv.io.text.opening import TextFile
 
@@ -35,4 +35,4 @@ def read(file: TextFile, variable: str | None) -> StoredGrid:
     except ValueError:
         raise InputError("the header's gapvalue is not a number") from None
     unit = entries.get("unit") if chosen == len(names) - 1 else "m"
-    return replace(gridded(**numbers), name=names[chosen], units=unit, void=gap)
+    return replace(gridded(**numbers), name=names[chosen], units=unit, void=gap, axis_unit=DEGREES)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from topograv.core.errors import InputError
-from topograv.io.grids.stored import Axis, StoredGrid, from_array
+from topograv.io.grids.stored import DEGREES, Axis, StoredGrid, from_array
 from topograv.io.limits import check_cells, check_shape
-from topograv.io.text.opening import open_bytes
+from topograv.io.packing import open_bytes
 
 _HEADER = struct.Struct(">4d2i")  # south, west, the two steps, rows, columns
 _VOID = np.float32(-88.8888)
@@ -31,7 +31,9 @@ def read(path: Path) -> StoredGrid:
             stream.seek(_HEADER.size)
             values = np.frombuffer(stream.read(), ">f4").reshape(rows, columns)
     lon, lat = Axis(west, lon_step, columns), Axis(south, lat_step, rows)
-    return StoredGrid.regular(lon, lat, from_array(values), units="m", void=float(_VOID))
+    return StoredGrid.regular(
+        lon, lat, from_array(values), units="m", axis_unit=DEGREES, void=float(_VOID)
+    )
 
 
 def write(path: Path, lon: Axis, lat: Axis, values: np.ndarray) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from topograv.core.errors import InputError
-from topograv.io.grids.stored import Axis, StoredGrid, from_array
-from topograv.io.text.opening import open_bytes
+from topograv.io.grids.stored import DEGREES, Axis, StoredGrid, from_array
+from topograv.io.packing import open_bytes
 
 _LARGEST = 2 * 10_801**2  # bytes in a tile at a third of a second
 
@@ -28,5 +28,9 @@ def read(path: Path) -> StoredGrid:
     step = 1 / (side - 1)
     values = np.frombuffer(content, ">i2").reshape(side, side)
     return StoredGrid.regular(
-        Axis(west, step, side), Axis(south + 1, -step, side), from_array(values), units="m"
+        Axis(west, step, side),
+        Axis(south + 1, -step, side),
+        from_array(values),
+        units="m",
+        axis_unit=DEGREES,
     )

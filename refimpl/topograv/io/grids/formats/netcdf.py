@@ -12,11 +12,13 @@ import numpy as np
 from topograv.core.arrays import FloatArray, as_floats
 from topograv.core.errors import InputError
 from topograv.core.raster import EDGE_NAMES
-from topograv.io.grids.stored import Axis, StoredGrid, choose_variable
+from topograv.io.grids.formats.gdal import says_depth
+from topograv.io.grids.formats.grid_mapping import stated_frame
+from topograv.io.grids.formats.xyz import axis_labels
+from topograv.io.grids.stored import BEYOND, DEGREES, Axis, StoredGrid, choose_variable
 from topograv.io.limits import MOST_POINTS, MOST_TEXT_BYTES, check_shape
-from topograv.io.text.columns import in_degrees
+from topograv.io.packing import open_bytes
 from topograv.io.text.headings import heading, length_unit
-from topograv.io.text.opening import open_bytes
 
 _PLACEHOLDER = re.compile(r"[xyz1-]|user_[xyz]_unit|unknown|none", re.IGNORECASE)
 
@@ -67,7 +69,8 @@ def read_columns(path: Path) -> tuple[list[str], list[Any]]:
             raise InputError(f"it has {lists[0].size:,} points; from 1 to {MOST_POINTS:,} are read")
         names, columns = [], []
         for variable in lists:
-            unit = heading(variable.name).role and _text(variable, "units")
+            unit = _text(variable, "units") or length_unit(_text(variable, "long_name"))
+            unit = unit if heading(variable.name).role else None
             names.append(f"{variable.name} ({unit})" if unit else variable.name)
             values = variable[:]
             columns.append(as_floats(values, "") if np.ma.is_masked(values) else np.asarray(values))
@@ -115,35 +118,46 @@ def _grid(dataset: Any, wanted: str | None, heights: bool) -> StoredGrid:
         if index not in (x_at, y_at) and size != 1:
             raise InputError(f"{grid.name} has {size} layers along {name}; save the one you mean")
 
+    mask = dataset.variables.get("covered") if "covered" in attached else None
+
     def read(rows: slice, columns: slice) -> np.ndarray:
         block = tuple({x_at: columns, y_at: rows}.get(index, 0) for index in range(grid.ndim))
         values = _unpacked(grid, block)
+        if mask is not None and mask.dimensions == grid.dimensions:
+            values = np.where(mask[block], as_floats(values, grid.name), BEYOND)
         return values.T if x_at < y_at else values
 
-    labels, projection = [], None
-    for axis in (x, y):
-        values = as_floats(axis[:], axis.name)
-        degrees = in_degrees(values, _text(axis, "units"))
-        if degrees is None:
-            projection = (f"its coordinates are in {_text(axis, 'units')}", None)
-        labels.append(values if degrees is None else degrees)
-    if _text(x, "standard_name") in ("projection_x_coordinate", "grid_longitude"):
-        projection = (f"its columns are a {_text(x, 'standard_name')}", None)
+    (lon, unit), (lat, _) = _labels(x, "lon"), _labels(y, "lat")
+    bounds = _bounds(dataset, x, y)
     return StoredGrid(
-        labels[0],
-        labels[1],
+        lon,
+        lat,
         read,
         name=grid.name,
         units=_text(grid, "units")
         or length_unit(_text(grid, "long_name"))
         or length_unit(grid.name),
-        bounds=_bounds(dataset, x, y),
-        projection=projection,
+        bounds=bounds if np.array_equal(lon, x[:]) and np.array_equal(lat, y[:]) else None,
+        frame=stated_frame(dataset, grid),
+        axis_unit=unit,
+        down=says_depth(_text(grid, "positive"), _text(grid, "standard_name")),
+        partial=mask is not None,
     )
 
 
+def _labels(axis: Any, role: str) -> tuple[FloatArray, str | None]:
+    """An axis, and its unit from its attributes or its name."""
+    named = heading(axis.name)
+    unit = _text(axis, "units") or length_unit(_text(axis, "long_name")) or named.unit
+    values, found = axis_labels(as_floats(axis[:], axis.name), named._replace(unit=unit), role)
+    standard = _text(axis, "standard_name")
+    if found in (None, DEGREES) and standard.startswith(("projection_", "grid_")):
+        found = f"a {standard}"
+    return values, found
+
+
 def _unpacked(grid: Any, block: tuple) -> np.ndarray:
-    """Values with their scale, offset and sign applied in double precision."""
+    """Values with their scale and offset applied in double precision."""
     packing = [
         float(str(np.ravel(getattr(grid, name, default))[0]))
         for name, default in (("scale_factor", 1), ("add_offset", 0))
@@ -156,7 +170,7 @@ def _unpacked(grid: Any, block: tuple) -> np.ndarray:
         if _text(grid, "_Unsigned").lower() == "true":
             values = values.astype(values.dtype.str.replace("i", "u"))
         values = as_floats(values, grid.name) * packing[0] + packing[1]
-    return -as_floats(values, grid.name) if _text(grid, "positive").lower() == "down" else values
+    return values
 
 
 def _bounds(dataset: Any, x: Any, y: Any) -> tuple[FloatArray, FloatArray] | None:
@@ -201,6 +215,8 @@ def _flat_grid(dataset: Any) -> StoredGrid:
         read,
         name="z",
         units=length_unit(f"z ({_text(z, 'units')})"),
+        axis_unit=length_unit(f"x ({_text(dataset['x_range'], 'units')})"),
+        down=says_depth(_text(z, "positive"), ""),
     )
 
 
@@ -212,6 +228,8 @@ def _role(variable: Any) -> str | None:
     for role, side, name in (("lon", "e", "longitude"), ("lat", "n", "latitude")):
         if standard == name or unit.replace("s_", "_").startswith(f"degree_{side}"):
             return role
+    if standard in ("projection_x_coordinate", "projection_y_coordinate"):
+        return "lon" if "_x_" in standard else "lat"
     named = heading(_text(variable, "long_name")).role or heading(variable.name).role
     return named or {"X": "lon", "Y": "lat"}.get(_text(variable, "axis").upper())
 

@@ -7,17 +7,17 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.errors import InputError
-from topograv.io.grids.stored import StoredGrid, choose_variable, from_array
+from topograv.io.grids.stored import DEGREES, StoredGrid, choose_variable, from_array
 from topograv.io.limits import check_cells
+from topograv.io.text.angles import in_degrees
 from topograv.io.text.columns import (
     apply_names,
     coordinate_order,
-    in_degrees,
     order_unknown,
     require_column,
 )
 from topograv.io.text.delimited import open_sheet
-from topograv.io.text.headings import find_column, heading
+from topograv.io.text.headings import Heading, find_column, heading
 from topograv.io.text.opening import TextFile
 
 # By how many degrees the labels of one row or column may differ; the least that works is taken.
@@ -52,17 +52,22 @@ def read(
         usual = ["value"] if height is None else [candidates[height]]
         indices["value"] = others[choose_variable(candidates, variable, usual)]
     numbers = sheet.numbers(indices)
-    units = {role: heading(names[index]).unit for role, index in indices.items()}
-    projection = None
+    headings = {role: heading(names[index]) for role, index in indices.items()}
+    axis_units = []
     for role in ("lon", "lat"):
-        if (degrees := in_degrees(numbers[role], units[role])) is None:
-            projection = (f"its coordinates are in {units[role]}", None)
-        else:
-            numbers[role] = degrees
-    name = names[indices["value"]]
+        numbers[role], unit = axis_labels(numbers[role], headings[role], role)
+        axis_units.append(unit)
+    unit = headings["value"].unit or None
     return replace(
-        gridded(**numbers), name=name, units=units["value"] or None, projection=projection
+        gridded(**numbers), name=names[indices["value"]], units=unit, axis_unit=axis_units[0]
     )
+
+
+def axis_labels(values: FloatArray, named: Heading, role: str) -> tuple[FloatArray, str | None]:
+    """Coordinates, in degrees if their unit is an angle, and their unit if the heading tells it."""
+    if (degrees := in_degrees(values, named.unit, role)) is None:
+        return values, named.unit
+    return degrees, DEGREES if named.unit or named.is_geographic else None
 
 
 def gridded(lon: FloatArray, lat: FloatArray, value: FloatArray) -> StoredGrid:
