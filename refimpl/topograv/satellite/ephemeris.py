@@ -26,6 +26,12 @@ def read_orbit(path: str | os.PathLike[str], *, columns: str | None = None) -> "
     Args:
         path: The file.
         columns: The first columns of a file without a header, such as ``time,x,y,z``.
+
+    Returns:
+        The table.
+
+    Raises:
+        InputError: If a column is missing, a value cannot be read, or a position is underground.
     """
     import pandas as pd
 

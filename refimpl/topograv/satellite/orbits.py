@@ -43,9 +43,25 @@ def circular_orbit(
     gm: float = EARTH_GM,
     radius: float = DEFAULT_CONSTANTS.radius,
 ) -> FloatArray:
-    """The state on a Keplerian circle at a height in metres above the sphere.
+    """The state on a Keplerian circle.
 
-    The inclination, the longitude of the ascending ``node`` and the ``phase`` past it are degrees.
+    Args:
+        height: Metres above the sphere, from 50 km.
+        inclination: Degrees, from 0 to 180.
+        node: The longitude of the ascending node in degrees.
+        phase: Degrees past that node.
+        gm: The central body's GM in m³/s², above 0.
+        radius: The sphere's, in metres.
+
+    Returns:
+        x, y, z in metres and vx, vy, vz in m/s, at time 0.
+
+    Raises:
+        InputError: If the height or an angle is out of range.
+
+    Examples:
+        >>> circular_orbit(400e3, 0).round()
+        array([6771000.,       0.,       0.,       0.,    7673.,       0.])
     """
     if not _LOWEST_ORBIT <= height < math.inf:
         raise InputError(f"a height of {height:g} m is no orbit; give it in metres")
@@ -69,6 +85,9 @@ def propagate(
 
     Returns:
         The columns ``time``, ``x``, ``y``, ``z``, ``vx``, ``vy`` and ``vz``.
+
+    Raises:
+        InputError: If the times do not ascend, or the orbit runs into the Earth.
     """
     import pandas as pd
 
@@ -82,7 +101,19 @@ def propagate(
 def jacobi_integral(
     model: Any, orbit: "pd.DataFrame", *, rotation: float = EARTH_ROTATION
 ) -> FloatArray:
-    """v²/2 − V − ω (x vy − y vx) in m²/s² along a result of :func:`propagate`; it is constant."""
+    """v²/2 − V − ω (x vy − y vx) in m²/s² along a result of :func:`propagate`; it is constant.
+
+    Args:
+        model: The field that the orbit was integrated in.
+        orbit: Its times in seconds and its states, in SI units.
+        rotation: The body's rate of rotation in rad/s.
+
+    Returns:
+        One value a row.
+
+    Raises:
+        InputError: If the model is no gravity model.
+    """
     states = orbit[STATE].to_numpy()
     x, y, _, vx, vy, _ = states.T
     points = ground_track(orbit["time"].to_numpy(), states[:, :3], rotation)

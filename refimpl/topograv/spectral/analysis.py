@@ -35,6 +35,18 @@ def analyse(
             takes point samples of a band-limited function, on a :func:`gauss_grid` or on an even
             global grid, and is exact if that grid resolves the function.
         threads: How many threads to use; the default is all.
+
+    Returns:
+        The coefficients, in the function's unit.
+
+    Raises:
+        InputError: If a value is not finite, or the grid does not suit the quadrature.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> north = Raster(Grid([0, 360], [0, 90]), 1.0)
+        >>> analyse(north, 1)[0, :, 0].round(4)
+        array([0.5  , 0.433])
     """
     raster = as_raster(values, "the grid")
     analysis = Analysis(raster.grid, degree, quadrature, thread_count(threads))
@@ -46,6 +58,15 @@ def gauss_grid(rows: int) -> Grid:
 
     Its values belong at :func:`sample_latitudes`, not at the cells' centres. Gauss-Legendre
     quadrature on it is exact while the degree and the function's own sum to less than 2 ``rows``.
+
+    Args:
+        rows: 1 or more.
+
+    Returns:
+        The grid, from longitude 0.
+
+    Raises:
+        InputError: If there are no rows.
     """
     if rows < 1:
         raise InputError(f"a Gauss grid needs at least one row, not {rows}")
@@ -59,6 +80,12 @@ def sample_latitudes(grid: Grid) -> FloatArray:
     """Where a grid's point samples lie: at Gauss's nodes, or at the centres.
 
     A row of half height at a pole is one whose node is the pole.
+
+    Args:
+        grid: Any grid.
+
+    Returns:
+        One latitude in degrees a row, from south to north.
     """
     if _is_gauss(grid):
         return _gauss_rule(grid.shape[0])[0]

@@ -43,16 +43,32 @@ def coefficients(
     """The harmonic series of the potential of any layers, regional or global.
 
     Args:
-        layers: The masses, such as ``Airy().layers(topography(dem))``.
-        degree: The highest degree.
+        layers: The masses, such as ``Airy().layers(topography(dem))``. They may slope, be
+            graded, and lie all on the sphere or all on one ellipsoid.
+        degree: The highest degree, from 0.
         interior: Give the series for points beneath all the masses, not above them.
         powers: Keep this many powers of height, counted from sea level or from the top of the
             roots; the papers keep 3 (Makhloof 2007, eqs. 4.133 and 4.142). A level top or
-            bottom, as in Pratt's model, and single layers are always exact.
+            bottom, as in Pratt's model, and single layers are always exact. From 1 to 200, and
+            only for even blocks on the sphere.
         tolerance: Without ``powers``, they go on until one adds less than this share of the first.
         quadrature: As for :func:`analyse`. The default takes each cell as a flat-topped block.
         constants: G, and the radius that the series refers to.
         threads: How many threads to use; the default is all.
+
+    Returns:
+        The series in geocentric coordinates. Its ``figure`` says what the masses lie on.
+
+    Raises:
+        InputError: If an argument is out of range or does not go with the layers, or the series
+            overflows.
+
+    Examples:
+        >>> from topograv import Grid
+        >>> shell = VolumeLayer(Grid([0, 360], [-90, 90]), 0, 1000, 2670, ellipsoid="GRS80")
+        >>> c = coefficients([shell], 2).to_array()[0, :, 0]
+        >>> (c[2] / c[0]).round(5).item()
+        -0.0008
     """
     expansion = _Expansion(degree, interior, powers, tolerance, quadrature, constants, threads)
     expansion.check(layers)
@@ -72,7 +88,19 @@ def coefficients_by_power(
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
 ) -> list[Potential]:
-    """What each power of height adds to :func:`coefficients`. The first holds the exact parts."""
+    """What each power of height adds to :func:`coefficients`. The first holds the exact parts.
+
+    Args:
+        layers: As for :func:`coefficients`, like the arguments that are not listed here.
+        degree: The highest degree, from 0.
+        powers: How many, from 1 to 200.
+
+    Returns:
+        One series a power.
+
+    Raises:
+        InputError: If an argument is out of range, or a layer is not even blocks on the sphere.
+    """
     expansion = _Expansion(degree, interior, powers, 1e-300, quadrature, constants, threads)
     expansion.check(layers)
     totals = np.zeros((powers, degree + 1, degree + 1), complex)
@@ -85,6 +113,17 @@ def vening_meinesz_filter(degree: int, *, band: float = 150, order: float = 3) -
     """βₙ = (1 + (n/band)^(2 order))^(−1/2), which makes Airy's roots regional.
 
     Makhloof (2007, eqs. 4.177 and 4.178) applies it to the roots' coefficients alone.
+
+    Args:
+        degree: The highest degree, from 0.
+        band: The degree at which the factor is 1/√2; above 0.
+        order: How steeply it falls there; above 0.
+
+    Returns:
+        One factor for each degree from 0.
+
+    Raises:
+        InputError: If an argument is out of range.
     """
     if not (band > 0 and order > 0):
         raise InputError(f"the filter's band and order must be positive, not {band:g}, {order:g}")

@@ -61,13 +61,17 @@ class FarZone:
     band-limited masses; of a real DEM it omits what finer relief does at the cap's rim.
 
     Args:
-        layers: The masses, usually global.
-        cap: The cap's radius in degrees. :meth:`fields` can take any larger one too.
+        layers: The masses, usually global. They may be graded, but must be blocks on the sphere,
+            whose latitudes the points share.
+        cap: The cap's radius, from 0.05° to 180°. :meth:`fields` can take any larger one too.
         degree: The highest degree. The default is 1080/cap, but from 360 to 2160.
-        order: How many powers of height to keep. The default is as many as matter.
+        order: How many powers of height to keep, from 1 to 16. The default is as many as matter.
         quadrature: As for :func:`analyse`. The default takes each cell as a flat-topped block.
         constants: G and the sphere's radius.
         threads: How many threads to use; the default is all.
+
+    Raises:
+        InputError: If an argument is out of range, or a layer slopes or lies on the ellipsoid.
     """
 
     def __init__(
@@ -101,6 +105,17 @@ class FarZone:
         """One row a point and one column for each of ``FIELDS`` in SI units; NaN if not asked.
 
         The cap is held still in the derivatives, so they add to a method's result inside it.
+
+        Args:
+            points: In degrees, and metres above the sphere.
+            fields: Names from ``FIELDS``.
+            cap: Degrees, from the prepared cap, which is the default, to 180.
+
+        Returns:
+            The array ``[point, field]``.
+
+        Raises:
+            InputError: If a field is unknown, or the cap is too small.
         """
         cap = self.cap if cap is None else checked_cap(cap)
         if cap < self.cap:
@@ -171,7 +186,20 @@ def far_zone_fields(
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
 ) -> FloatArray:
-    """The field of the masses farther than ``cap`` degrees from a point; see :class:`FarZone`."""
+    """The field of the masses farther than ``cap`` degrees from a point; see :class:`FarZone`.
+
+    Args:
+        layers: As for :class:`FarZone`, like the arguments that are not listed here.
+        points: In degrees, and metres above the sphere.
+        cap: The radius in degrees, from 0.05 to 180.
+        fields: The columns to compute. The others are NaN.
+
+    Returns:
+        One row a point and one column for each of ``FIELDS``, in SI units.
+
+    Raises:
+        InputError: As :class:`FarZone` does.
+    """
     parts_for(fields)
     zone = FarZone(
         layers,

@@ -75,12 +75,18 @@ def write_gfc(
         )
 
 
-def load_potential(model: str | os.PathLike[str], *, max_degree: int | None = None) -> Potential:
+def load_potential(
+    model: str | os.PathLike[str],
+    *,
+    max_degree: int | None = None,
+    epoch: str | float | None = None,
+) -> Potential:
     """Load a series, with the enclosing sphere and the figure if topograv wrote them.
 
     Args:
         model: ``egm96``, ``egm2008`` or an ICGEM file, which may be compressed.
         max_degree: The highest degree to keep, up to the model's, which is the default.
+        epoch: The date or decimal year at which a model that varies in time is taken.
 
     Returns:
         The exterior series.
@@ -95,7 +101,7 @@ def load_potential(model: str | os.PathLike[str], *, max_degree: int | None = No
     from topograv.io.harmonics.models import load_model
     from topograv.io.text.opening import text_file
 
-    potential = as_potential(load_model(model, max_degree=max_degree))
+    potential = as_potential(load_model(model, max_degree=max_degree, epoch=epoch))
     if not Path(model).is_file():
         return potential
     header = dict(line.partition(" ")[::2] for line in text_file(Path(model)).head())

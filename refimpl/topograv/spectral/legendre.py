@@ -46,6 +46,17 @@ def legendre_polynomials(degree: int, x: ArrayLike, *, order: int = 0) -> FloatA
 
     With an ``order`` m they are the unnormalised functions (1 − x²)^(m/2) dᵐPₙ/dxᵐ, which
     overflow unless m is small.
+
+    Args:
+        degree: From 0.
+        x: From −1 to 1.
+        order: m, from 0.
+
+    Returns:
+        The array ``[n, ...]``.
+
+    Raises:
+        InputError: If the degree is out of range.
     """
     x = np.asarray(x, float)
     table = np.zeros((checked_degree(degree) + 1, *x.shape))
@@ -62,6 +73,17 @@ def zone_quadrature(degree: int, start: float, end: float = 180.0) -> tuple[Floa
 
     The rule is exact to rounding where f is a polynomial in cos ψ of the given degree, times
     a function whose only singularity is at ψ = 0. Its Gauss panels shrink towards there.
+
+    Args:
+        degree: From 0.
+        start: Degrees, from 0.
+        end: Degrees, from ``start`` to 180.
+
+    Returns:
+        The nodes and the weights.
+
+    Raises:
+        InputError: If the degree or the zone is out of range.
     """
     if not 0 <= start <= end <= 180:
         raise InputError(f"a zone must lie between 0° and 180°, not from {start:g}° to {end:g}°")
@@ -101,6 +123,9 @@ def truncation_coefficients(
 
     Returns:
         The coefficients along the last axis.
+
+    Raises:
+        InputError: If the degree or the zone is out of range.
     """
     psi, weights = zone_quadrature(degree + kernel_degree, cap, end)
     return (kernel(psi) * weights) @ legendre_polynomials(degree, np.cos(psi), order=order).T

@@ -58,8 +58,11 @@ class Spectral:
     Attributes:
         degree: The highest degree. The default meets the accuracy where the points are far
             enough from the masses; elsewhere it follows the grid's step, with a warning.
-        powers: How many powers of height to keep; the default is as many as matter.
+        powers: How many powers of height to keep, from 1 to 200; the default is as many as matter.
         quadrature: ``blocks``, ``simple`` or ``gauss``; see :func:`analyse`.
+
+    Raises:
+        InputError: If the quadrature is unknown, or the degree or the powers are out of range.
     """
 
     accepts: ClassVar[frozenset[str]] = TRAITS

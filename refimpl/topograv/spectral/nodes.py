@@ -15,6 +15,15 @@ def icosahedral_nodes(frequency: int) -> Points:
     """The 10 f² + 2 corners of an icosahedron whose edges are cut into f parts, on the sphere.
 
     They are about 70°/f apart, so f = 0.4 N or more carries degree N.
+
+    Args:
+        frequency: f, 1 or more.
+
+    Returns:
+        The nodes, at height 0.
+
+    Raises:
+        InputError: If the frequency is below 1.
     """
     if frequency < 1:
         raise InputError(f"the frequency must be at least 1, not {frequency}")
@@ -37,7 +46,17 @@ def icosahedral_nodes(frequency: int) -> Points:
 
 
 def gauss_nodes(degree: int) -> Points:
-    """The Gauss-Legendre grid of a degree: N + 1 parallels by 2 N + 2 meridians."""
+    """The Gauss-Legendre grid of a degree: N + 1 parallels by 2 N + 2 meridians.
+
+    Args:
+        degree: N, from 0.
+
+    Returns:
+        The nodes, at height 0.
+
+    Raises:
+        InputError: If the degree is out of range.
+    """
     grid = gauss_grid(checked_degree(degree) + 1)
     return Points(grid.lon, sample_latitudes(grid)[:, None], 0.0)
 

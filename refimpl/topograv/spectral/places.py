@@ -32,8 +32,15 @@ def evaluate(
         coefficients: A pyshtools ``SHCoeffs``, or its array ``[cos or sin, n, m]``, 4π-normalised
             and without the Condon-Shortley phase.
         lon: Longitudes in degrees. For a grid pass ``lon[None, :]`` and ``lat[:, None]``.
-        lat: Latitudes in degrees.
+        lat: Latitudes in degrees, within ±90 and of the kind that the series was made in. That is
+            geocentric for a published series of heights.
         threads: How many threads to use; the default is all.
+
+    Returns:
+        The values, in the coefficients' unit.
+
+    Raises:
+        InputError: If the coefficients are malformed, or a place is out of range.
     """
     series, points = as_series(coefficients), Points(lon, lat, 0.0)
     shape = np.broadcast_shapes(np.shape(lon), np.shape(lat))

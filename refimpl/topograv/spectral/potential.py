@@ -42,7 +42,19 @@ class Potential:
 
     @classmethod
     def from_array(cls, coefficients: ArrayLike, *, gm: float, radius: float) -> "Potential":
-        """An exterior series from 4π-normalised ``[cos or sin, n, m]`` in units of GM/R."""
+        """An exterior series from 4π-normalised ``[cos or sin, n, m]`` in units of GM/R.
+
+        Args:
+            coefficients: Of shape (2, N + 1, N + 1), or a pyshtools object.
+            gm: GM in m³/s², above 0.
+            radius: R in metres, above 0.
+
+        Returns:
+            The series, with no ``limit`` and no ``figure``.
+
+        Raises:
+            InputError: If the array has another shape, or is not finite.
+        """
         return cls(as_series(coefficients) * (gm / radius), float(radius))
 
     @property
@@ -51,7 +63,18 @@ class Potential:
         return len(self.series) - 1
 
     def band(self, min_degree: int = 0, max_degree: int | None = None) -> "Potential":
-        """Only the degrees from one to another, both included."""
+        """Only the degrees from one to another, both included.
+
+        Args:
+            min_degree: From 0.
+            max_degree: Up to the series' own, which is the default.
+
+        Returns:
+            The series, with zeros below the lowest degree.
+
+        Raises:
+            InputError: If the degrees are out of order or out of range.
+        """
         highest = self.degree if max_degree is None else checked_degree(max_degree)
         if highest > self.degree:
             raise InputError(f"the coefficients end at degree {self.degree}, below {highest}")
@@ -64,14 +87,28 @@ class Potential:
         return replace(self, series=series)
 
     def filtered(self, weights: ArrayLike) -> "Potential":
-        """Each degree multiplied by its weight. The series ends where the weights do."""
+        """Each degree multiplied by its weight. The series ends where the weights do.
+
+        Args:
+            weights: One dimensionless factor for each degree from 0.
+
+        Returns:
+            The weighted series.
+
+        Raises:
+            InputError: If a weight is not finite, or there are more weights than degrees.
+        """
         factors = as_floats(weights, "the weights")
         if factors.ndim != 1 or not np.isfinite(factors).all():
             raise InputError("the weights must be one finite number for each degree from 0")
         return replace(self, series=self.band(0, factors.size - 1).series * factors)
 
     def radial_exponents(self) -> FloatArray:
-        """The power of r/R that each degree goes with."""
+        """The power of r/R that each degree goes with.
+
+        Returns:
+            −n − 1, or n in an interior series.
+        """
         degrees = np.arange(self.degree + 1.0)
         return degrees if self.interior else -degrees - 1
 
@@ -89,16 +126,40 @@ class Potential:
         return Potential(series, self.radius, self.interior, limit, figure)
 
     def degree_variances(self, radius: float | None = None) -> FloatArray:
-        """The mean square of each degree of V in m⁴/s⁴, on the series' sphere or another."""
+        """The mean square of each degree of V in m⁴/s⁴, on the series' sphere or another.
+
+        Args:
+            radius: The other sphere's, in metres and above 0.
+
+        Returns:
+            One value for each degree from 0.
+        """
         ratio = 1.0 if radius is None else radius / self.radius
         return power_by_degree(self.series) * ratio ** (2 * self.radial_exponents())
 
     def to_array(self, gm: float = EARTH_GM) -> FloatArray:
-        """The dimensionless coefficients ``[cos or sin, n, m]``, in units of GM/R."""
+        """The dimensionless coefficients ``[cos or sin, n, m]``, in units of GM/R.
+
+        Args:
+            gm: GM in m³/s², above 0.
+
+        Returns:
+            The 4π-normalised array.
+        """
         return as_cilm(self.series) * (self.radius / gm)
 
     def to_pyshtools(self, gm: float = EARTH_GM) -> Any:
-        """The exterior series as a pyshtools ``SHGravCoeffs``."""
+        """The exterior series as a pyshtools ``SHGravCoeffs``.
+
+        Args:
+            gm: The GM in m³/s², above 0, that scales the coefficients.
+
+        Returns:
+            The model, which has lost the ``limit`` and the ``figure``.
+
+        Raises:
+            InputError: If the series is an interior one.
+        """
         if self.interior:
             raise InputError("pyshtools' gravity coefficients cannot hold an interior series")
         from pyshtools import SHGravCoeffs
@@ -108,7 +169,17 @@ class Potential:
 
 
 def as_potential(model: Any) -> Potential:
-    """Accept a :class:`Potential` or a pyshtools ``SHGravCoeffs``, whose rotation is left out."""
+    """Accept a :class:`Potential` or a pyshtools ``SHGravCoeffs``, whose rotation is left out.
+
+    Args:
+        model: Either of the two.
+
+    Returns:
+        The series.
+
+    Raises:
+        InputError: If the model is neither.
+    """
     if isinstance(model, Potential):
         return model
     if not all(hasattr(model, name) for name in ("gm", "r0", "to_array")):

@@ -18,7 +18,13 @@ def band_limited_dem(coefficients: Any, degree: int, *, powers: int = 4) -> Rast
     Args:
         coefficients: Of the heights in metres, as for :func:`evaluate`.
         degree: The highest degree that will be computed from the samples.
-        powers: The highest power of height that must be exact.
+        powers: The highest power of height that must be exact, from 1 to 200.
+
+    Returns:
+        Heights in metres on a :func:`gauss_grid`.
+
+    Raises:
+        InputError: If the coefficients are malformed, or the degree or the powers out of range.
     """
     checked_powers(powers)
     series = as_series(coefficients)

@@ -78,7 +78,8 @@ def second_order_far_terrain(
     Args:
         heights: A global grid of rock or rock-equivalent heights, of the crust's density.
         points: Where the direct and secondary effects are taken; the primary is on the geoid.
-        cap: The cap's radius in degrees.
+            They lie on the sphere, with the grid's kind of latitude.
+        cap: The cap's radius in degrees, from 0.05 to 180.
         model: ``helmert2``, ``helmert1`` or ``airy``, with its depth.
         ground: The height of the ground under each point; the default is the point's own.
         degree: The highest degree of the heights and of their squares.
@@ -87,6 +88,12 @@ def second_order_far_terrain(
         quadrature: As for :func:`analyse`.
         constants: G, the radius, the densities and the crust's thickness.
         threads: How many threads to use; the default is all.
+
+    Returns:
+        The points with those three columns.
+
+    Raises:
+        InputError: If the grid is not global, or the papers do not treat the model.
     """
     import pandas as pd
 

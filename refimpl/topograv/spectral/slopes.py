@@ -61,7 +61,7 @@ def _on(layer: Layer, grid: Grid) -> Layer:
     """A sloping layer's part on a grid whose cells each lie in one of its own."""
     terms = [Raster(layer.grid, term).on(grid) for term in layer.density_gradient]
     slopes = Slopes(*(part.on(grid) for part in layer.patches()))
-    return layer.sloping(slopes, **({"density_gradient": terms} if terms else {}))
+    return layer.sloping(slopes, layer.name, **({"density_gradient": terms} if terms else {}))
 
 
 def _at_nodes(layer: Layer, sheets: Sheets, order: int) -> FloatArray:

@@ -67,7 +67,8 @@ def solid_series(
             rings *= ratio[:, None]
         shares = ratio / ratio.max() if figure.f else None
         total += from_rings(rings, direction, threads, shares) * ratio.max() ** n
-    return total * (4 * np.pi * constants.G / radius / (2 * n + 1))
+    total *= 4 * np.pi * constants.G / radius / (2 * n + 1)
+    return total
 
 
 def radial_extent(layer: Layer, constants: Constants) -> tuple[float, float] | None:

@@ -70,12 +70,12 @@ def model_coefficients(
         raise InputError(f"the root filter goes with the model airy, not {chosen.name}")
     masses = as_nest(dem, density, land, rock_equivalent, constants, earth)
     options: dict[str, Any] = {"powers": powers, "quadrature": quadrature, "threads": threads}
-    expand = partial(coefficients, degree=degree, constants=constants, **options)
+    expand = partial(coefficients, constants=constants, **options)
     if root_filter is None:
-        return expand(masses.layers(chosen))
+        return expand(masses.layers(chosen), degree)
     weights = vening_meinesz_filter(degree, band=root_filter[0], order=root_filter[1])
-    roots = expand([layer for part in masses.parts for layer in chosen.compensation(part)])
-    return expand(masses.layers(Model())) + roots.filtered(weights)
+    roots = expand([layer for part in masses.parts for layer in chosen.compensation(part)], degree)
+    return expand(masses.layers(Model()), degree) + roots.filtered(weights)
 
 
 def degree_variances(
