@@ -78,10 +78,14 @@ class JobCase(Case, Generic[T]):
     def limit_of(self, task: T, name: str) -> float:
         """The largest error allowed in a field, in its unit."""
 
+    def frozen_inputs(self, task: T) -> Mapping[str, Any]:
+        """What a frozen truth is fingerprinted by."""
+        return task.inputs()
+
     def truth_of(self, context: Context, task: T) -> dict[str, FloatArray]:
         """What :meth:`expect` gives, checked to judge every field somewhere."""
         compute = partial(self.expect, context, task)
-        expected = frozen(context, compute, task.inputs()) if self.frozen else compute()
+        expected = frozen(context, compute, self.frozen_inputs(task)) if self.frozen else compute()
         truth = {}
         for name in task.fields:
             values = -expected["v_u"] if name == "gravity" and name not in expected else None

@@ -4,16 +4,19 @@ import warnings
 
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Case, Context, Staged
 from gravcheck.catalogue.finding import select
 from gravcheck.jobs.field.problem import Problem
 from gravcheck.jobs.field.task import Task
-from gravcheck.scoring.outcome import Check, Outcome, Table
+from gravcheck.scoring.outcome import Check, Table
 from gravcheck.solvers.faults import FAULTS
 from topograv.core.errors import InputError, TopogravWarning
 
+Shares = dict[str, dict[str, float]]
+"""By case and fault, the largest error over its tolerance."""
 
-class SeededFaults(Case):
+
+class SeededFaults(Staged[Shares]):
     """Every fault of ``gravcheck.solvers.faults`` against some exportable cases.
 
     Attributes:
@@ -24,28 +27,29 @@ class SeededFaults(Case):
     cases: list[str] = Field(min_length=1)
     foil: str | None = None
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Shares:
         with warnings.catch_warnings(action="ignore", category=TopogravWarning):
-            shares = {
-                entry.id: _shares(entry.load(), Context(entry.path)) for entry in select(self.cases)
-            }
-        catchers = {
-            fault: [case for case, share in shares.items() if share[fault] > 1] for fault in FAULTS
-        }
-        alarms = sum(share[_SOUND] > 1 for share in shares.values())
+            return {e.id: _shares(e.load(), Context(e.path)) for e in select(self.cases)}
+
+    def check(self, found: Shares) -> list[Check]:
+        alarms = sum(share[_SOUND] > 1 for share in found.values())
         checks = [Check(name="cases that fail the solver with no fault", error=alarms, tolerance=0)]
-        checks += [
+        return checks + [
             Check(name=f"{fault} escapes every case", error=not cases, tolerance=0)
-            for fault, cases in catchers.items()
+            for fault, cases in _catchers(found).items()
         ]
-        notes = []
-        if self.foil is not None:
-            missed = [fault for fault, cases in catchers.items() if self.foil not in cases]
-            notes.append(
-                f"{self.foil} alone would miss {len(missed)} of the {len(FAULTS)} faults: "
-                f"{', '.join(missed)}."
-            )
-        return Outcome(checks=checks, exhibits=[*_tables(shares, catchers)], notes=notes)
+
+    def show(self, found: Shares) -> list[Table]:
+        return _tables(found, _catchers(found))
+
+    def remark(self, found: Shares) -> list[str]:
+        missed = [fault for fault, cases in _catchers(found).items() if self.foil not in cases]
+        count = f"{len(missed)} of the {len(FAULTS)} faults"
+        return [f"{self.foil} alone would miss {count}: {', '.join(missed)}."] if self.foil else []
+
+
+def _catchers(shares: Shares) -> dict[str, list[str]]:
+    return {fault: [case for case, own in shares.items() if own[fault] > 1] for fault in FAULTS}
 
 
 _SOUND = "no fault"

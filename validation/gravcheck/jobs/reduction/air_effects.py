@@ -1,11 +1,13 @@
 """The atmosphere's effects over a round plateau, for the standard and its approximations."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Context, Tolerance
+from gravcheck.catalogue.case import Context, Staged, Tolerance
 from gravcheck.jobs.reduction.true_effects import ReductionCase
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth import closed_forms
 from gravcheck.truth.air import standard_air
 from gravcheck.truth.bodies import Array
@@ -13,6 +15,7 @@ from topograv import Grid, Points, Raster, geoid
 from topograv.masses.atmosphere import ATMOSPHERES, FITTED_UP_TO
 
 _UNITS = {"direct": "mGal", "direct_terrain": "mGal", "secondary": "mGal", "primary": "m"}
+_HEIGHTS = np.linspace(0, 50_000, 501)
 
 
 class AirTolerance(Tolerance):
@@ -24,7 +27,15 @@ class AirTolerance(Tolerance):
     polynomial: float
 
 
-class AirEffects(ReductionCase):
+class AirFindings(NamedTuple):
+    """For each atmosphere its effects and its density's relative error, and the true effects."""
+
+    ours: dict[str, Any]
+    misfit: dict[str, Array]
+    truth: dict[str, float]
+
+
+class AirEffects(ReductionCase, Staged[AirFindings]):
     """The point is the centre of a plateau on the pole.
 
     Attributes:
@@ -36,60 +47,52 @@ class AirEffects(ReductionCase):
     angle: float = Field(gt=0)
     tolerance: AirTolerance
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> AirFindings:
         dem = Raster(Grid([0, 180, 360], [90 - self.angle, 90]), self.plateau)
-        point, truth, limits = Points(0, 90, self.plateau), self._truth(), self.tolerance
+        point, physics = Points(0, 90, self.plateau), self.physics
         ours = {
-            name: geoid.atmospheric_effects(point, dem=dem, air=name, constants=self.physics).iloc[
-                0
-            ]
+            name: geoid.atmospheric_effects(point, dem=dem, air=name, constants=physics).iloc[0]
             for name in ATMOSPHERES
         }
-        checks = [
-            Check.against(
-                key,
-                ours["ussa76"][key],
-                truth[key],
-                limits.geoid if unit == "m" else limits.gravity,
-                unit,
-            )
-            for key, unit in _UNITS.items()
-        ]
-        height = np.linspace(0, 50_000, 501)
-        density = standard_air(height, G=self.physics.G, radius=self.physics.radius).density
-        misfit = {name: kind().density(height) / density - 1 for name, kind in ATMOSPHERES.items()}
-        low = height <= FITTED_UP_TO
-        checks += [
+        density = standard_air(_HEIGHTS, G=physics.G, radius=physics.radius).density
+        misfit = {name: air().density(_HEIGHTS) / density - 1 for name, air in ATMOSPHERES.items()}
+        return AirFindings(ours, misfit, self._truth())
+
+    def check(self, found: AirFindings) -> list[Check]:
+        (ours, misfit, truth), limits = found, self.tolerance
+        limit = {"m": limits.geoid, "mGal": limits.gravity}
+        return [
+            *(
+                Check.against(k, ours["ussa76"][k], truth[k], limit[u], u)
+                for k, u in _UNITS.items()
+            ),
             Check.against("density of the standard", misfit["ussa76"], 0, limits.density),
             Check.against("density of the polynomial", misfit["polynomial"], 0, limits.polynomial),
         ]
-        curves = [
-            Series(label=k, x=height[low] / 1e3, y=100 * v[low], style="line")
-            for k, v in misfit.items()
-        ]
-        rows = [
-            [name, *(row[key] for key in _UNITS)] for name, row in {"truth": truth, **ours}.items()
-        ]
-        columns = ["Air", *(f"{key.replace('_', ', ')} ({unit})" for key, unit in _UNITS.items())]
-        return Outcome(
-            checks=checks,
-            exhibits=[
-                Table(
-                    name="effects",
-                    title="Atmospheric effects",
-                    columns=columns,
-                    rows=rows,
-                    digits=5,
-                ),
-                Plot(
-                    name="density",
-                    title="The approximations of the air",
-                    series=curves,
-                    x_label="height (km)",
-                    y_label="error of the density (%)",
-                ),
+
+    def show(self, found: AirFindings) -> list[Table | Plot]:
+        low, effects = _HEIGHTS <= FITTED_UP_TO, {"truth": found.truth, **found.ours}
+        table = Table(
+            name="effects",
+            title="Atmospheric effects",
+            columns=[
+                "Air",
+                *(f"{key.replace('_', ', ')} ({unit})" for key, unit in _UNITS.items()),
             ],
+            rows=[[name, *(row[key] for key in _UNITS)] for name, row in effects.items()],
+            digits=5,
         )
+        plot = Plot(
+            name="density",
+            title="The approximations of the air",
+            series=[
+                Series(label=name, x=_HEIGHTS[low] / 1e3, y=100 * misfit[low], style="line")
+                for name, misfit in found.misfit.items()
+            ],
+            x_label="Height (km)",
+            y_label="Error of the density (%)",
+        )
+        return [table, plot]
 
     def _truth(self) -> dict[str, float]:
         """A whole shell of air, less the plateau's place as a stack of thin caps."""

@@ -5,12 +5,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Context, Staged
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.globes import GLOBE, Relative, Relief, places_in
 from gravcheck.jobs.field.task import Values
 from gravcheck.jobs.reduction.true_effects import rms
-from gravcheck.scoring.outcome import Check, Outcome, Table
+from gravcheck.scoring.outcome import Check, Table
 from gravcheck.truth.series import radial_fields, relief_series
 from topograv import Points, spectral
 from topograv.core.normal import normal_gravity
@@ -18,7 +18,11 @@ from topograv.core.normal import normal_gravity
 _UNITS = {"dte": "mGal", "pite": "m"}
 
 
-class Splines(Case):
+Sizes = dict[tuple[str, float], dict[str, tuple[float, float]]]
+"""By nodes and depth, the RMS of each true effect and of its error."""
+
+
+class Splines(Staged[Sizes]):
     """Splines are fitted to samples of a synthetic relief.
 
     Attributes:
@@ -33,7 +37,7 @@ class Splines(Case):
     height: float
     tolerance: Relative
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Sizes:
         (lowest, highest), constants = self.band, self.physics
         points = Points(*places_in(GLOBE, 20), self.height)
         inputs = {"relief": self.relief.coefficients(), "band": self.band, "depths": self.depths}
@@ -41,7 +45,7 @@ class Splines(Case):
             context, lambda: self._series(points), inputs | vars(points) | vars(constants)
         )
         dem = spectral.band_limited_dem(self.relief.coefficients(), highest, powers=3)
-        checks, rows = [], []
+        sizes: Sizes = {}
         for nodes in self.nodes:
             for depth in self.depths:
                 found = spectral.spline_effects(
@@ -54,29 +58,33 @@ class Splines(Case):
                     quadrature="gauss",
                     constants=constants,
                 )
-                rows.append([nodes, depth])
-                for name, unit in _UNITS.items():
-                    true = truth[f"{name} {depth:g}"]
-                    error, allowed = rms(found[name] - true), self.tolerance.relative * rms(true)
-                    label = f"{name}, {nodes} nodes, layer at {depth:g} m, RMS"
-                    checks.append(
-                        Check(
-                            name=label,
-                            error=error,
-                            tolerance=allowed,
-                            unit=unit,
-                            margin=allowed / 10,
-                        )
-                    )
-                    rows[-1] += [rms(true), error]
+                true = {name: truth[f"{name} {depth:g}"] for name in _UNITS}
+                sizes[nodes, depth] = {k: (rms(v), rms(found[k] - v)) for k, v in true.items()}
+        return sizes
+
+    def check(self, found: Sizes) -> list[Check]:
+        return [
+            Check(
+                name=f"{name}, {nodes} nodes, layer at {depth:g} m, RMS",
+                error=error,
+                tolerance=self.tolerance.relative * size,
+                unit=_UNITS[name],
+                margin=self.tolerance.relative * size / 10,
+            )
+            for (nodes, depth), sizes in found.items()
+            for name, (size, error) in sizes.items()
+        ]
+
+    def show(self, found: Sizes) -> list[Table]:
+        lowest, highest = self.band
         table = Table(
             name="errors",
             title=f"Splines against harmonics, degrees {lowest} to {highest}",
             columns=["Nodes", "Depth (m)", "DTE (mGal)", "Its error", "PITE (m)", "Its error"],
             caption="Root mean squares over the points.",
-            rows=rows,
+            rows=[[*key, *sizes["dte"], *sizes["pite"]] for key, sizes in found.items()],
         )
-        return Outcome(checks=checks, exhibits=[table])
+        return [table]
 
     def _series(self, points: Points) -> Values:
         constants, truth = self.physics, {}

@@ -1,62 +1,75 @@
 """Planar and spherical terrain corrections, each against its own truth and against the other."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from gravcheck.catalogue.case import Context
 from gravcheck.catalogue.scenes import Ground, Sites, points_of, true_bodies
-from gravcheck.jobs.field.task import Terrain
+from gravcheck.jobs.job_case import JobCase, Trial, Variant
+from gravcheck.jobs.reduction.task import ReductionTask
 from gravcheck.jobs.reduction.true_effects import ReductionCase, rms
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Outcome, Plot, Series, Table
+from gravcheck.scoring.quantities import Values
 from gravcheck.truth import closed_forms, newton, planar
-from gravcheck.truth.bodies import Array, Blocks
-from topograv import Points, Raster, reductions
+from gravcheck.truth.bodies import Blocks
+from topograv import Raster, reductions
 
-_GEOMETRIES = ("spherical", "planar")
+_BOTH = ("bouguer", "terrain_correction")
 
 
-class TerrainCorrections(ReductionCase):
+class TerrainCorrections(ReductionCase, JobCase[ReductionTask]):
     """The Bouguer body reaches up to each station.
 
     Attributes:
-        caps: In degrees, ascending.
+        caps: In degrees, ascending. Other programs are given the last.
+        geometry: The one that other programs are given; topograv is judged on both.
         judged: How many of the stations are checked against the truth, at every cap.
     """
+
+    task_type = ReductionTask
 
     ground: Ground
     sites: list[Sites] = Field(min_length=1)
     caps: list[float] = Field(min_length=1)
+    geometry: Literal["spherical", "planar"] = "spherical"
     judged: int = Field(default=2, ge=1)
 
-    def run(self, context: Context) -> Outcome:
+    def pose(self, context: Context) -> ReductionTask:
         terrain = self.ground.terrain()
         points = points_of(self.sites, terrain)
-        sample = np.unique(np.linspace(0, len(points) - 1, self.judged).astype(int))
-        checks, rows = [], list[list]()
+        sample = points[np.unique(np.linspace(0, len(points) - 1, self.judged).astype(int))]
+        fields, cap = ("terrain_correction",), self.caps[-1]
+        return ReductionTask(terrain, sample, fields, self.physics, cap, geometry=self.geometry)
+
+    def limit_of(self, task: ReductionTask, name: str) -> float:
+        return self.limit("dte")
+
+    def topograv_variants(
+        self, context: Context, task: ReductionTask
+    ) -> Iterator[Variant[ReductionTask]]:
         for cap in self.caps:
-            ours = {
-                geometry: self._ours(terrain, points, cap, geometry) for geometry in _GEOMETRIES
-            }
-            for geometry, result in ours.items():
-                truth = self._truth(terrain, points[sample], cap, geometry)
-                checks += [
-                    Check.against(
-                        f"{name}, {geometry}, to {cap:g}°",
-                        result[name].to_numpy()[sample],
-                        values,
-                        self.limit("dte"),
-                        "mGal",
-                    )
-                    for name, values in truth.items()
-                ]
-            round_, flat = ours.values()
-            names = ("bouguer", "terrain_correction", "gravity")
-            slab = reductions.bouguer_field(points.height, constants=self.physics)["gravity"]
+            for geometry in ("spherical", "planar"):
+                asked = task.changed(fields=_BOTH, cap=cap, geometry=geometry)
+                yield Variant((geometry, f"to {cap:g}°"), asked, truth=self.expect(context, asked))
+
+    def elaborate(self, context: Context, trial: Trial[ReductionTask], outcome: Outcome) -> Outcome:
+        points = points_of(self.sites, trial.task.terrain)
+        task = trial.task.changed(points=points, fields=(*_BOTH, "gravity"))
+        slab = reductions.bouguer_field(points.height, constants=self.physics)["gravity"]
+        rows = []
+        for cap in self.caps:
+            round_, flat = (
+                task.changed(cap=cap, geometry=g).solve() for g in ("spherical", "planar")
+            )
             textbook = slab - flat["terrain_correction"] - round_["gravity"]
-            sizes = [rms(flat[name] - round_[name]) for name in names]
+            sizes = [rms(flat[name] - round_[name]) for name in task.fields]
             rows.append([cap, rms(round_["terrain_correction"]), *sizes, rms(textbook)])
+        return outcome.extended(exhibits=self._by_cap(rows, len(points)))
+
+    def _by_cap(self, rows: list[list[float]], stations: int) -> list[Table | Plot]:
         labels = [
             "Spherical correction",
             "Plate − cap",
@@ -66,7 +79,7 @@ class TerrainCorrections(ReductionCase):
         ]
         table = Table(
             name="planar-and-spherical",
-            title=f"RMS over {len(points)} stations (mGal)",
+            title=f"Planar against spherical Bouguer reductions: RMS over {stations} stations (mGal)",
             columns=["Cap (°)", *labels],
             rows=rows,
         )
@@ -83,17 +96,10 @@ class TerrainCorrections(ReductionCase):
                 for label, values in zip(labels, np.transpose(rows)[1:], strict=True)
             ],
         )
-        return Outcome(checks=checks, exhibits=[table, plot] if len(self.caps) > 2 else [table])
+        return [table, plot] if len(self.caps) > 2 else [table]
 
-    def _ours(self, terrain: Terrain, points: Points, cap: float, geometry: str) -> Any:
-        masses = {"density": terrain.density, "land": terrain.land, "constants": self.physics}
-        return reductions.terrain_correction(
-            terrain.dem, points, cap=cap, geometry=geometry, stations="keep", **masses
-        )
-
-    def _truth(
-        self, terrain: Terrain, points: Points, cap: float, geometry: str
-    ) -> dict[str, Array]:
+    def expect(self, context: Context, task: ReductionTask) -> Values:
+        terrain, points, cap = task.terrain, task.points, task.cap or 180
         G, R, blocks = self.physics.G, self.physics.radius, true_bodies(terrain, self.physics)[0]
         assert isinstance(blocks, Blocks)
         density = terrain.density or self.physics.crust_density
@@ -101,7 +107,7 @@ class TerrainCorrections(ReductionCase):
         for lon, lat, height in zip(points.lon, points.lat, points.height, strict=True):
             rock = float(density.sample(lon, lat)) if isinstance(density, Raster) else density
             body = height, min(height, 0), max(height, 0), np.sign(height) * rock
-            if geometry == "planar":
+            if task.geometry == "planar":
                 slab = closed_forms.cylinder(*body, 2 * R * np.sin(np.radians(cap) / 2), G=G)
                 masses = planar.pull(blocks, lon, lat, height, cap, G=G, R=R)
             else:

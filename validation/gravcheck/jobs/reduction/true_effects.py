@@ -9,13 +9,12 @@ import numpy as np
 from gravcheck.catalogue.case import BrunsCase
 from gravcheck.catalogue.scenes import surface_of, true_bodies
 from gravcheck.jobs.field.task import Terrain, Values
+from gravcheck.jobs.reduction.task import EFFECTS as UNITS
 from gravcheck.scoring.outcome import Check
 from gravcheck.truth import closed_forms, flexure, newton
 from gravcheck.truth.bodies import Array, Body, Sheet
 from gravcheck.truth.models import Variant
 from topograv import Grid, Points, Raster, reductions
-
-UNITS = {"dte": "mGal", "pite": "m", "site": "mGal"}
 
 _POTENTIAL, _VECTOR = 1e-4, 1e-3  # the standard accuracy, in m²/s² and mGal
 _GLOBE = Grid([0, 360], [-90, 90])

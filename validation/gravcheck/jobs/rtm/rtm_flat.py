@@ -1,27 +1,30 @@
 """Flat terrain above and below a flat mean surface, where every variant has a closed form."""
 
 import math
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Context
 from gravcheck.catalogue.scenes import by_name
-from gravcheck.jobs.field.problem import Limits
 from gravcheck.jobs.field.task import FIELD_UNITS, Values
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series
+from gravcheck.jobs.job_case import Trial, Variant
+from gravcheck.jobs.rtm.rtm_case import RtmCase
+from gravcheck.jobs.rtm.task import PARTS, RtmTask
+from gravcheck.scoring.outcome import Maps, Plot, Series, Table
 from gravcheck.truth import closed_forms, residual
-from gravcheck.truth.bodies import FIELDS, Array
+from gravcheck.truth.bodies import Array
 from topograv import Grid, Points, Raster
 
 
-class RtmFlat(Case):
+class RtmFlat(RtmCase):
     """A station on terrain of each of ``heights``, under or over a mean surface at ``mean``.
 
     Attributes:
         arc: The radius in arc minutes.
-        variants: Values of ``below_mean``.
+        variants: Values of ``below_mean``. Other programs are given the first.
     """
 
     form: str = "layer"
@@ -30,7 +33,6 @@ class RtmFlat(Case):
     arc: float = Field(gt=0, le=60)
     variants: list[str] = Field(min_length=1)
     headline: bool = False
-    tolerance: Limits = Limits()
 
     @model_validator(mode="after")
     def _on_land(self) -> Self:
@@ -38,23 +40,35 @@ class RtmFlat(Case):
             raise ValueError("the heights must not be negative")
         return self
 
-    def run(self, context: Context) -> Outcome:
-        checks, curves = [], {}
+    def pose(self, context: Context) -> RtmTask:
+        """One plateau for each height, side by side, and too wide to see its neighbours."""
+        half, count = self.arc / 60, len(self.heights)
+        window = 15 - 2 * half, 15 + (4 * count - 2) * half, 50 - 1.5 * half, 50 + 1.5 * half
+        grid = Grid.regular(*window, (21, 25 * count))
+        dem = Raster(grid, np.tile(np.repeat(self.heights, 25), (21, 1)))
+        points = Points(15 + half / 37 + 4 * half * np.arange(count), 50 - half / 53, self.heights)
+        return RtmTask(
+            dem,
+            Raster(grid, self.mean),
+            points,
+            np.ones(count, bool),
+            tuple(self.fields),
+            self._reach / 1000,
+            self.physics,
+            self.variants[0],
+            self.form,
+        )
+
+    def topograv_variants(self, context: Context, task: RtmTask) -> Iterator[Variant[RtmTask]]:
+        parted = [name for name in ("v", "v_u", "v_uu") if name in task.fields]
+        parts = [name + part for part in PARTS for name in parted if self.form != "layer"]
         for variant in self.variants:
-            curves[variant] = found = self._computed(variant)
-            truths = self._truths(variant)
-            for ending, truth in truths.items():
-                checks += [
-                    Check.against(
-                        f"{name}{ending}, {variant}",
-                        found[name + ending],
-                        truth[name],
-                        self.tolerance.of(name, "standard"),
-                        FIELD_UNITS[name],
-                    )
-                    for name in (("v", "v_u", "v_uu") if ending else FIELDS)
-                ]
-        plots = [
+            asked = task.changed(below_mean=variant, fields=(*task.fields, *parts))
+            yield Variant((variant,), asked, truth=self.truth_of(context, asked))
+
+    def illustrate(self, trial: Trial[RtmTask]) -> list[Table | Plot | Maps]:
+        curves = {variant: answer for (variant,), answer in trial.answers.items()}
+        return [
             Plot(
                 name=name.replace("_", "-"),
                 title=f"{name} of a flat residual layer",
@@ -69,41 +83,17 @@ class RtmFlat(Case):
                 ],
             )
             for name in ("v", "v_u", "v_uu")
-            if self.form == "layer" and {"newton", "harmonic"} <= curves.keys()
+            if self.form == "layer"
+            and {"newton", "harmonic"} <= curves.keys()
+            and name in trial.truth
         ]
-        return Outcome(checks=checks, exhibits=plots)  # type: ignore[arg-type]
-
-    def _computed(self, variant: str) -> Values:
-        import pandas as pd
-
-        from topograv.reductions.rtm.api import rtm
-
-        half = self.arc / 60
-        grid = Grid.regular(
-            15 - 2 * half, 15 + 2 * half, 50 - 1.5 * half, 50 + 1.5 * half, (21, 25)
-        )
-        frames = [
-            rtm(
-                Raster(grid, height),
-                Raster(Grid.regular(*grid.bounds, (2, 3)), self.mean),
-                Points(15 + half / 37, 50 - half / 53, height),
-                radius=self._reach / 1000,
-                fields=FIELDS,
-                below_mean=variant,
-                form=self.form,
-                constants=self.physics,
-            )
-            for height in self.heights
-        ]
-        return {name: column.to_numpy() for name, column in pd.concat(frames).items()}
 
     @property
     def _reach(self) -> float:
         return math.radians(self.arc / 60) * self.physics.radius
 
-    def _truths(self, variant: str) -> dict[str, Values]:
-        """The total and the parts, by the endings of their names."""
-        physics = self.physics
+    def expect(self, context: Context, task: RtmTask) -> Values:
+        physics, variant = self.physics, task.below_mean
 
         def body(height: float, top: float) -> Array:
             slab = height, 0.0, top, physics.crust_density
@@ -120,7 +110,11 @@ class RtmFlat(Case):
         if self.form != "layer":
             rows |= {"_bouguer": own, "_mean_bouguer": mean, "_correction": correction}
             rows |= {"_terrain": 0 * own, "_mean_terrain": 0 * own}
-        return {ending: by_name(values) for ending, values in rows.items()}
+        return {
+            name + ending: column
+            for ending, values in rows.items()
+            for name, column in by_name(values).items()
+        }
 
 
 KIND = RtmFlat

@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Tolerance
+from gravcheck.catalogue.case import Context, Staged, Tolerance
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.scenes import Ground, Sites, brute_force, points_of, true_bodies
 from gravcheck.jobs.field.task import FIELD_UNITS, Task, Terrain, Values
 from gravcheck.jobs.reduction.true_effects import rms
 from gravcheck.results.records import MISS
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from topograv import Grid, Raster
+from topograv.core.arrays import FloatArray
 
 _FIELDS = ("v", "v_n", "v_e", "v_u", "v_uu")
 
@@ -25,7 +26,15 @@ class Share(Tolerance):
     share: dict[Literal["v", "v_n", "v_e", "v_u", "v_uu"], float] = Field(min_length=1)
 
 
-class RtmLoop(Case):
+class Closure(NamedTuple):
+    """What the model omits, the error by variant, and each station's depth below the mean."""
+
+    omitted: Values
+    errors: dict[str, dict[str, FloatArray]]
+    depth: FloatArray
+
+
+class RtmLoop(Staged[Closure]):
     """The only masses are one range, tapered to nothing at the border of its window.
 
     Attributes:
@@ -48,7 +57,7 @@ class RtmLoop(Case):
     headline: bool = False
     tolerance: Share
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Closure:
         from topograv.reductions.rtm.api import rtm
 
         dem = self._tapered()
@@ -68,23 +77,33 @@ class RtmLoop(Case):
                 padded, mean, task.points, radius=self.radius, below_mean=variant, **options
             )
             errors[variant] = {name: found[name].to_numpy() - omitted[name] for name in _FIELDS}
-        depth = found["mean_height"].to_numpy() - task.points.height
-        checks, notes = [], []
-        for name, share in self.tolerance.share.items():
-            judged = "harmonic-slope" if name in self.tilted else self.variants[0]
-            error, limit, unit = (
-                rms(errors[judged][name]),
-                share * rms(omitted[name]),
-                FIELD_UNITS[name],
-            )
-            checks.append(
-                Check(name=f"RMS of {name}, {judged}", error=error, tolerance=limit, unit=unit)
-            )
-            if (first := rms(errors[self.variants[0]][name])) > limit and name in self.tilted:
-                notes.append(
-                    f"{MISS} {self.variants[0]} does not correct {name}, and leaves {first:.2f} "
-                    f"{unit} RMS against a target of {limit:.2f}."
-                )
+        return Closure(omitted, errors, found["mean_height"].to_numpy() - task.points.height)
+
+    def check(self, found: Closure) -> list[Check]:
+        return [
+            self._held(found, name, "harmonic-slope" if name in self.tilted else self.variants[0])
+            for name in self.tolerance.share
+        ]
+
+    def remark(self, found: Closure) -> list[str]:
+        first, judged = self.variants[0], self.tolerance.share
+        return [
+            f"{MISS} {first} does not correct {name}, and leaves {check.error:.2f} {check.unit} "
+            f"RMS against a target of {check.tolerance:.2f}."
+            for name in judged
+            if name in self.tilted and not (check := self._held(found, name, first)).passed
+        ]
+
+    def _held(self, found: Closure, name: Any, variant: str) -> Check:
+        return Check(
+            name=f"RMS of {name}, {variant}",
+            error=rms(found.errors[variant][name]),
+            tolerance=self.tolerance.share[name] * rms(found.omitted[name]),
+            unit=FIELD_UNITS[name],
+        )
+
+    def show(self, found: Closure) -> list[Table | Plot]:
+        (_, errors, depth), variant = found, self.variants[-1]
         ranked = sorted(errors, key=lambda label: rms(errors[label]["v_u"][depth > 0]))
         rows = [[label, *(rms(errors[label][n][depth > 0]) for n in _FIELDS)] for label in ranked]
         rows.append(
@@ -114,7 +133,7 @@ class RtmLoop(Case):
                 for label in dict.fromkeys(["the model alone", self.variants[-1], self.variants[0]])
             ],
         )
-        return Outcome(checks=checks, exhibits=[table, plot], notes=notes)
+        return [table, plot]
 
     def _tapered(self) -> Raster:
         dem = self.ground.dem()

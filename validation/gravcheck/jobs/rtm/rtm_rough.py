@@ -1,20 +1,20 @@
 """Residual terrain on a real DEM against brute force, and what radius and resolution do to it."""
 
-import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section
-from gravcheck.catalogue.frozen import frozen
+from gravcheck.catalogue.case import Context, Section
 from gravcheck.catalogue.scenes import Ground, Sites, averaged, by_name, points_of, spread_evenly
-from gravcheck.jobs.field.problem import Limits
-from gravcheck.jobs.field.task import FIELD_UNITS, Terrain, Values
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.jobs.field.task import Terrain, Values
+from gravcheck.jobs.job_case import Trial, Variant
+from gravcheck.jobs.rtm.rtm_case import RtmCase
+from gravcheck.jobs.rtm.task import RtmTask
+from gravcheck.scoring.outcome import Outcome, Plot, Series, Table
 from gravcheck.truth import newton, residual
-from gravcheck.truth.bodies import FIELDS
-from topograv import Points, Raster
+from topograv import Raster
 
 _STUDIED = {"gravity": "mGal", "height_anomaly": "mm", "xi": "″", "v_uu": "E"}
 
@@ -34,7 +34,7 @@ class Study(Section):
     smoothing: str
 
 
-class RtmRough(Case):
+class RtmRough(RtmCase):
     """The mean surface is the DEM averaged into flat blocks, so that the judge can build it too.
 
     Attributes:
@@ -51,57 +51,42 @@ class RtmRough(Case):
     forms: list[str] = ["layer"]
     methods: list[str] = ["auto"]
     study: Study | None = None
-    tolerance: Limits = Limits()
+    frozen: bool = True
 
-    def run(self, context: Context) -> Outcome:
-        from topograv.reductions.rtm.api import rtm
-
+    def pose(self, context: Context) -> RtmTask:
         dem = self.ground.dem()
-        blocks = averaged(dem, self.ground.window, self.blocks)
+        blocks = averaged(dem, self.ground.window, self.blocks).on(dem.grid)
+        mean = Raster(dem.grid, np.where(np.isnan(blocks), dem.values, blocks))
         points = points_of(self.sites, Terrain(dem))
         on_land = (points.height == dem.highest(points.lon, points.lat)) & (points.height > 0)
         errors = self.misfit * (2 * spread_evenly(len(points))[:, 0] - 1)
         points = points.at_height(points.height + on_land * errors)
-        inputs = {"dem": dem.values, "mean": blocks.values, "radius": self.radius}
-        inputs |= vars(points) | vars(dem.grid) | vars(self.physics)
-        truth = frozen(context, lambda: self._truth(dem, blocks, points, on_land), inputs)
+        return RtmTask(dem, mean, points, on_land, tuple(self.fields), self.radius, self.physics)
 
-        checks = []
-        options: dict[str, Any] = {"interpolation": "nearest", "constants": self.physics}
+    def frozen_inputs(self, task: RtmTask) -> dict[str, Any]:
+        inputs = {"dem": task.dem.values, "mean": self._blocks(task).values, "radius": self.radius}
+        return inputs | vars(task.points) | vars(task.dem.grid) | vars(self.physics)
+
+    def topograv_variants(self, context: Context, task: RtmTask) -> Iterator[Variant[RtmTask]]:
         for form in self.forms:
+            asked = task.changed(form=form, mean=self._blocks(task))
             for method in self.methods:
-                found = rtm(
-                    dem,
-                    blocks,
-                    points,
-                    radius=self.radius,
-                    fields=FIELDS,
-                    form=form,
-                    method=method,
-                    **options,
-                )
-                checks += [
-                    Check.against(
-                        f"{name}, {form}, {method}",
-                        found[name].to_numpy(),
-                        truth[name],
-                        self.tolerance.of(name, "standard"),
-                        FIELD_UNITS[name],
-                    )
-                    for name in FIELDS
-                ]
-        exhibits = [] if self.study is None else self._studied(dem, self.study)
-        if "spherical" in self.forms:
-            exhibits.append(self._parts(dem, blocks, points, options))
-        return Outcome(checks=checks, exhibits=exhibits)  # type: ignore[arg-type]
+                yield Variant((form, method), asked, {"method": method})
 
-    def _truth(self, dem: Raster, blocks: Raster, points: Points, on_land: np.ndarray) -> Values:
+    def elaborate(self, context: Context, trial: Trial[RtmTask], outcome: Outcome) -> Outcome:
+        exhibits = [] if self.study is None else self._studied(trial.task.dem, self.study)
+        parts = [self._parts(trial.task)] if "spherical" in self.forms else []
+        return outcome.extended(exhibits=[*exhibits, *parts])
+
+    def _blocks(self, task: RtmTask) -> Raster:
+        return averaged(task.dem, self.ground.window, self.blocks)
+
+    def expect(self, context: Context, task: RtmTask) -> Values:
         """For each station the DEM is copied, with the station's cell at its height."""
+        dem, mean, points, cap = task.dem, task.mean.values, task.points, task.cap
         grid, physics, rows = dem.grid, self.physics, []
-        mean = np.where(np.isnan(blocks.on(grid)), dem.values, blocks.on(grid))
-        cap = math.degrees(1000 * self.radius / physics.radius)
         for lon, lat, height, reset in zip(
-            points.lon, points.lat, points.height, on_land, strict=True
+            points.lon, points.lat, points.height, task.on_ground, strict=True
         ):
             heights, cell = dem.values.copy(), grid.locate(lon, lat)
             heights[cell] = height if reset else heights[cell]
@@ -119,16 +104,11 @@ class RtmRough(Case):
             rows.append(row[0])
         return by_name(np.array(rows))
 
-    def _parts(self, dem: Raster, mean: Raster, points: Points, options: dict[str, Any]) -> Table:
-        from topograv.reductions.rtm.api import rtm
-
-        spherical, planar = (
-            rtm(dem, mean, points, radius=self.radius, fields="gravity", form=form, **options)
-            for form in ("spherical", "planar")
-        )
+    def _parts(self, task: RtmTask) -> Table:
         parts = ["bouguer", "terrain", "mean_bouguer", "mean_terrain", "correction"]
-        names = [*(f"gravity_{part}" for part in parts), "gravity"]
-        shown = spherical[["height", "mean_height", *names]].assign(planar=planar["gravity"])
+        task = task.changed(fields=(*(f"gravity_{part}" for part in parts), "gravity"))
+        spherical, planar = (task.changed(form=form).solve() for form in ("spherical", "planar"))
+        heights = task.points.height, task.mean.highest(task.points.lon, task.points.lat)
         return Table(
             name="parts",
             title="Kadlec's four parts of gravity, in mGal",
@@ -140,7 +120,7 @@ class RtmRough(Case):
                 "Total",
                 "Planar total",
             ],
-            rows=shown.to_numpy(),
+            rows=np.column_stack([*heights, *spherical.values(), planar["gravity"]]),
         )
 
     def _studied(self, dem: Raster, study: Study) -> list[Table | Plot]:

@@ -1,13 +1,13 @@
 """Residual terrain at the stations of a real gravity survey."""
 
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
+from gravcheck.catalogue.case import Context, Section, Staged, Tolerance
 from gravcheck.jobs.reduction.true_effects import rms
-from gravcheck.scoring.outcome import Check, Outcome, Table
+from gravcheck.scoring.outcome import Check, Table
 from gravcheck.truth.bodies import Array
 
 
@@ -35,7 +35,16 @@ class Scatter(Tolerance):
     limit: float = Field(gt=0)
 
 
-class RtmSurvey(Case):
+class Residuals(NamedTuple):
+    """Gravity in mGal: what RTM should explain, and ours by the case's and by other options."""
+
+    signal: Array
+    ours: Array
+    others: dict[str, Array]
+    misfit: float
+
+
+class RtmSurvey(Staged[Residuals]):
     """Against another program's values or, with a ``global_model``, against the observations.
 
     Attributes:
@@ -60,9 +69,9 @@ class RtmSurvey(Case):
             raise ValueError("give either global_model, or survey.before and survey.after")
         return self
 
-    def run(self, context: Context) -> Outcome:
-        from topograv import io
-        from topograv.reductions.rtm import filtered_surface
+    def measure(self, context: Context) -> Residuals:
+        from topograv import io, rtm
+        from topograv.reductions.rtm import filtered_surface, refine
 
         def path(name: str | None) -> Any:
             return context.outside_data(str(name), self.survey.origin)
@@ -77,68 +86,51 @@ class RtmSurvey(Case):
             if self.smoothing
             else io.read_grid(path(survey.reference))
         )
+        options: dict[str, Any] = {"radius": self.radius, "constants": self.physics}
         if self.global_model:
-            return self._against_observations(dem, mean, stations)
-        before, after = (np.loadtxt(path(name))[:, -1] for name in (survey.before, survey.after))
-        return self._against_program(dem, mean, stations, before - after)
-
-    def _against_program(self, dem: Any, mean: Any, stations: Any, theirs: Array) -> Outcome:
-        from topograv.reductions.rtm.api import rtm
-
-        ours = rtm(
-            dem, mean, stations, radius=self.radius, fields="gravity", constants=self.physics
-        )
-        apart = ours["gravity"].to_numpy() - theirs
-        rows = {"The other program's RTM": theirs, "topograv less that": apart}
-        rows |= {
-            label: values - theirs for label, values in self._others(dem, mean, stations).items()
+            found = refine(
+                self.global_model, dem, mean, stations, fields="gravity_anomaly", **options
+            )
+            signal = np.asarray(stations["anomaly"] - found["gravity_anomaly_model"])
+            ours = np.asarray(found["gravity_anomaly"] - found["gravity_anomaly_model"])
+        else:
+            before, after = (
+                np.loadtxt(path(name))[:, -1] for name in (survey.before, survey.after)
+            )
+            found = rtm(dem, mean, stations, fields="gravity", **options)
+            signal, ours = before - after, np.asarray(found["gravity"])
+        others = {
+            "… with " + ", ".join(f"{key} = {value}" for key, value in changed.items()): np.asarray(
+                rtm(dem, mean, stations, fields="gravity", **options | changed)["gravity"]
+            )
+            for changed in self.alternatives
         }
-        misfit = f"The stations lie {ours.attrs['misfit_rms']:.1f} m RMS off the DEM."
-        check = Check(
-            name="RMS difference", error=rms(apart), tolerance=self.tolerance.limit, unit="mGal"
+        return Residuals(signal, ours, others, found.attrs["misfit_rms"])
+
+    def check(self, found: Residuals) -> list[Check]:
+        left, limit = found.signal - found.ours, self.tolerance.limit
+        if not self.global_model:
+            return [Check(name="RMS difference", error=rms(left), tolerance=limit, unit="mGal")]
+        limit *= found.signal.std()
+        return [Check(name="scatter after RTM", error=left.std(), tolerance=limit, unit="mGal")]
+
+    def show(self, found: Residuals) -> list[Table]:
+        first, second, sign = "The other program's RTM", "topograv less that", -1
+        if self.global_model:
+            first, second, sign = "Observed less the model", "Observed less the model and RTM", 1
+        tried = {second: found.ours} | found.others
+        samples = {first: found.signal} | {k: sign * (found.signal - v) for k, v in tried.items()}
+        table = Table(
+            name="statistics",
+            title=f"Gravity at {found.signal.size} stations, in mGal",
+            headline=self.headline,
+            columns=["", "Mean", "Standard deviation", "RMS", "Minimum", "Maximum"],
+            rows=[[k, v.mean(), v.std(), rms(v), v.min(), v.max()] for k, v in samples.items()],
         )
-        return Outcome(checks=[check], exhibits=[_statistics(rows)], notes=[misfit])
+        return [table]
 
-    def _against_observations(self, dem: Any, mean: Any, stations: Any) -> Outcome:
-        from topograv.reductions.rtm.combination import refine
-
-        options: dict[str, Any] = {"fields": "gravity_anomaly", "constants": self.physics}
-        found = refine(self.global_model, dem, mean, stations, radius=self.radius, **options)
-        before = (stations["anomaly"] - found["gravity_anomaly_model"]).to_numpy()
-        after = (stations["anomaly"] - found["gravity_anomaly"]).to_numpy()
-        rows = {"Observed less the model": before, "Observed less the model and RTM": after}
-        rows |= {
-            label: before - values for label, values in self._others(dem, mean, stations).items()
-        }
-        check = Check(
-            name="scatter after RTM",
-            error=float(after.std()),
-            tolerance=self.tolerance.limit * float(before.std()),
-            unit="mGal",
-        )
-        return Outcome(checks=[check], exhibits=[_statistics(rows, self.headline)])
-
-    def _others(self, dem: Any, mean: Any, stations: Any) -> dict[str, Array]:
-        from topograv.reductions.rtm.api import rtm
-
-        found = {}
-        for changed in self.alternatives:
-            options: dict[str, Any] = {"fields": "gravity", "constants": self.physics, **changed}
-            label = "… with " + ", ".join(f"{key} = {value}" for key, value in changed.items())
-            found[label] = rtm(dem, mean, stations, radius=self.radius, **options)[
-                "gravity"
-            ].to_numpy()
-        return found
-
-
-def _statistics(samples: dict[str, Array], headline: bool = False) -> Table:
-    return Table(
-        name="statistics",
-        title=f"Gravity at {len(next(iter(samples.values())))} stations, in mGal",
-        headline=headline,
-        columns=["", "Mean", "Standard deviation", "RMS", "Minimum", "Maximum"],
-        rows=[[label, v.mean(), v.std(), rms(v), v.min(), v.max()] for label, v in samples.items()],
-    )
+    def remark(self, found: Residuals) -> list[str]:
+        return [f"The stations lie {found.misfit:.1f} m RMS off the DEM."]
 
 
 KIND = RtmSurvey
