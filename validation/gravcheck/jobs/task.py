@@ -30,6 +30,10 @@ LIMITS = {
 RESULT = "result.csv"
 
 
+class Unsupported(Exception):
+    """Raised by a solver for a task that it is not meant for. The case is skipped."""
+
+
 class Gridded(NamedTuple):
     """A grid with the name and the unit of its values, for ``.nc``, ``.gri`` or ``.csv``."""
 
@@ -125,11 +129,15 @@ class JobTask(ABC):
         return {name: np.asarray(result[name], float).ravel() for name in self.fields}
 
     def command(self, name: str, options: Mapping[str, Any]) -> list[str]:
-        """A topograv command with the task's constants. An option of None or False is left out."""
+        """A topograv command with the task's constants.
+
+        An option of None or False is left out, and one with a list is repeated.
+        """
         words = ["topograv", name]
         for flag, value in options.items():
-            if value is not None and value is not False:
-                words += [flag] if value is True else [flag, str(value)]
+            for item in value if isinstance(value, list) else [value]:
+                if item is not None and item is not False:
+                    words += [flag] if item is True else [flag, str(item)]
         for key, value in asdict(self.constants).items():
             if value != getattr(DEFAULT_CONSTANTS, key):
                 words += ["--constant", f"{key}={value!r}"]
@@ -152,12 +160,18 @@ def grid_files(stem: str, grid: Gridded, about: str) -> dict[str, File]:
 
 
 def flattened(values: Mapping[str, Any], unnamed: Iterable[str] = ("name",)) -> dict[str, Any]:
-    """Values by name, with each dataclass and named tuple taken apart into ``name.part``."""
+    """Values by name, with each dataclass and named tuple taken apart into ``name.part``.
+
+    So is a tuple of dataclasses. An empty tuple is left out, so that a new attribute with that
+    default changes no fingerprint.
+    """
     found: dict[str, Any] = {}
     for name, value in values.items():
         if is_dataclass(value) or hasattr(value, "_asdict"):
             parts = vars(value) if is_dataclass(value) else value._asdict()
             found |= flattened({f"{name}.{k}": v for k, v in parts.items() if k not in unnamed})
+        elif isinstance(value, tuple) and all(map(is_dataclass, value)):
+            found |= flattened({f"{name}.{k}": part for k, part in enumerate(value, 1)})
         else:
             found[name] = value
     return found

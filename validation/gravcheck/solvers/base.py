@@ -6,6 +6,8 @@ from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
+from gravcheck.jobs.task import Unsupported as Unsupported
+
 
 class Solver(Protocol):
     """A class that can be built without arguments, and answers tasks.
@@ -21,10 +23,6 @@ class Solver(Protocol):
     def solve(self, task: Any) -> Mapping[str, ArrayLike]:
         """For each of ``task.fields``, one value a row of ``task.rows()``, in ``task.units``."""
         ...
-
-
-class Unsupported(Exception):
-    """Raised by a solver for a task that it is not meant for. The case is skipped."""
 
 
 class SolverFailed(Exception):

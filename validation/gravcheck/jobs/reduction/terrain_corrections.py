@@ -79,7 +79,7 @@ class TerrainCorrections(ReductionCase, JobCase[ReductionTask]):
         ]
         table = Table(
             name="planar-and-spherical",
-            title=f"Planar against spherical Bouguer reductions: RMS over {stations} stations (mGal)",
+            title=f"Planar against spherical Bouguer reductions: RMS at {stations} stations (mGal)",
             columns=["Cap (°)", *labels],
             rows=rows,
         )
