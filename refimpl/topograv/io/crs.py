@@ -1,6 +1,7 @@
 """Coordinate reference systems: what one says of places and of heights, through pyproj."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -82,9 +83,10 @@ class Frame:
                     "easting comes first"
                 )
         modern = abs(crs.ellipsoid.semi_major_metre - 6_378_137) < 2
-        if not (modern or crs.ellipsoid.inverse_flattening == 0) and _is_guess(transformer):
+        unshifted = "ballpark" in transformer.description.lower()
+        if unshifted and not (modern or crs.ellipsoid.inverse_flattening == 0):
             doubt(
-                f"no shift from the datum of {self.name} to WGS84 is known here, so places may "
+                f"no shift from the datum of {self.name} to WGS84 is known, so places may "
                 f"be hundreds of metres off; name a datum that has one with {option('crs', 'CODE')}"
             )
 
@@ -177,19 +179,11 @@ def _transformer(definition: str) -> Any:
 
     crs = _parsed(definition)
     on_earth = abs(crs.ellipsoid.semi_major_metre / 6_378_137 - 1) < 0.005
-    try:
-        target = WGS84 if on_earth else crs.geodetic_crs
-        return pyproj.Transformer.from_crs(crs, target, always_xy=True)
-    except pyproj.exceptions.ProjError as error:
-        raise InputError(f"{crs.name} cannot be turned into longitude and latitude") from error
-
-
-def _is_guess(transformer: Any) -> bool:
-    """Whether PROJ, for want of a datum shift, applied none in its last conversion."""
-    import pyproj
-
-    try:
-        used = transformer.get_last_used_operation()
-    except pyproj.exceptions.ProjError:
-        used = transformer
-    return "ballpark" in used.description.lower()
+    target = WGS84 if on_earth else crs.geodetic_crs
+    # PROJ would rather shift by nothing than by parameters that were found for a nearby area.
+    for unshifted in (False, True):
+        with suppress(pyproj.exceptions.ProjError):
+            return pyproj.Transformer.from_crs(
+                crs, target, always_xy=True, allow_ballpark=unshifted
+            )
+    raise InputError(f"{crs.name} cannot be turned into longitude and latitude")

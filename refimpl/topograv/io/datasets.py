@@ -17,7 +17,14 @@ MANIFEST_VERSION = 1
 
 
 def dataset_manifest() -> dict[str, dict[str, Any]]:
-    """For each dataset's name: its ``kind``, ``title``, ``credit``, ``licence`` and ``sha256``."""
+    """Describe the data that come with the package.
+
+    Returns:
+        For each dataset's name: its ``kind``, ``title``, ``credit``, ``licence`` and ``sha256``.
+
+    Raises:
+        InputError: If the manifest is of a newer version.
+    """
     with (_folder() / "manifest.toml").open("rb") as stream:
         manifest = tomllib.load(stream)
     if manifest["version"] > MANIFEST_VERSION:
@@ -26,7 +33,17 @@ def dataset_manifest() -> dict[str, dict[str, Any]]:
 
 
 def dataset_path(name: str) -> Path:
-    """The file of a dataset, once it has been checked against its hash."""
+    """Find the file of a dataset, and check it against its hash.
+
+    Args:
+        name: One of those in :func:`dataset_manifest`.
+
+    Returns:
+        A netCDF file.
+
+    Raises:
+        InputError: If the name is unknown, or the file is missing or changed.
+    """
     manifest = dataset_manifest()
     require_choice(name, manifest, "dataset")
     path = _folder() / f"{name}.nc"
@@ -56,7 +73,17 @@ def load_dataset(name: str, *, window: str | Sequence[float] | None = None) -> "
 
     Args:
         name: ``etopo5``, ``rockies``, ``himalaya``, ``sangre-de-cristo`` or ``egm96-geoid``.
-        window: Keep only the cells that overlap ``(west, east, south, north)``.
+        window: Keep only the cells that overlap ``(west, east, south, north)``, in degrees.
+
+    Returns:
+        Metres on ascending ``lat`` and ``lon``.
+
+    Raises:
+        InputError: If the name is unknown, or the window lies outside the grid.
+
+    Examples:
+        >>> load_dataset("himalaya", window=(86.5, 87, 27.5, 28)).shape
+        (60, 60)
     """
     from topograv.io.grids.reading import read_grid
 

@@ -46,7 +46,17 @@ class Table:
         attrs: Mapping[str, Any] | None = None,
         long_names: Mapping[str, str] | None = None,
     ) -> "Table":
-        """Append columns. One that has the same name as a new one is kept as ``NAME_input``."""
+        """Append columns. One that has the same name as a new one is kept as ``NAME_input``.
+
+        Args:
+            columns: Flat arrays with one value for each row.
+            units: The unit of each new column that has one.
+            attrs: More settings.
+            long_names: What the new columns hold, in words.
+
+        Returns:
+            A new table, which shares its arrays with this one.
+        """
         renamed = names_for_inputs(self.columns, columns)
         kept = {renamed.get(name, name): values for name, values in self.columns.items()}
         kept_units = {renamed.get(name, name): unit for name, unit in self.units.items()}
@@ -59,7 +69,11 @@ class Table:
         )
 
     def to_pandas(self) -> "pd.DataFrame":
-        """The same as a DataFrame, with the units in ``attrs["units"]``."""
+        """Convert for pandas.
+
+        Returns:
+            The same columns, with the settings in ``attrs`` and the units in ``attrs["units"]``.
+        """
         import pandas as pd
 
         frame = pd.DataFrame(self.columns)
