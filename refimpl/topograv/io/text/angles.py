@@ -102,6 +102,7 @@ def _unpacked(values: FloatArray, form: AngleForm, role: str) -> FloatArray:
 
 def seem_packed(lon: FloatArray, lat: FloatArray) -> bool:
     """Whether so many digits fit DD.MMSS that decimal degrees would do so by 1 chance in 10⁶."""
-    digits = np.round(np.abs(np.concatenate([lon[:1000], lat[:1000]])) * 1e4, 6) % 1e4
+    sizes = np.minimum(np.abs(np.concatenate([lon[:1000], lat[:1000]])), 720)
+    digits = np.round(sizes * 1e4, 6) % 1e4
     minutes, seconds = np.divmod(digits, 100)
     return minutes.max() < 60 and 45 < seconds.max() < 60 and np.unique(seconds // 1).size >= 28

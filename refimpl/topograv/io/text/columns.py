@@ -65,7 +65,7 @@ def require_column(names: Sequence[str], assigned: dict[str, int], wanted: str) 
         index = find_column(free, wanted)
     if index is None:
         raise InputError(
-            f"none of the columns {', '.join(names)[:200]} is known as the {wanted}; "
+            f"none of the columns {', '.join(filter(None, names))[:200]} is known as the {wanted}; "
             f"say which is with {option('columns', f'{wanted}=NAME')}"
         )
     return index

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from topograv.io.packing import scratch
+from topograv.io.text.headings import heading
 from topograv.io.text.opening import TextFile
 
 _LINE = re.compile(r"\s*(?:line|tie|base|test|trend|special|random)\s+([\w.:-]+)\s*", re.IGNORECASE)
@@ -29,10 +30,13 @@ def as_text(file: TextFile) -> Iterator[Path]:
     head = file.head()
     first = next((n for n, line in enumerate(head) if _is_row(line)), 0)
     width, header = len(_WORDS.findall(head[first])), None
+    best = (False, False)
     for number, line in enumerate(head[:first]):
-        words = _WORDS.findall(line.lstrip("/"))
-        if line.startswith("/") and len(words) == width and all(w.strip("=-") for w in words):
-            header = number, words
+        words = _WORDS.findall(line.lstrip("/")) if line.startswith("/") else []
+        names_places = {"lon", "lat"} <= {heading(word).role for word in words}
+        fits = len(words) == width and all(word.strip("=-") for word in words)
+        if (names_places or fits) and (names_places, fits) >= best:
+            header, best = (number, words), (names_places, fits)
     has_lines = header is not None and any(map(_LINE.fullmatch, head))
     with scratch("survey.csv") as copy:
         with file.open() as stream, copy.open("w", encoding="utf-8", newline="") as target:

@@ -118,7 +118,8 @@ def _from_text(
         copy = stack.enter_context(scratch("grid"))  # GDAL knows only ASCII and the decimal point
         with file.open() as stream, copy.open("w", encoding="ascii", errors="replace") as plain:
             is_surfer = head[0].startswith("DSAA")
-            plain.writelines(line.replace(",", ".") if is_surfer else line for line in stream)
+            lines = (line.rstrip() + "\n" for line in stream)
+            plain.writelines(line.replace(",", ".") if is_surfer else line for line in lines)
         return _through_gdal(stack, copy, variable)
     if columns is None and gravsoft.recognises(head):
         return gravsoft.read(file)
