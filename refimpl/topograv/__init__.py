@@ -22,5 +22,6 @@ __getattr__, __all__ = lazy_exports(
         "effects.zoned": ["zoned_effect"],
         "geoid.workflow.chain": ["compute_geoid"],
         "reductions.rtm.api": ["rtm"],
+        "reductions.station_anomalies": ["anomalies"],
     },
 )

@@ -13,7 +13,7 @@ import functools
 import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 from topograv.cli import options
@@ -78,10 +78,28 @@ class Reach(FlagGroup):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Masses(FlagGroup):
+class Shape(FlagGroup):
+    """What takes the masses beyond even blocks on a sphere."""
+
+    geometry: options.Geometry = None
+    ellipsoid: options.EllipsoidName = None
+    ground: options.Ground = None
+    density_gradient: options.DensityGradient = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given, as keywords of a Python function."""
+        return options.given(**{flag.name: getattr(self, flag.name) for flag in fields(Shape)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Dems:
+    dem: options.Dems
+
+
+@dataclass(frozen=True, kw_only=True)
+class Masses(Shape, _Dems):
     """The DEMs, and what they are made of."""
 
-    dem: options.Dems
     density: Density = None
     land: Land = None
     constant: options.ConstantValues = None
@@ -104,7 +122,7 @@ class Masses(FlagGroup):
         dems = load_nest(self.dem, around=at, reach=reach)
         # A DEM's window ends on whole cells, and the other grids must cover those.
         wider = None if reach is None else reach + 4 * max(r.grid.largest_step for r in dems)
-        return dems, {
+        return dems, self.keywords() | {
             "density": self.density.load(around=at, reach=wider) if self.density else None,
             "land": self.land.load(around=at, reach=wider) if self.land else None,
             "constants": self.constants,

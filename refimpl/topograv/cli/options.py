@@ -10,6 +10,7 @@ from topograv.cli.files import GridFile, PointsFile
 from topograv.core.errors import InputError
 
 if TYPE_CHECKING:
+    from topograv.cli.harmonics import CoefficientFile
     from topograv.core.constants import Constants
     from topograv.effects.region import Region
     from topograv.io.table import Table
@@ -95,6 +96,37 @@ TideSystem = Annotated[
     str | None,
     _flag("--tide-system", "NAME", "tide-free, zero-tide or mean-tide. [default: the model's]"),
 ]
+Geometry = Annotated[
+    str | None,
+    _flag(
+        "--geometry",
+        "spherical|ellipsoidal",
+        "The figure that the masses lie on; terrain-correction takes planar too. "
+        "[default: spherical]",
+    ),
+]
+EllipsoidName = Annotated[
+    str | None,
+    _flag(
+        "--ellipsoid",
+        "GRS80|WGS84",
+        "The figure of the ellipsoidal geometry, and a global model's normal field. "
+        "[default: GRS80]",
+    ),
+]
+Ground = Annotated[
+    str | None,
+    _flag(
+        "--ground",
+        "blocks|bilinear|smooth",
+        "Flat-topped cells; slopes through their centres; or, best for real stations, a smooth "
+        "ground that keeps each cell's mean. [default: blocks]",
+    ),
+]
+DensityGradient = Annotated[
+    str | None,
+    _flag("--density-gradient", "B[,C]", "The rock's density at h metres is --density + Bh + Ch²."),
+]
 Threads = Annotated[int | None, _flag("--threads", "N", "The default is one a processor.")]
 ConstantValues = Annotated[
     list[str] | None,
@@ -145,6 +177,17 @@ def refuse_strays(values: Mapping[str, Any], needed: str) -> None:
 def tell(line: str) -> None:
     """Say something about a result, on standard error."""
     print(f"topograv: {line}", file=sys.stderr)
+
+
+def global_model(file: "CoefficientFile", max_degree: int | None) -> Any:
+    """The model that a flag names, with the tide system that it states."""
+    from topograv.io.doubts import flags_of
+    from topograv.io.harmonics.models import NAMED_MODELS, load_model
+
+    source = file.name if file.name.lower() in NAMED_MODELS else file.path
+    more: dict[str, Any] = dict(file.options)
+    with flags_of(file.flag):
+        return load_model(source, max_degree=max_degree, **more)
 
 
 def shows_progress(wanted: bool | None) -> bool:

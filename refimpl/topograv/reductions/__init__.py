@@ -8,6 +8,7 @@ __getattr__, __all__ = lazy_exports(
         "bouguer": ["bouguer_field"],
         "classical": ["FORMULAS", "approximate"],
         "condensation": ["condensation_change", "rapp_terrain_correction", "ring_change"],
+        "station_anomalies": ["anomalies"],
         "terrain": ["terrain_correction"],
         "zones": ["reduce"],
     },

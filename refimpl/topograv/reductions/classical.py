@@ -21,8 +21,8 @@ from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.quantities import QUANTITIES, as_quantities
 from topograv.masses.columns import CellValues, Topography, describe_masses
+from topograv.masses.nested import Dems, as_nest
 from topograv.reductions import martinec, surroundings, wichiencharoen
-from topograv.reductions.columns import Dems, masses_of
 from topograv.reductions.quadrature import OUTSIDE, patches_near
 from topograv.reductions.rapp import CLASSES
 from topograv.reductions.regular import BODIES
@@ -154,11 +154,28 @@ def approximate(
     ``pite``, and so on the geoid too.
 
     Args:
+        dem: Heights in metres, or a list of DEMs to nest.
+        points: As for :func:`topograv.effect`.
         formula: The name.
         fields: The default is all that the formula gives.
-        cap: In degrees, for the formulas that have one.
+        cap: Above 0 and up to 180 degrees, for the formulas that have one.
+        density: The rock's density in kg/m³. Only some formulas take a grid.
+        constants: G, the radius, the default density and γ.
+        threads: The default is one for each processor.
+        progress: Show a progress bar on standard error.
 
-    The other arguments are those of :func:`topograv.effect`.
+    Returns:
+        The points with a column for each effect.
+
+    Raises:
+        InputError: If the formula lacks a field, or needs or refuses a cap or a density grid.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> plateau = Raster(Grid.regular(9, 11, 44, 46, (2, 2)), 1000)
+        >>> found = approximate(plateau, ([10.2], [45.2], [1000]), formula="grushinsky")
+        >>> round(found["pite"].item(), 3)
+        -0.057
     """
     require_choice(formula, FORMULAS, "formula")
     chosen = FORMULAS[formula]
@@ -169,14 +186,16 @@ def approximate(
         raise InputError(f"the formula {formula} {'needs a' if cap is None else 'takes no'} cap")
     threads = available_threads() if threads is None else threads
     settings = Settings(constants=constants, cap=cap, threads=threads)
-    masses = masses_of(dem, density, None, False, constants)
+    levels = as_nest(dem, density, constants=constants)
+    levels.earth.require_plain("a classical formula")
+    masses = levels.parts[0] if len(levels.parts) == 1 else levels.merged()
     if not chosen.lateral and np.ptp(masses.density):
         able = ", ".join(name for name, known in FORMULAS.items() if known.lateral)
         raise InputError(f"the formula {formula} takes one density; {able} take a grid")
     places = as_places(points, masses.ground)
     at = places.points
     if not chosen.local:
-        warn_of_short_cap(masses.grid.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+        warn_of_short_cap(levels.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
     elif (off := surroundings.cell_under(masses.grid, masses.surface, at)[0] < 0).any():
         warn(f"the terrain is taken as 0 m high off the DEM, under {at.describe(off)}")
     if (below := _negative_in_reach(masses, at, 0.0 if chosen.local else cap)).any():

@@ -1,12 +1,12 @@
 """The input and output of the functions that take plain numbers and return a table."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from topograv.bodies.axial import finite
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, as_floats
 from topograv.core.constants import Constants
 from topograv.core.errors import InputError
 
@@ -23,6 +23,17 @@ def frame(**columns: tuple[ArrayLike, str]) -> "pd.DataFrame":
     table = pd.DataFrame({name: np.ravel(values) for name, (values, _) in columns.items()})
     table.attrs["units"] = {name: unit for name, (_, unit) in columns.items()}
     return table
+
+
+def column(table: Any, name: str) -> FloatArray:
+    """A column of finite numbers."""
+    if name not in table:
+        have = ", ".join(map(str, table))
+        raise InputError(f"the points need a column named {name}, but have {have}")
+    values = as_floats(table[name], f"the column {name}")
+    if not np.isfinite(values).all():
+        raise InputError(f"point {np.argmin(np.isfinite(values)) + 1} has no {name}")
+    return values
 
 
 def checked_density(density: ArrayLike | None, constants: Constants) -> FloatArray:

@@ -9,20 +9,23 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import describe, require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
-from topograv.core.errors import InputError, warn
+from topograv.core.earth import Earth, Gradient
+from topograv.core.ellipsoid import Ellipsoid
+from topograv.core.errors import InputError
 from topograv.core.layers import Layer
-from topograv.core.method import Method, Settings, ignore_progress
+from topograv.core.method import Method, Settings, accepted_by, ignore_progress
 from topograv.core.points import Points
 from topograv.effects.api import station_columns
 from topograv.effects.evaluate import warn_of_short_cap
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
-from topograv.masses.columns import CellValues, Topography, describe_masses
+from topograv.effects.zoned import NearAndFar
+from topograv.masses.columns import CellValues, describe_masses
 from topograv.masses.model import Model
-from topograv.masses.nested import nest
+from topograv.masses.nested import Dems, as_nest
 from topograv.masses.registry import as_model
 from topograv.masses.stations import Stations, place_stations
-from topograv.reductions.columns import Dems, UniformColumns, local_layers, masses_of
+from topograv.reductions.columns import UniformColumns, local_layers
 
 EFFECTS = ("dte", "pite", "site")
 PARTS = {"shell": "Bouguer shell", "near": "near zone", "far": "far zone"}
@@ -46,6 +49,10 @@ def reduce(
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
     rock_equivalent: bool = False,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
     progress: bool = False,
@@ -59,17 +66,46 @@ def reduce(
     - ``_near``: the masses within the cap, less that shell's;
     - ``_far``: the masses beyond the cap, less that shell's.
 
-    The arguments that are not listed here are those of :func:`topograv.effect`.
-
     Args:
+        dem: Heights in metres, or a list of DEMs to nest.
+        points: As for :func:`topograv.effect`.
+        model: A name such as ``helmert2`` or ``airy``, or a model object.
         fields: Some of ``dte``, ``pite`` and ``site``.
-        cap: The near zone's radius in degrees. It cuts no masses off: what lies beyond it goes
-            to the far zone. Without it the near zone is the whole sphere.
+        cap: The near zone's radius, above 0 and up to 180 degrees. It cuts no masses off: what
+            lies beyond it goes to the far zone. Without it the near zone is the whole sphere.
         far_dem: The masses beyond the cap, usually global and coarse. The default is ``dem``.
-            They take a ``density`` that is one number; for more, pass a ``Topography``.
+            They are blocks, and take a ``density`` that is one number; for more, pass a
+            ``Topography``.
         far_degree: Takes the far zone from harmonics to this degree, with truncation
-            coefficients, instead of from ``method``.
+            coefficients, instead of from ``method``. It needs the sphere.
         parts: Whether to return the parts as well as the sums.
+        method: ``auto``, ``direct``, ``fast``, a named rule, or a method object.
+        accuracy: ``standard`` or ``reference``.
+        stations: ``keep``, ``cell`` or ``move``, as for :func:`topograv.effect`.
+        ground_tolerance: Metres, 0 or more, as for :func:`topograv.effect`.
+        depth: The model's depth of condensation or compensation in metres.
+        density: The rock's density in kg/m³: a number or a grid.
+        land: A grid that is not zero where a negative height is dry land.
+        rock_equivalent: Compress the sea into rock of the same mass.
+        geometry: ``spherical`` or ``ellipsoidal``. The shell is a sphere's in either.
+        ellipsoid: ``GRS80`` or ``WGS84``, for the ellipsoidal geometry.
+        ground: ``blocks``, ``bilinear`` or ``smooth``.
+        density_gradient: B or (B, C), for a density of ``density`` + B h + C h² at h metres.
+        constants: G, the radius, and the default densities and depths.
+        threads: The default is one for each processor.
+        progress: Show a progress bar on standard error.
+
+    Returns:
+        The points with a column for each effect and each of its parts.
+
+    Raises:
+        InputError: If a far zone has no cap, or a field is no reduction.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> shell = Raster(Grid.regular(0, 360, -90, 90, (6, 12)), 1000)
+        >>> round(reduce(shell, ([10], [40], [1000]), fields="pite")["pite"].item(), 3)
+        -0.114
     """
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, None)
     for name in request.quantities:
@@ -77,27 +113,24 @@ def reduce(
     if cap is None and (far_dem is not None or far_degree is not None):
         raise InputError("a far zone needs a cap, to say where it begins")
     chosen = as_model(model, depth)
-    masses = masses_of(dem, density, land, rock_equivalent, constants)
+    earth = Earth(geometry, ellipsoid, ground, density_gradient)
+    options = density, land, rock_equivalent, constants, earth
+    both = None if far_dem is None else NearAndFar(dem, far_dem, *options)
+    masses = as_nest(dem, *options) if both is None else both.fine
     places = as_places(points, masses.ground)
     placed = None
     if stations != "keep":
         placed = place_stations(masses, places.points, stations, ground_tolerance)
     at = (placed or places).points
-    settings: dict[str, Any] = {"model": describe(chosen, chosen.name), **describe_masses(masses)}
-    clearance = masses.grid.distance_to_border(at.lon, at.lat)
-    if far_dem is None or cap is None:
-        warn_of_short_cap(clearance, at, cap, "the DEM")
-        layers = distant = chosen.layers(masses)
+    settings: dict[str, Any] = {"model": describe(chosen, chosen.name)}
+    settings |= describe_masses(*masses.parts)
+    if both is None or cap is None:
+        warn_of_short_cap(masses.distance_to_border(at.lon, at.lat), at, cap, "the DEM")
+        layers = distant = masses.layers(chosen)
     else:
-        shared = density if np.isscalar(density) and not isinstance(far_dem, Topography) else None
-        far = masses_of(far_dem, shared, None, rock_equivalent, constants)
-        if (short := clearance < cap * (1 - 1e-9)).any():
-            where = f"by up to {cap - clearance.min():.4g}° at {at.describe(short)}"
-            warn(f"the {cap:g}° cap leaves the DEM {where}; the far zone's DEM fills in")
-        enough = (clearance >= (cap + chosen.spread(constants)) * (1 - 1e-9)).all()
-        layers = chosen.layers(masses) if enough else nest([masses, far]).layers(chosen)
-        distant = chosen.layers(far)
-        settings["far_dem_extent"] = describe_masses(far)["dem_extent"]
+        layers = both.near(at, cap, chosen.spread(constants)).layers(chosen)
+        distant = both.far.layers(chosen)
+        settings["far_dem_extent"] = describe_masses(*both.far.parts)["dem_extent"]
 
     def run(
         method: Method, layers: Sequence[Layer], cap: float | None, under: Stations | None = None
@@ -110,7 +143,7 @@ def reduce(
         within = run(request.method, layers, cap, placed) if parts and cap is not None else total
     else:
         within = run(request.method, layers, cap, placed)
-        total = within + run(_Beyond(request.method, far_degree), distant, cap)
+        total = within + run(Beyond(request.method, far_degree), distant, cap)
 
     values = {"": total}
     if parts:
@@ -131,11 +164,16 @@ def reduce(
 
 
 @dataclass(frozen=True)
-class _Beyond:
+class Beyond:
     """A method for the masses outside the cap: all less those inside, or a series to a degree."""
 
     method: Method
     degree: int | None
+
+    @property
+    def accepts(self) -> frozenset[str]:
+        """The traits of layers that it can take. The series refuses for itself."""
+        return accepted_by(self.method)
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         if self.degree is None:

@@ -5,20 +5,25 @@ from typing import Annotated
 
 import typer
 
-from topograv.cli.files import OutputFile, file_options
+from topograv.cli.files import OutputFile
+from topograv.cli.groups import Shape, flag_groups
 from topograv.cli.options import Threads, tell
 
 
-@file_options
+@flag_groups
 def command(
     config: Annotated[Path, typer.Argument(metavar="CONFIG.toml", help="The data and the recipe.")],
     out: Annotated[
         OutputFile, "The result: .nc with every term, or .tif, .gtx or .csv with the heights."
     ],
+    shape: Shape,
     threads: Threads = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Print no progress.")] = False,
 ) -> None:
-    """Compute the geoid and the height anomaly from gravity, a DEM and a global model."""
+    """Compute the geoid and the height anomaly from gravity, a DEM and a global model.
+
+    --geometry, --ellipsoid, --ground and --density-gradient override the config.
+    """
     from topograv.geoid.workflow.config import read_config
 
     def report(line: str) -> None:
@@ -28,7 +33,7 @@ def command(
     settings = read_config(config)
     inputs = [str(config), *settings.inputs]
     out.check(*inputs)
-    result = settings.chain(threads=threads, report=report).solve()
+    result = settings.chain(threads=threads, report=report, **shape.keywords()).solve()
     if "continuation_residual" in result:
         history, misfit = result["continuation_residual"].values, result["continuation_misfit"]
         report(

@@ -64,6 +64,10 @@ def command(
         "--depth": depth is not None,
         "--land": masses.land is not None,
         "--rock-equivalent": rock_equivalent,
+        "--geometry": masses.geometry not in (None, "spherical"),
+        "--ellipsoid": masses.ellipsoid is not None,
+        "--ground": masses.ground not in (None, "blocks"),
+        "--density-gradient": masses.density_gradient is not None,
     }
     if formula is not None and (stray := [flag for flag, given in rigorous_only.items() if given]):
         raise InputError(f"{stray[0]} does not go with --formula, which fixes the computation")

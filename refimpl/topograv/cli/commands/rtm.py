@@ -73,7 +73,6 @@ GlobalModel = Annotated[CoefficientFile | None, "Add the residual terrain to thi
 GravityForm = Annotated[
     str | None, _flag("FORM", "The model's gravity: gradient (default), ellipsoidal or spherical.")
 ]
-Ellipsoid = Annotated[str | None, _flag("GRS80|WGS84", "The normal field. The default is GRS80.")]
 
 
 @flag_groups
@@ -97,7 +96,6 @@ def command(
     global_model: GlobalModel = None,
     max_degree: MaxDegree = None,
     gravity_form: GravityForm = None,
-    ellipsoid: Ellipsoid = None,
     zero_degree: options.ZeroDegree = None,
     w0: options.GeoidPotential = None,
     tide_system: options.TideSystem = None,
@@ -106,10 +104,12 @@ def command(
     from topograv.reductions import rtm
     from topograv.reductions.rtm.filters import filter_margin
 
-    of_model = options.given(max_degree=max_degree, gravity_form=gravity_form, ellipsoid=ellipsoid)
+    of_model = options.given(max_degree=max_degree, gravity_form=gravity_form)
     of_model |= options.given(zero_degree=zero_degree, w0=w0, tide_system=tide_system)
     if global_model is None:
         options.refuse_strays(of_model, "--global-model")
+        if masses.ellipsoid is not None and masses.geometry != "ellipsoidal":
+            raise InputError("--ellipsoid goes with --global-model or --geometry ellipsoidal")
     if (reference_coefficients is None) == (reference is None and smoothing is None):
         raise InputError(
             "give one mean surface: --reference FILE, --smoothing FILTER, "
@@ -148,8 +148,7 @@ def command(
     if global_model is None:
         result = rtm.rtm(dems, surface, points, **chosen)
     else:
-        named = global_model.name.lower() in ("egm96", "egm2008")
-        model = global_model.name if named else global_model.path
+        model = options.global_model(global_model, max_degree)
         result = rtm.refine(model, dems, surface, points, **chosen | of_model)
     out.write(result, *more_inputs)
     if where.points is not None:

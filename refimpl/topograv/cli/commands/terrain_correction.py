@@ -8,9 +8,6 @@ from topograv.cli import options
 from topograv.cli.files import Output
 from topograv.cli.groups import Masses, Reach, Where, Work, flag_groups
 
-Geometry = Annotated[
-    str, typer.Option(metavar="spherical|planar", help="A cap and tesseroids, or a flat Earth.")
-]
 Level = Annotated[
     str, typer.Option(metavar="station|ground", help="Where the Bouguer body has its top.")
 ]
@@ -23,7 +20,6 @@ def command(
     where: Where,
     reach: Reach,
     work: Work,
-    geometry: Geometry = "spherical",
     level: Level = "station",
     stations: options.StationMode = "cell",
     ground_tolerance: options.GroundTolerance = None,
@@ -37,7 +33,6 @@ def command(
         dems,
         points,
         cap=cap,
-        geometry=geometry,
         level=level,
         stations=stations,
         ground_tolerance=ground_tolerance,

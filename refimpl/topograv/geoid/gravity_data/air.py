@@ -2,46 +2,34 @@
 
 import numpy as np
 
-from topograv.core.arrays import FloatArray
 from topograv.core.choices import describe
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.fields import MGAL, V_U, V
 from topograv.core.layers import Layer, SurfaceLayer
 from topograv.core.method import Settings
 from topograv.core.normal import normal_gravity
-from topograv.core.raster import RasterLike
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.integrators import Auto
-from topograv.masses import Topography, topography
-from topograv.masses.atmosphere import TOP, Atmosphere, as_atmosphere
+from topograv.masses.atmosphere import Atmosphere, as_atmosphere
+from topograv.masses.nested import Dems, Nest, as_nest
+from topograv.reductions.free_air import condensed_shell
 
 
-def condensed_shell(
-    air: Atmosphere, height: FloatArray, constants: Constants
-) -> tuple[FloatArray, FloatArray]:
-    """δV and ∂δV/∂r, in SI units, of a shell of air from height 0 up, minus its condensation.
-
-    The air below a point acts alike before and after, and the air above it does not attract
-    it (Novák 2000, eqs. 4.97, 4.106 and 4.116).
-    """
-    height = np.maximum(height, 0)
-    radius, factor = constants.radius + height, 4 * np.pi * constants.G
-    mass = air.moment(height, TOP, 2, constants.radius)
-    inside = air.moment(height, TOP, 1, constants.radius)
-    return factor * (inside - mass / radius), factor * mass / radius**2
-
-
-def condensed_terrain(air: Atmosphere, ground: Topography) -> list[Layer]:
+def condensed_terrain(air: Atmosphere, masses: Nest) -> list[Layer]:
     """What a terrain changes in the air's δV (Novák 2000, eqs. 4.98, 4.108 and 4.109)."""
-    displaced, radius = air.displaced(ground), ground.constants.radius
-    mass = sum((layer.column_mass(radius) for layer in displaced), np.zeros(()))
-    return [*displaced, SurfaceLayer(ground.grid, 0, -mass / radius**2, "condensed air")]
+    layers: list[Layer] = []
+    radius = masses.constants.radius
+    for part in masses.parts:
+        displaced = air.displaced(part)
+        mass = sum((layer.column_mass(radius) for layer in displaced), np.zeros(()))
+        layers += [*displaced, SurfaceLayer(part.grid, 0, -mass / radius**2, "condensed air")]
+    return layers
 
 
 def atmospheric_effects(
     points: PointsLike,
     *,
-    dem: "RasterLike | None" = None,
+    dem: "Dems | None" = None,
     air: str | Atmosphere = "ussa76",
     cap: float | None = None,
     constants: Constants = DEFAULT_CONSTANTS,
@@ -50,7 +38,8 @@ def atmospheric_effects(
 
     Args:
         points: Where gravity is observed.
-        dem: The terrain, which takes the place of some air. None leaves a whole shell.
+        dem: The terrain that takes the place of some air: metres, or a list to nest. None
+            leaves a whole shell.
         air: ``ussa76``, ``polynomial``, ``exponential`` or ``power-law``.
         cap: The terrain counts within this many degrees. None takes the whole DEM.
         constants: G, the radius and the γ of Bruns' formula.
@@ -59,8 +48,11 @@ def atmospheric_effects(
         In mGal and to be added to anomalies, ``direct`` with its parts ``direct_shell`` and
         ``direct_terrain``, and ``secondary``. In metres and to be added to the co-geoid,
         ``primary``.
+
+    Raises:
+        InputError: If the air's model is unknown, or the masses slope or lie on the ellipsoid.
     """
-    ground = None if dem is None else topography(dem, constants=constants)
+    ground = None if dem is None else as_nest(dem, constants=constants)
     places, label = as_places(points, None if ground is None else ground.ground)
     atmosphere = as_atmosphere(air)
     potential, shell = condensed_shell(atmosphere, places.height, constants)

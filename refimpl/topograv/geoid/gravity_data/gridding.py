@@ -8,19 +8,21 @@ from scipy.spatial import KDTree
 
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.earth import Earth, Gradient
+from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.grid import Grid
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.core.raster import RasterLike
 from topograv.effects.places import as_places
 from topograv.geoid.gravity_data.anomalies import require_anomalies
 from topograv.geoid.gravity_data.terrain import Terrain
 from topograv.geoid.lattice import Bounds, describe_bounds, labelled, nodes_of, steps_of
-from topograv.geoid.tables import column
-from topograv.masses import Model, as_model, topography
+from topograv.masses import Model, as_model
 from topograv.masses.columns import CellValues
+from topograv.masses.nested import Dems, as_nest
+from topograv.reductions.tables import column
 from topograv.spectral.nodes import unit_vectors
 
 if TYPE_CHECKING:
@@ -106,7 +108,7 @@ def gridded(
 
 def grid_gravity(
     stations: "pd.DataFrame",
-    dem: RasterLike,
+    dem: Dems,
     *,
     region: Bounds,
     spacing: float,
@@ -114,6 +116,10 @@ def grid_gravity(
     collocation: Collocation = Collocation(),
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> "xr.DataArray":
     """Free-air anomalies on the ground at a grid's nodes, in mGal; NaN in the data's gaps.
@@ -122,7 +128,7 @@ def grid_gravity(
 
     Args:
         stations: The columns lon, lat, height and ``anomaly``, free-air, in mGal.
-        dem: Heights in metres. It must cover the stations and the region.
+        dem: Heights in metres, or a list to nest. It must cover the stations and the region.
         region: West, east, south and north of the nodes.
         spacing: Of the nodes, in degrees.
         through: The mass model that makes the smooth anomaly. ``topography`` makes it the
@@ -130,14 +136,25 @@ def grid_gravity(
         collocation: How to interpolate.
         density: Of the rock, in kg/m³.
         land: Where a negative height is dry land.
+        geometry: ``spherical`` or ``ellipsoidal``.
+        ellipsoid: ``GRS80`` or ``WGS84``, for the ellipsoidal geometry.
+        ground: ``blocks``, ``bilinear`` or ``smooth``.
+        density_gradient: B or (B, C), for a density of ``density`` + B h + C h² at h metres.
         constants: G, the radius and the densities.
+
+    Returns:
+        The grid ``anomaly``.
+
+    Raises:
+        InputError: If the DEM leaves out a station or a node, or under three cells have stations.
     """
     points, values = as_places(stations).points, column(stations, "anomaly")
     require_anomalies(values, points)
     grid = node_grid(region, spacing)
-    ground = topography(dem, density=density, land=land, constants=constants)
+    earth = Earth(geometry, ellipsoid, ground, density_gradient)
+    masses = as_nest(dem, density, land, False, constants, earth)
     settings = Settings(constants=constants, tensor=False)
-    terrain = Terrain(ground, as_model(through).layers(ground), settings)
+    terrain = Terrain(masses, masses.layers(as_model(through)), settings)
     anomaly, _ = gridded(points, values, grid, terrain, collocation, airborne=False)
     return labelled(grid, anomaly, "anomaly", "mGal")
 

@@ -6,22 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.arrays import BoolArray, FloatArray, IntArray
 from topograv.core.errors import InputError
 from topograv.core.fields import V_U, V
 from topograv.core.grid import Grid
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.core.raster import Raster
+from topograv.core.volumes import planar_mass
 from topograv.geoid.lattice import describe_bounds
 from topograv.integrators import Auto
-from topograv.masses import Topography, topography
-from topograv.masses.atmosphere import Atmosphere
+from topograv.masses import Nest
+from topograv.reductions.columns import Underfoot
 
 _AT_CENTRE = 1e-4  # the share of a cell by which a point may miss its centre and be on it
-_APRON_CELLS = 24
-_WIDEST_APRON = 10.0  # degrees
 
 
 class Effect(NamedTuple):
@@ -31,25 +29,47 @@ class Effect(NamedTuple):
     gradient: FloatArray
 
 
+class _Nodes(NamedTuple):
+    """Places on the ground, and for each of some points those that it lies between."""
+
+    lon: FloatArray
+    lat: FloatArray
+    under: Underfoot
+    nearest: IntArray
+    shares: FloatArray
+
+    def between(self, values: FloatArray) -> FloatArray:
+        """Interpolate values at the places to the points."""
+        return np.sum(self.shares * values[self.nearest], axis=0)
+
+
 @dataclass(frozen=True)
 class Terrain:
-    """Masses made from a DEM.
+    """Masses made from a DEM, or from a nest of them.
 
     Real ground has no steps, so the field of flat-topped cells stands for it only at their
     centres. Between those it is interpolated, less the plate under the point, which is put
-    back for the point's own height.
+    back for the point's own height. Sloping ground needs only that plate.
     """
 
-    topography: Topography
+    masses: Nest
     layers: Sequence[Layer]
     settings: Settings
 
+    @property
+    def grids(self) -> Sequence[Grid]:
+        """The DEMs' cells, finest first."""
+        return self.masses.sources or [part.grid for part in self.masses.parts]
+
+    @property
+    def extent(self) -> str:
+        """The DEMs' bounds, for a message."""
+        return " and ".join(describe_bounds(grid.bounds) for grid in self.grids)
+
     def ground(self, lon: FloatArray, lat: FloatArray) -> FloatArray:
-        """The height of the surface, interpolated between the cells' centres."""
-        cells, shares = self._corners(Points(lon, lat, 0.0))
-        return np.sum(shares * self.topography.surface.ravel()[cells], axis=0).reshape(
-            np.shape(lon)
-        )
+        """The height of the surface; that of blocks is interpolated between their centres."""
+        nodes = self._nodes(Points(lon, lat, 0.0))
+        return nodes.between(nodes.under.surface).reshape(np.shape(lon))
 
     def at(self, points: Points) -> Effect:
         """The field just where the points are."""
@@ -61,77 +81,58 @@ class Terrain:
 
         Ground below the geoid counts as lying on it, with nothing above.
         """
-        cells, shares = self._corners(points)
-        used, index = np.unique(cells[shares > 0], return_inverse=True)
-        grid = self.topography.grid
-        row, column = np.unravel_index(used, grid.shape)
-        height = np.maximum(self.topography.surface[row, column], 0)
-        potential, gradient = self.at(Points(grid.lon[column], grid.lat[row], height))
-        plate = 2 * np.pi * self.settings.constants.G * self.topography.density[row, column]
+        nodes = self._nodes(points)
+        height = np.maximum(nodes.under.surface, 0)
+        potential, gradient = self.at(Points(nodes.lon, nodes.lat, height))
+        factor, terms = 2 * np.pi * self.settings.constants.G, self.masses.earth.density_gradient
+        plates = factor * planar_mass(0.0, height, (nodes.under.density, *terms))
+        own_rock = (nodes.between(nodes.under.density), *terms)
+        own_plate = factor * planar_mass(0.0, np.maximum(points.height, 0), own_rock)
+        return Effect(nodes.between(potential), nodes.between(gradient + plates) - own_plate)
 
-        def between(values: FloatArray) -> FloatArray:
-            spread = np.zeros(shares.shape)
-            spread[shares > 0] = values[index]
-            return np.sum(shares * spread, axis=0)
-
-        own_plate = between(plate) * np.maximum(points.height, 0)
-        return Effect(between(potential), between(gradient + plate * height) - own_plate)
-
-    def _corners(self, points: Points) -> tuple[IntArray, FloatArray]:
-        """The four cells about each point, and their bilinear weights."""
-        grid = self.topography.grid
-        if (outside := grid.locate(points.lon, points.lat)[0] < 0).any():
+    def _nodes(self, points: Points) -> _Nodes:
+        under = Underfoot.of(self.masses, points.lon, points.lat)
+        if (outside := np.isnan(under.surface)).any():
             raise InputError(
-                f"the DEM covers {describe_bounds(grid.bounds)}, which leaves out "
+                f"the DEM covers {self.extent}, which leaves out "
                 f"{points.describe(outside)}; extend it, or shrink the region or the cap"
             )
-        middle = 0.5 * (grid.lon_edges[0] + grid.lon_edges[-1])
-        lon = points.lon - 360 * np.round((points.lon - middle) / 360)
-        rows, up = _pair(grid.lat, points.lat)
-        if grid.wraps:
-            columns, across = _pair(np.r_[grid.lon[-1] - 360, grid.lon, grid.lon[0] + 360], lon)
-            columns = (columns - 1) % grid.shape[1]
-        else:
-            columns, across = _pair(grid.lon, lon)
-        cells = rows[:, None] * grid.shape[1] + columns
-        return cells.reshape(4, -1), (up[:, None] * across).reshape(4, -1)
+        if self.masses.earth.ground != "blocks":
+            each = np.arange(len(points))[None]
+            return _Nodes(points.lon, points.lat, under, each, np.ones(each.shape))
+        index, shares, centres = np.zeros((4, len(points)), int), np.zeros((4, len(points))), []
+        for level, grid in enumerate(self.grids):
+            own = np.flatnonzero(under.level == level)
+            cells, shares[:, own] = _corners(grid, points[own])
+            cells = np.where(shares[:, own] > 0, cells, cells[0])
+            used, among = np.unique(cells, return_inverse=True)
+            index[:, own] = among.reshape(cells.shape) + sum(len(found[0]) for found in centres)
+            row, column = np.unravel_index(used, grid.shape)
+            centres.append((grid.lon[column], grid.lat[row]))
+        lon, lat = np.concatenate(centres, axis=1)
+        under = Underfoot.of(self.masses, lon, lat)
+        shares *= ~np.isnan(under.surface[index])  # a neighbour that no DEM has data for
+        under = under._replace(surface=np.nan_to_num(under.surface))
+        return _Nodes(lon, lat, under, index, shares / shares.sum(axis=0))
 
 
-def with_apron(ground: Topography, degree: int, air: Atmosphere | None) -> Topography:
-    """The masses to remove and restore along with a global model of some degree.
-
-    A DEM that ends in a cliff has short waves that the Earth lacks, and outside the caps no
-    data corrects them. So it is given an apron, two of the model's shortest waves wide, over
-    which it sinks to 0. The rock is made lighter by the air that it displaces, which leaves a
-    whole shell of air to be treated on its own.
-    """
-    grid, width = ground.grid, min(720 / degree, _WIDEST_APRON)
-    west, east, south, north = grid.bounds
-    sideways = min(width / np.cos(np.radians(grid.lat)).min(), (360 - east + west) / 2)
-    lon, across, columns = _apron(grid.lon_edges, sideways, sideways)
-    lat, along, rows = _apron(grid.lat_edges, min(width, south + 90), min(width, 90 - north))
-
-    def widened(values: np.ndarray) -> np.ndarray:
-        return np.pad(values, (rows, columns), mode="edge")
-
-    height = widened(ground.bedrock) * np.outer(along, across)
-    density = widened(ground.density)
-    if air is not None:
-        density = density - np.where(height > 0, air.density(np.maximum(height, 0) / 2), 0)
-    dem, land = Raster(Grid(lon, lat), height), widened(~ground.sea)
-    return topography(dem, density=density, land=land, constants=ground.constants)
+def covers(masses: Nest, lon: FloatArray, lat: FloatArray) -> BoolArray:
+    """Which places a DEM has data for."""
+    return ~np.isnan(Underfoot.of(masses, lon.ravel(), lat.ravel()).surface).reshape(lon.shape)
 
 
-def _apron(
-    edges: FloatArray, before: float, after: float
-) -> tuple[FloatArray, FloatArray, tuple[int, int]]:
-    """An axis widened by some degrees: its edges, each cell's factor, and the cells added."""
-    first, last = (_APRON_CELLS if width > 1e-3 else 0 for width in (before, after))
-    outward = np.arange(1, _APRON_CELLS + 1) / _APRON_CELLS
-    factor = np.cos(np.pi / 2 * (outward - 0.5 / _APRON_CELLS)) ** 2
-    low, high = edges[0] - before * outward[:first], edges[-1] + after * outward[:last]
-    factors = np.concatenate([factor[:first][::-1], np.ones(edges.size - 1), factor[:last]])
-    return np.concatenate([low[::-1], edges, high]), factors, (first, last)
+def _corners(grid: Grid, points: Points) -> tuple[IntArray, FloatArray]:
+    """The four cells about each point, and their bilinear weights."""
+    middle = 0.5 * (grid.lon_edges[0] + grid.lon_edges[-1])
+    lon = points.lon - 360 * np.round((points.lon - middle) / 360)
+    rows, up = _pair(grid.lat, points.lat)
+    if grid.wraps:
+        columns, across = _pair(np.r_[grid.lon[-1] - 360, grid.lon, grid.lon[0] + 360], lon)
+        columns = (columns - 1) % grid.shape[1]
+    else:
+        columns, across = _pair(grid.lon, lon)
+    cells = rows[:, None] * grid.shape[1] + columns
+    return cells.reshape(4, -1), (up[:, None] * across).reshape(4, -1)
 
 
 def _pair(centres: FloatArray, at: FloatArray) -> tuple[IntArray, FloatArray]:

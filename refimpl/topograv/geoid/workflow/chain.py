@@ -8,11 +8,14 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.earth import Earth, Gradient
 from topograv.core.fields import MGAL
 from topograv.core.method import Settings, available_threads
 from topograv.core.normal import normal_gravity_at
-from topograv.core.raster import Raster, RasterLike, as_raster
-from topograv.geoid.gravity_data.terrain import Terrain, with_apron
+from topograv.core.raster import Raster, RasterLike
+from topograv.effects.zoned import each_dem
+from topograv.geoid.gravity_data.apron import with_apron
+from topograv.geoid.gravity_data.terrain import Terrain
 from topograv.geoid.integrals.stokes import cap_potential
 from topograv.geoid.lattice import Bounds, means_to_points, nodes_of
 from topograv.geoid.reference import disturbing_potential
@@ -21,9 +24,10 @@ from topograv.geoid.workflow.observations import check_gaps, lay_out, observe
 from topograv.geoid.workflow.recipe import Recipe, Survey
 from topograv.geoid.workflow.reduction import HelmertSpace
 from topograv.geoid.workflow.residual import Boundary, faded_into_gaps, to_boundary
-from topograv.masses import as_model, topography
+from topograv.masses import as_model
 from topograv.masses.atmosphere import as_atmosphere
-from topograv.masses.columns import CellValues
+from topograv.masses.columns import CellValues, as_topography
+from topograv.masses.nested import Dems, nest
 from topograv.reductions.global_model import GlobalModel
 from topograv.spectral.expansion import coefficients
 from topograv.spectral.normal import tide_system_name
@@ -49,7 +53,7 @@ class Chain:
     def __init__(
         self,
         gravity: "RasterLike | pd.DataFrame",
-        dem: RasterLike,
+        dem: Dems,
         model: "pyshtools.SHGravCoeffs",
         *,
         region: Bounds | None = None,
@@ -58,11 +62,18 @@ class Chain:
         height: "float | RasterLike | None" = None,
         density: "CellValues | None" = None,
         land: "CellValues | None" = None,
+        geometry: str = "spherical",
+        ellipsoid: str | None = None,
+        ground: str = "blocks",
+        density_gradient: Gradient = (),
         constants: Constants = DEFAULT_CONSTANTS,
         threads: int | None = None,
         report: Callable[[str], None] | None = None,
     ) -> None:
         report = report or _silent
+        recipe = replace(recipe, ellipsoid=ellipsoid or recipe.ellipsoid)
+        figure = recipe.ellipsoid if geometry == "ellipsoidal" else None
+        self._earth = Earth(geometry, figure, ground, density_gradient)
         self.survey, self.recipe, self._report = survey, recipe, report
         self._constants, self._degree = constants, int(model.lmax)
         recipe.kernel_for(survey, self._degree)
@@ -72,12 +83,15 @@ class Chain:
             model, ellipsoid=recipe.ellipsoid, tide_system="zero-tide"
         )
         reference = GlobalModel(disturbing, recipe.datum, threads)
-        heights = as_raster(dem)
-        self.layout = layout = lay_out(gravity, survey, heights.grid, region, recipe.cap)
-        ground = topography(heights, density=density, land=land, constants=constants)
+        levels = [
+            as_topography(level, density, land, False, constants, self._earth)
+            for level in each_dem(dem)
+        ]
+        masses = nest(levels)
+        self.layout = layout = lay_out(gravity, survey, masses, region, recipe.cap)
         air = None if recipe.atmosphere == "none" else as_atmosphere(recipe.atmosphere)
-        layers = as_model(recipe.masses).layers(with_apron(ground, self._degree, air))
-        terrain = Terrain(ground, layers, settings)
+        layers = with_apron(levels, self._degree, air).layers(as_model(recipe.masses))
+        terrain = Terrain(masses, layers, settings)
 
         report("placing the gravity on its grid")
         observed, self._height = observe(gravity, height, survey, layout.grid, terrain, reference)
@@ -185,12 +199,12 @@ class Chain:
                 if item not in (None, ()):
                     text = " ".join(item) if isinstance(item, tuple) else item
                     settings[key] = str(item).lower() if isinstance(item, bool) else text
-        return settings
+        return settings | self._earth.describe()
 
 
 def compute_geoid(
     gravity: "RasterLike | pd.DataFrame",
-    dem: RasterLike,
+    dem: Dems,
     model: "pyshtools.SHGravCoeffs",
     **options: Any,
 ) -> "xr.Dataset":
@@ -199,7 +213,7 @@ def compute_geoid(
     Args:
         gravity: In mGal: a grid, or a table with lon, lat, height and a column named as the
             survey's quantity. Latitudes are geodetic.
-        dem: Heights in metres. It must cover the caps.
+        dem: Heights in metres, or a list of DEMs to nest. They must cover the caps.
         model: The global model, cut to the degree that is to be removed. It must state its
             ``tide_system``.
         options: Any of the following, by keyword.
@@ -213,13 +227,22 @@ def compute_geoid(
             default is the DEM's.
         density: Of the rock, in kg/m³.
         land: Where a negative height is dry land.
+        geometry: ``spherical`` or ``ellipsoidal``: the figure that the masses lie on.
+        ellipsoid: ``GRS80`` or ``WGS84``, in place of the recipe's.
+        ground: ``blocks``, ``bilinear`` or ``smooth``.
+        density_gradient: B or (B, C), for a density of ``density`` + B h + C h² at h metres.
         constants: G, the radius and the densities.
         threads: How many to use; the default is all.
         report: Called with a few words as each stage begins.
 
     Returns:
         ``geoid``, ``height_anomaly`` and their terms in metres on ``lat`` and ``lon``, and the
-        terms of gravity in mGal on ``gravity_lat`` and ``gravity_lon``.
+        terms of gravity in mGal on ``gravity_lat`` and ``gravity_lon``. ``attrs["datum"]`` states
+        the ellipsoid, the tide system, W₀ and the zero-degree term.
+
+    Raises:
+        InputError: If the gravity or the DEM does not cover the caps, the model has no tide
+            system, or the continuation diverges.
     """
     return Chain(gravity, dem, model, **options).solve()
 

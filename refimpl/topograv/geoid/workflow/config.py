@@ -4,11 +4,21 @@ import os
 import re
 import tomllib
 from collections.abc import Callable
+from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+)
 
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.errors import InputError
@@ -33,6 +43,7 @@ VERSION = 1
 
 _DEM_MARGIN = MARGIN + 0.5  # degrees of the DEM that are read beyond the caps
 _DEEPEST = 5  # tables or lists within each other
+_MOST_DOTS = 500  # in a line; the time to parse a dotted key grows as the square of its parts
 _SMALLEST_SIGNAL = 0.02  # no gravity in mGal stays under this, and all gravity in m/s² does
 
 
@@ -40,11 +51,12 @@ def _located(text: str, info: ValidationInfo) -> str:
     """A path with its variables filled in, from the config's folder; or a committed name."""
 
     def value_of(found: re.Match) -> str:
-        if not os.environ.get(found[1]):
+        if not (value := variables.get(found[1])):
             raise InputError(f"the environment variable {found[1]} is not set")
-        return os.path.abspath(os.environ[found[1]]) if found.start() == 0 else os.environ[found[1]]  # noqa: PTH100
+        return os.path.abspath(value) if found.start() == 0 else value  # noqa: PTH100
 
-    path = (info.context or Path()) / Path(re.sub(r"\$\{(\w+)\}", value_of, text)).expanduser()
+    folder, variables = info.context or (Path(), os.environ)
+    path = folder / Path(re.sub(r"\$\{(\w+)\}", value_of, text)).expanduser()
     if not path.exists() and text in grid_names():
         return str(dataset_path(text))
     return text if not path.exists() and text.lower() in NAMED_MODELS else str(path)
@@ -71,6 +83,8 @@ class GridSource(_Table):
     voids: float | str | None = None
     crs: str | None = None
     window: str | None = None
+    nodata: float | None = None
+    positive: str | None = None
 
     def load(self, quantity: str, around: tuple | None = None) -> Raster:
         """Read the grid, or what lies around some places."""
@@ -89,16 +103,19 @@ class GravitySource(_Table):
     columns: str | None = None
     units: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
     crs: str | None = None
 
     def load(self, survey: Survey) -> "xr.DataArray | pd.DataFrame":
         """Read the gravity, and refuse any that is plainly not in mGal."""
         if (self.grid is None) == (self.stations is None):
             raise InputError("the table [gravity] needs either grid or stations")
-        foreign = self.options("units", "encoding") if self.grid else self.options("variable")
+        foreign = (
+            self.options("units", "encoding", "sheet") if self.grid else self.options("variable")
+        )
         if foreign:
             raise InputError(f"gravity.{min(foreign)} does not apply to this form of gravity")
-        options = self.options("variable", "columns", "units", "encoding", "crs")
+        options = self.options("variable", "columns", "units", "encoding", "sheet", "crs")
         if self.grid is not None:
             data = values = read_grid(self.grid, quantity="other", **options)
             unit = data.attrs.get("units", "mGal")
@@ -116,10 +133,23 @@ class GravitySource(_Table):
 
 
 class DemSource(GridSource):
-    """The DEM, with the rock's density and the mask of dry land."""
+    """A DEM, and what the masses are like. That holds for all the DEMs of a nest."""
 
     density: float | GridSource | None = None
     land: GridSource | None = None
+    geometry: str | None = None
+    ground: str | None = None
+    density_gradient: float | list[float] | str | None = None
+
+
+_OF_ALL_DEMS = sorted(DemSource.model_fields.keys() - GridSource.model_fields.keys())
+
+
+def _tables(given: Any) -> Any:
+    """``[dem]`` with one file or a list of them, or ``[[dem]]``, as a list of tables."""
+    if isinstance(given, dict) and isinstance(given.get("file"), list):
+        return [given | {"file": file} for file in given["file"]]
+    return given if isinstance(given, list) else [given]
 
 
 class ModelSource(_Table):
@@ -130,10 +160,14 @@ class ModelSource(_Table):
     gm: float | None = None
     radius: float | None = None
     tide_system: str | None = None
+    epoch: date | float | str | None = None
 
     def load(self) -> "pyshtools.SHGravCoeffs":
         """Read the model up to its ``degree``."""
-        model = load_model(self.file, max_degree=self.degree, gm=self.gm, radius=self.radius)
+        epoch = None if self.epoch is None else str(self.epoch)
+        model = load_model(
+            self.file, max_degree=self.degree, gm=self.gm, radius=self.radius, epoch=epoch
+        )
         if self.tide_system is not None:
             model.tide_system = tide_system_name(self.tide_system)
         elif model.tide_system == "unknown":
@@ -150,23 +184,36 @@ class Config(_Table):
     version: int
     region: str | None = None
     gravity: GravitySource
-    dem: DemSource
+    dem: Annotated[list[DemSource], BeforeValidator(_tables), Field(min_length=1)]
     model: ModelSource
     survey: Survey = Survey()
     recipe: Recipe = Recipe()
     constants: Constants = DEFAULT_CONSTANTS
 
     @property
+    def masses(self) -> dict[str, Any]:
+        """What the DEMs' tables say of the masses."""
+        stated: dict[str, Any] = {}
+        for table, key in product(self.dem, _OF_ALL_DEMS):
+            value = getattr(table, key)
+            if value is not None and stated.setdefault(key, value) != value:
+                raise InputError(f"dem.{key} holds for all the DEMs, but they give two values")
+        return stated
+
+    @property
     def inputs(self) -> list[str]:
         """The files that it reads."""
-        grids = (self.dem, self.dem.density, self.dem.land, self.gravity.height)
+        grids = (*self.dem, *self.masses.values(), self.gravity.height)
         files = [source.file for source in grids if isinstance(source, GridSource)]
         return list(
             filter(None, [*files, self.gravity.grid, self.gravity.stations, self.model.file])
         )
 
     def chain(self, **options: Any) -> Chain:
-        """Read the files and reduce the gravity. The options are ``threads`` and ``report``."""
+        """Read the files and reduce the gravity.
+
+        The options are keywords of :func:`compute_geoid`, and override the file's.
+        """
         region = None if self.region is None else parse_bounds(self.region)
         gravity = self.gravity.load(self.survey)
         if region is None and self.gravity.grid is None:
@@ -180,18 +227,19 @@ class Config(_Table):
             return source.load(quantity, where) if isinstance(source, GridSource) else source
 
         wider = (*around[:2], around[2] + 1)
+        masses = self.masses
+        masses["density"] = loaded(masses.get("density"), "density", wider)
+        masses["land"] = loaded(masses.get("land"), "other", wider)
         return Chain(
             gravity,
-            self.dem.load("height", around),
+            [dem.load("height", around) for dem in self.dem],
             self.model.load(),
             region=region,
             survey=self.survey,
             recipe=self.recipe,
             height=loaded(self.gravity.height, "height", None),
-            density=loaded(self.dem.density, "density", wider),
-            land=loaded(self.dem.land, "other", wider),
             constants=self.constants,
-            **options,
+            **masses | options,
         )
 
 
@@ -201,12 +249,18 @@ def _around(bounds: Bounds, reach: float) -> tuple:
     return np.tile(lon, 2), np.repeat([south, north], lon.size), reach
 
 
-def read_config(path: str | os.PathLike[str]) -> Config:
-    """Read and check a config file. Paths in it start from its folder and may hold ``${NAME}``."""
+def read_config(path: str | os.PathLike[str], **variables: str) -> Config:
+    """Read and check a config file. Paths in it start from its folder and may hold ``${NAME}``.
+
+    That is one of ``variables``, or else of the environment.
+    """
     path = Path(path)
     with naming(path):
         try:
-            data = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+            text = path.read_text(encoding="utf-8-sig")
+            if any(line.count(".") > _MOST_DOTS for line in text.splitlines()):
+                raise RecursionError
+            data = tomllib.loads(text)
         except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             raise InputError(f"this is not TOML in UTF-8: {error}") from None
         except RecursionError:
@@ -221,7 +275,7 @@ def read_config(path: str | os.PathLike[str]) -> Config:
             raise InputError(f"the config must begin with: version = {VERSION}")
         _refuse_booleans(data, "")
         try:
-            return Config.model_validate(data, context=path.parent)
+            return Config.model_validate(data, context=(path.parent, {**os.environ, **variables}))
         except ValidationError as error:
             raise InputError(_first_fault(error)) from None
 
@@ -232,7 +286,19 @@ def geoid_from_config(
     threads: int | None = None,
     report: Callable[[str], None] | None = None,
 ) -> "xr.Dataset":
-    """Run a config file. The result and the options are those of :func:`compute_geoid`."""
+    """Compute the geoid that a config file describes.
+
+    Args:
+        path: The TOML file.
+        threads: How many to use; the default is all.
+        report: Called with a few words as each stage begins.
+
+    Returns:
+        The result of :func:`compute_geoid`.
+
+    Raises:
+        InputError: If the file is malformed or of a newer version, or its data cannot be used.
+    """
     return read_config(path).chain(threads=threads, report=report).solve()
 
 
@@ -251,7 +317,8 @@ def _refuse_booleans(table: dict[Any, Any], prefix: str, depth: int = 0) -> None
 def _first_fault(error: ValidationError) -> str:
     # Where a value may be a number or a table, the fault inside the table says the most.
     fault = max(error.errors(), key=lambda e: ("extra" in e["type"], len(e["loc"])))
-    key = ".".join(str(part) for part in fault["loc"] if part not in ("GridSource", "float", "str"))
+    kinds = ("GridSource", "float", "str", "date", "list[float]")
+    key = ".".join(part for part in fault["loc"] if isinstance(part, str) and part not in kinds)
     if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         return f"unknown key {key}"
     if fault["type"] == "missing":

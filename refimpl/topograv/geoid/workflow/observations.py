@@ -1,7 +1,7 @@
 """Gravity data of any form, brought onto the nodes that a geoid computation needs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -14,9 +14,9 @@ from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, is_grid
 from topograv.effects.places import as_places
 from topograv.effects.region import parse_angle
-from topograv.geoid.gravity_data.anomalies import minus_normal_gravity, require_anomalies
+from topograv.geoid.gravity_data.anomalies import require_anomalies
 from topograv.geoid.gravity_data.gridding import gridded, node_grid
-from topograv.geoid.gravity_data.terrain import Terrain
+from topograv.geoid.gravity_data.terrain import Terrain, covers
 from topograv.geoid.lattice import (
     Bounds,
     cap_width,
@@ -30,10 +30,11 @@ from topograv.geoid.lattice import (
     with_caps,
     within_caps,
 )
-from topograv.geoid.tables import column
 from topograv.geoid.workflow.recipe import Survey
-from topograv.masses import Helmert1
+from topograv.masses import Helmert1, Nest
+from topograv.reductions.free_air import minus_normal_gravity
 from topograv.reductions.global_model import GlobalModel
+from topograv.reductions.tables import column
 
 MARGIN = 0.5
 """Degrees of data beyond the caps that are used if they are there, to steady the continuation."""
@@ -54,7 +55,7 @@ class Layout:
         return self.grid.window(*self.window)
 
 
-def lay_out(gravity: Any, survey: Survey, dem: Grid, region: Bounds | None, cap: float) -> Layout:
+def lay_out(gravity: Any, survey: Survey, dem: Nest, region: Bounds | None, cap: float) -> Layout:
     """Choose the nodes: a region's, their caps, and a margin where data and DEM allow."""
     if is_grid(gravity):
         grid = even_raster(gravity, "the gravity grid").grid
@@ -68,15 +69,17 @@ def lay_out(gravity: Any, survey: Survey, dem: Grid, region: Bounds | None, cap:
     target = grid.window(*target_window(grid, cap, region))
     needed = grid.window(*_covering(grid, with_caps(target, cap)))
     lon, lat = nodes_of(needed)
-    if (dem.locate(lon, lat)[0] < 0).any():
+    if not covers(dem, lon, lat).all():
+        extent = " and ".join(describe_bounds(part.grid.bounds) for part in dem.parts)
         raise InputError(
-            f"the DEM covers {describe_bounds(dem.bounds)}, but the caps need "
+            f"the DEM covers {extent}, but the caps need "
             f"{describe_bounds(needed.bounds)}; extend it, or shrink the region or the cap"
         )
     wide = grid.window(*_covering(grid, with_caps(target, cap + MARGIN)))
-    covered = dem.locate(*nodes_of(wide))[0] >= 0
+    covered = covers(dem, *nodes_of(wide))
     rows, columns = np.flatnonzero(covered.any(axis=1)), np.flatnonzero(covered.any(axis=0))
-    wide = wide.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
+    box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+    wide = wide.window(*box) if covered[box].all() else needed
     return Layout(wide, window_of(wide, target.bounds))
 
 
@@ -129,12 +132,12 @@ def observe(
         raise InputError("stations bring their own heights, so no other height can be given")
     stations, values = as_places(gravity).points, column(gravity, survey.quantity)
     inside = grid.locate(stations.lon, stations.lat)[0] >= 0
-    inside &= terrain.topography.grid.locate(stations.lon, stations.lat)[0] >= 0
+    inside &= covers(terrain.masses, stations.lon, stations.lat)
     if not inside.any():
         raise InputError(f"no station lies in {describe_bounds(grid.bounds)}, where the caps are")
     stations, values = _reduced(stations[np.flatnonzero(inside)], values[inside], survey, reference)
     _check_heights(stations, survey, terrain)
-    smoothing = Terrain(terrain.topography, Helmert1().layers(terrain.topography), terrain.settings)
+    smoothing = replace(terrain, layers=terrain.masses.layers(Helmert1()))
     return gridded(stations, values, grid, smoothing, survey.gridding, airborne=survey.airborne)
 
 
@@ -149,14 +152,13 @@ def sample_nodes(
     if survey.values == "point" or survey.airborne:
         yield lon, lat
         return
-    dem, offsets = terrain.topography.grid, []
+    dem, offsets = terrain.grids[0], []
     for step, fine in zip(steps_of(grid), steps_of(dem), strict=True):
         count = min(max(1, round(step / fine)), most)
         offsets.append(np.degrees(step) * ((np.arange(count) + 0.5) / count - 0.5))
-    west, east, south, north = np.add(dem.bounds, [1e-9, -1e-9, 1e-9, -1e-9])
-    lon = west + (lon - west) % 360
     for up, across in product(*offsets):
-        yield np.clip(lon + across, west, east), np.clip(lat + up, south, north)
+        inside = covers(terrain.masses, lon + across, lat + up)
+        yield lon + across * inside, lat + up * inside
 
 
 def check_gaps(values: FloatArray, layout: Layout, cap: float, survey: Survey) -> None:

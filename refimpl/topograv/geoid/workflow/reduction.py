@@ -1,6 +1,6 @@
 """The first half of the chain: all that is removed from gravity, and restored to the geoid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,17 +8,17 @@ from topograv.core.arrays import FloatArray
 from topograv.core.fields import MGAL, V_U, V
 from topograv.core.normal import normal_gravity_at
 from topograv.core.points import Points
-from topograv.geoid.gravity_data.air import condensed_shell
 from topograv.geoid.gravity_data.anomalies import plate_attraction
 from topograv.geoid.gravity_data.terrain import Effect, Terrain
 from topograv.geoid.lattice import nodes_of
 from topograv.geoid.workflow.observations import Layout, sample_nodes
 from topograv.geoid.workflow.recipe import Recipe, Survey
 from topograv.masses.atmosphere import as_atmosphere
+from topograv.reductions.free_air import condensed_shell
 from topograv.reductions.global_model import GlobalModel
 from topograv.spectral.normal import tide_correction
 from topograv.spectral.potential import Potential
-from topograv.spectral.synthesis import sum_series
+from topograv.spectral.synthesis import gravity_fields
 
 _SAMPLES = 6  # along each side of a cell, for the mean of what is smooth once the plate is gone
 
@@ -100,8 +100,14 @@ class HelmertSpace:
 
     def _smooth(self, points: Points) -> Effect:
         settings = self.terrain.settings
-        radius = settings.constants.radius
-        fields = sum_series(self.long_waves, points, ("v", "v_u"), radius, settings.threads)
+        fields = gravity_fields(
+            replace(self.long_waves, limit=None),
+            points,
+            ("v", "v_u"),
+            radius=settings.constants.radius,
+            threads=settings.threads,
+            ellipsoid=self.terrain.masses.earth.figure,
+        )
         return Effect(fields[:, V], fields[:, V_U])
 
     def _air(self, height: FloatArray) -> Effect:

@@ -8,23 +8,28 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
+from topograv.core.earth import Earth, Gradient
+from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError
-from topograv.core.method import Method, Settings
-from topograv.core.raster import Raster
+from topograv.core.layers import require_plain
+from topograv.core.method import Method, Settings, accepted_by
 from topograv.effects.api import station_columns
 from topograv.effects.evaluate import narrowed, warn_of_edges, warn_of_short_cap
+from topograv.effects.methods import method_name
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.progress import watching
 from topograv.effects.request import Request
 from topograv.integrators.own_cells import own_cell_fields
 from topograv.masses.columns import CellValues, describe_masses
+from topograv.masses.nested import Dems, as_nest
 from topograv.masses.stations import Stations, place_stations
-from topograv.reductions.columns import Dems
+from topograv.masses.terrain import SIDES
 from topograv.reductions.reach import cap_of
 from topograv.reductions.rtm.continuation import BELOW_MEAN, harmonic_correction
 from topograv.reductions.rtm.parts import BODIES, PARTS, four_parts
 from topograv.reductions.rtm.residual import Residual
 from topograv.reductions.rtm.surfaces import Surfaces, finest_first
+from topograv.reductions.survey import require_heights
 
 
 def rtm(
@@ -43,18 +48,22 @@ def rtm(
     accuracy: str = "standard",
     density: "CellValues | None" = None,
     land: "CellValues | None" = None,
+    geometry: str = "spherical",
+    ellipsoid: str | Ellipsoid | None = None,
+    ground: str = "blocks",
+    density_gradient: Gradient = (),
     constants: Constants = DEFAULT_CONSTANTS,
     threads: int | None = None,
     progress: bool = False,
 ) -> Labelled:
     """The field of the masses between a DEM and its mean surface, to be added to a global model.
 
-    The arguments that are not listed here are those of :func:`topograv.effect`.
-
     Args:
-        reference: The mean surface, on any grid; see :func:`filtered_surface` and
-            :func:`harmonic_surface`.
-        radius: Only masses within this many kilometres of a point count.
+        dem: Heights in metres, or a list of DEMs to nest.
+        reference: The mean surface in metres, on any grid or a list of them to nest; see
+            :func:`filtered_surface` and :func:`harmonic_surface`.
+        points: As for :func:`topograv.effect`.
+        radius: Only masses within this many kilometres of a point count; up to 20 015.
         fields: The ten fields, ``gravity``, ``height_anomaly``, ``xi`` and ``eta``.
         below_mean: What to give at a point d metres below the mean surface. ``newton`` is the
             plain integral, which Kadlec (2011) calls "with harmonic correction". ``harmonic``
@@ -71,12 +80,35 @@ def rtm(
             range of the nine cells around it. The default is a third of a cell, from 50 to 300 m.
         interpolation: How the mean surface gets onto the DEM's cells: ``linear``, ``cubic``, or
             ``nearest`` for flat-topped blocks.
+        method: ``auto``, ``direct``, ``fast``, a named rule, or a method object.
+        accuracy: ``standard`` or ``reference``.
+        density: The rock's density in kg/m³: a number or a grid.
+        land: A grid that is not zero where a negative height is dry land.
+        geometry: ``spherical`` or ``ellipsoidal``.
+        ellipsoid: ``GRS80`` or ``WGS84``, for the ellipsoidal geometry.
+        ground: ``blocks``, ``bilinear`` or ``smooth``: the shape of both surfaces.
+        density_gradient: B or (B, C), for a density of ``density`` + B h + C h² at h metres.
+        constants: G, the radius and the default densities.
+        threads: The default is one for each processor.
+        progress: Show a progress bar on standard error.
 
     Returns:
         The points with a column for each field, and with ``mean_height``, ``misfit`` (the
         station's height less the DEM's) and ``on_ground``. In a four-part form each field also
         comes with the endings ``_bouguer``, ``_terrain``, ``_mean_bouguer``, ``_mean_terrain``
         and ``_correction``; it is the first two, minus the next two, plus the last.
+
+    Raises:
+        InputError: If the mean surface misses the DEM, a height is a code such as −9999, or a
+            four-part form meets the ellipsoid, slopes or a gradient.
+
+    Examples:
+        >>> from topograv import Grid, Raster
+        >>> cells = Grid.regular(9, 11, 44, 46, (8, 8))
+        >>> station = {"lon": [10.1], "lat": [45.1], "height": [1100]}
+        >>> found = rtm(Raster(cells, 1100), Raster(cells, 1000), station, radius=30)
+        >>> round(found["gravity"].item(), 1)
+        11.2
     """
     cap = cap_of(radius, constants)
     require_choice(below_mean, BELOW_MEAN, "value below the mean surface")
@@ -88,20 +120,26 @@ def rtm(
     if misplaced := [name for name, wanted in request.quantities.items() if wanted.on_geoid]:
         raise InputError(f"{misplaced[0]} lies on the geoid; ask for height_anomaly instead")
 
-    surface = finest_first(reference, "the mean surface")
-    residual = Residual.of(dem, surface, interpolation, density, land, constants)
-    given, label = as_places(points, residual.topography.ground)
-    reached = np.max([level.distance_to_border(given.lon, given.lat) for level in surface], axis=0)
-    room = [residual.grid.distance_to_border(given.lon, given.lat), reached]
+    earth = Earth(geometry, ellipsoid, ground, density_gradient)
+    masses = as_nest(dem, density, land, False, constants, earth)
+    levels, surface = masses.parts, finest_first(reference, "the mean surface")
+    if form != "layer":
+        masses.earth.require_plain(f"the four-part form {form}")
+        levels = levels if len(levels) == 1 else (masses.merged(),)
+    residuals = Residual.of(levels, surface, interpolation)
+    given, label = as_places(points, masses.ground)
+    require_heights(given)
+    extents = masses, surface[0] if len(surface) == 1 else as_nest(surface)
+    room = [extent.distance_to_border(given.lon, given.lat) for extent in extents]
     smaller = "the mean surface" if (room[1] < np.minimum(room[0], cap) - 1e-9).any() else "the DEM"
     warn_of_short_cap(np.minimum(*room), given, cap, smaller)
-    placed = place_stations(residual.topography, given, stations, ground_tolerance)
+    placed = place_stations(masses, given, stations, ground_tolerance)
     at = placed.points
 
     with watching(len(at) * (1 if form == "layer" else 2), progress) as advance:
         settings = replace(narrowed(request.settings, request.quantities.values()), advance=advance)
-        total, parts = _integrate(residual, placed, form, request.method, settings)
-    correction = harmonic_correction(residual, at, below_mean)
+        total, parts = _integrate(residuals, placed, form, request.method, settings)
+    correction = sum(harmonic_correction(level, at, below_mean) for level in residuals)
     terms = {"": (total + correction, "residual terrain")}
     if parts:
         terms |= {f"_{name}": (parts[name], noun) for name, noun in PARTS.items()}
@@ -115,7 +153,7 @@ def rtm(
                 values[:, column] * scale + 0.0, unit, f"{long_name}: {noun}"
             )
     warn_of_edges({name: results[name].values for name in request.quantities}, at)
-    mean = Raster(residual.grid, residual.mean).highest(at.lon, at.lat)
+    mean = np.fmax.reduce([level.mean_at(at, *side) for level in residuals for side in SIDES])
     results["mean_height"] = Column(mean, "m", "height of the mean surface")
     results |= station_columns(placed)
     own = {
@@ -125,12 +163,12 @@ def rtm(
         "interpolation": interpolation,
     }
     return label(
-        results, own | placed.summary() | describe_masses(residual.topography) | request.describe()
+        results, own | placed.summary() | describe_masses(*masses.parts) | request.describe()
     )
 
 
 def _integrate(
-    residual: Residual, stations: Stations, form: str, method: Method, settings: Settings
+    residuals: list[Residual], stations: Stations, form: str, method: Method, settings: Settings
 ) -> tuple[FloatArray, dict[str, FloatArray]]:
     """Newton's integral of the residual masses, and in a four-part form its parts."""
     points = stations.points
@@ -139,8 +177,11 @@ def _integrate(
     else:
         added = own_cell_fields(stations, points, settings)
     if form == "layer":
-        return method(residual.layers(), points, settings) + added, {}
-    parts = four_parts(residual, stations, form, method, settings)
+        layers = [layer for level in residuals for layer in level.layers()]
+        if any(layer.traits for layer in layers):
+            require_plain(layers, f"the method {method_name(method)}", accepted_by(method))
+        return method(layers, points, settings) + added, {}
+    parts = four_parts(residuals[0], stations, form, method, settings)
     parts["terrain"] += added
     total = parts["bouguer"] + parts["terrain"] - parts["mean_bouguer"] - parts["mean_terrain"]
     return total, parts

@@ -8,6 +8,7 @@ import numpy as np
 from topograv import __version__
 from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS
+from topograv.core.earth import Earth
 from topograv.core.errors import InputError
 from topograv.core.fields import MGAL
 from topograv.core.normal import level_ellipsoid, normal_gravity_at, relative_normal_gradient
@@ -15,7 +16,7 @@ from topograv.core.points import Points
 from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.io.harmonics.models import load_model
 from topograv.io.table import Table
-from topograv.reductions.columns import Dems, masses_of
+from topograv.masses.nested import Dems, as_nest
 from topograv.reductions.global_model import GRAVITY_FORMS, Datum, GlobalModel
 from topograv.reductions.rtm.api import rtm
 from topograv.reductions.rtm.surfaces import Surfaces
@@ -38,6 +39,7 @@ _QUANTITIES = {
     "vertical_gradient": ("E", "decrease of gravity with height", "v_uu"),
 }
 _AT_FIXED_TELLUROID = ("gravity", "gravity_anomaly")
+_SHAPE = ("geometry", "ground", "density_gradient")
 _USUAL = ("height_anomaly", "gravity")
 
 
@@ -128,20 +130,36 @@ def refine(
 ) -> Labelled:
     """A global model plus the residual terrain (Kadlec 2011, eqs. 4.2, 4.7 and 4.12).
 
-    The mean surface should end at the model's degree. Heights are above sea level, like the
-    DEM's. ``model`` and the named options are those of :func:`model_field`; the rest are those
-    of :func:`rtm`.
+    Args:
+        model: ``egm96``, ``egm2008``, an ICGEM file, or a pyshtools ``SHGravCoeffs``.
+        dem: Heights in metres, or a list of DEMs to nest.
+        reference: The mean surface in metres. It should end at the model's degree.
+        points: With geodetic latitudes, and heights in metres above sea level like the DEM's.
+        radius: The residual terrain counts within this many kilometres.
+        fields: As for :func:`model_field`.
+        max_degree: The highest degree to use, from 2. The default is the model's.
+        gravity_form: ``gradient``, ``ellipsoidal`` or ``spherical``; see :func:`model_field`.
+        ellipsoid: ``GRS80`` or ``WGS84``: the normal field and, with ``geometry="ellipsoidal"``,
+            the figure of the terrain.
+        zero_degree: The height anomaly's constant term in metres; see :func:`model_field`.
+        w0: The geoid's potential: ``ellipsoid``, ``conventional`` or m²/s².
+        tide_system: ``tide-free``, ``zero-tide`` or ``mean-tide``. The default is the model's.
+        options: The other keywords of :func:`rtm`.
 
     Returns:
         The points with each field, and its two terms under the endings ``_model`` and ``_rtm``.
-        The other columns are those of :func:`rtm`.
+        The other columns are those of :func:`rtm`. ``attrs["datum"]`` states the datum.
+
+    Raises:
+        InputError: As :func:`model_field` and :func:`rtm` do.
     """
     names = _names(fields)
-    masses = options.get("density"), options.get("land")
-    constants = options.get("constants", DEFAULT_CONSTANTS)
-    at, label = as_places(
-        points, lambda *place: masses_of(dem, *masses, False, constants).ground(*place)
-    )
+    Datum.chosen(ellipsoid, w0, zero_degree, "ellipsoid")
+    shape = {key: options.pop(key) for key in _SHAPE if key in options}
+    earth = Earth(**shape, ellipsoid=ellipsoid if shape.get("geometry") == "ellipsoidal" else None)
+    rock, mask = options.pop("density", None), options.pop("land", None)
+    dem = as_nest(dem, rock, mask, False, options.get("constants", DEFAULT_CONSTANTS), earth)
+    at, label = as_places(points, dem.ground)
     needed = {"height_anomaly": None} | {_QUANTITIES[name][2]: None for name in names}
     terrain: Any = rtm(dem, reference, _table(at), radius=radius, fields=needed, **options)
     found = terrain.columns

@@ -5,13 +5,14 @@ Newton's integral removes the true field inside that Earth. The correction is th
 first. It solves ΔV = −4πGρ below the mean surface, and vanishes there together with its gradient.
 """
 
-import itertools
-
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.fields import FIELDS, V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
 from topograv.core.points import Points
+from topograv.core.volumes import polynomial_at
+from topograv.masses.terrain import SIDES
 from topograv.reductions.rtm.residual import Residual
 
 BELOW_MEAN = ("harmonic", "harmonic-shell", "harmonic-slope", "harmonic-gravity", "newton")
@@ -26,24 +27,43 @@ def harmonic_correction(residual: Residual, points: Points, below_mean: str) -> 
     total = np.zeros((len(points), len(FIELDS)))
     if below_mean == "newton":
         return total
-    constants = residual.topography.constants
-    for east, north in itertools.product((False, True), repeat=2):
+    constants, gradient = residual.topography.constants, residual.topography.earth.density_gradient
+    for east, north in SIDES:
         cell = residual.grid.locate(points.lon, points.lat, east=east, north=north)
-        mean, slope = residual.mean[cell], np.zeros((2, len(points)))
+        mean, slope = residual.mean_at(points, east, north), np.zeros((2, len(points)))
+        known, mean = ~np.isnan(mean), np.nan_to_num(mean)
         if below_mean == "harmonic-slope":
-            mean, slope = _tangent_plane(residual, points, *cell)
+            plane, slope = _tangent_plane(residual, points, *cell)
+            mean = plane if residual.topography.relief is None else mean
         water = np.where(mean < 0, residual.water[cell], 0)
-        rock = residual.topography.density[cell] - water
-        for level, tilt, jump in ((mean, slope, rock), (0.0, 0 * slope, water)):
+        rock = [residual.topography.density[cell] - water, *gradient]
+        for level, tilt, jump in ((mean, slope, rock), (0.0, 0 * slope, [water])):
             depth = level - points.height
             if below_mean == "harmonic-shell":
                 fields = _under_sphere(depth, constants.radius + points.height)
             else:
                 fields = _under_plane(depth, tilt)
-            total += fields * (jump * ((depth > 0) & (cell[0] >= 0)) / 4)[:, None]
+            share = ((depth > 0) & known)[:, None] / len(SIDES)
+            total += share * fields * _felt_density(jump, points.height, depth)
     if below_mean == "harmonic-gravity":
         total[:, np.arange(len(FIELDS)) != V_U] = 0
     return 4 * np.pi * constants.G * total
+
+
+def _felt_density(density: list, height: FloatArray, depth: FloatArray) -> FloatArray:
+    """For each field, the even density that does what a polynomial in height does above a point.
+
+    The tensor feels the density at the point, the vector its mean up to the surface, and the
+    potential a mean that is weighted by the distance from the point.
+    """
+    nodes, weights = leggauss(len(density) // 2 + 1)
+    share = (1 + nodes[:, None]) / 2
+    along = polynomial_at(density, height + depth * share) * weights[:, None] / 2
+    felt = np.empty((height.size, len(FIELDS)))
+    felt[:] = np.reshape(polynomial_at(density, height), (-1, 1))
+    felt[:, V_N : V_U + 1] = along.sum(axis=0)[:, None]
+    felt[:, V] = (2 * share * along).sum(axis=0)
+    return felt
 
 
 def _under_plane(depth: FloatArray, slope: FloatArray) -> FloatArray:

@@ -21,6 +21,7 @@ from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
 from topograv.core.raster import Raster
 from topograv.masses.stations import Stations
+from topograv.masses.terrain import Topography, blocks
 from topograv.reductions.rtm.residual import Residual
 
 PARTS = {
@@ -51,7 +52,7 @@ def four_parts(
         if form == "planar":
             terrain = _planar_terrain(residual, surface, points, level, method, settings)
         else:
-            terrain = method(residual.between(0.0, surface), points, settings)
+            terrain = method(residual.topography.between(0.0, surface), points, settings)
             terrain -= _bouguer_body(residual, points, level, "spherical", settings)
         found[f"{prefix}terrain"] = terrain
     return found
@@ -89,10 +90,18 @@ def _planar_terrain(
     for index in range(len(points)):
         rows, columns = _within(residual.grid, points.lon[index], points.lat[index], settings.cap)
         if rows.stop > rows.start and columns.stop > columns.start:
-            layers = residual.between(level[index], surface, rows, columns)
+            layers = _window(residual, rows, columns).between(level[index], surface[rows, columns])
             fields[index] = prisms(layers, points[index : index + 1], quiet)[0]
         settings.advance(1)
     return fields
+
+
+def _window(residual: Residual, rows: slice, columns: slice) -> Topography:
+    """Some rows and columns of the masses."""
+    masses, cells = residual.topography, (rows, columns)
+    dem = Raster(masses.grid, masses.bedrock, masses.covered).window(*cells)
+    wet = residual.water[cells] > 0
+    return blocks(dem, masses.density[cells], wet, masses.constants, masses.earth)
 
 
 def _within(grid: Grid, lon: float, lat: float, cap: float) -> tuple[slice, slice]:

@@ -2,82 +2,77 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from topograv.core.arrays import FloatArray
-from topograv.core.constants import Constants
 from topograv.core.errors import InputError
-from topograv.core.grid import Grid
-from topograv.core.layers import Layer, VolumeLayer
+from topograv.core.grid import Grid, describe_extent
+from topograv.core.layers import VolumeLayer
+from topograv.core.patches import Patches
+from topograv.core.points import Points
 from topograv.core.raster import Raster
-from topograv.masses.columns import CellValues, Topography, on_cells
-from topograv.reductions.columns import Dems, masses_of
+from topograv.masses.columns import Topography
 from topograv.reductions.rtm.surfaces import nest_interpolated
 
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """The topography of a DEM, less that of the mean surface on the same cells.
+    """The topography of one DEM of a nest, less that of the mean surface on the same cells.
 
     Attributes:
         mean: The mean surface's height. Where it is not given it is the DEM's.
-        water: The density of what fills each cell from the rock up to sea level.
     """
 
     topography: Topography
     mean: FloatArray
-    water: FloatArray
 
     @classmethod
     def of(
-        cls,
-        dem: Dems,
-        reference: Sequence[Raster],
-        interpolation: str,
-        density: "CellValues | None",
-        land: "CellValues | None",
-        constants: Constants,
-    ) -> Self:
-        """From the arguments of :func:`rtm`."""
-        masses = masses_of(dem, density, land, False, constants)
-        grid = masses.grid
-        mean = nest_interpolated(reference, grid, interpolation)
-        if np.isnan(mean).all():
-            extents = ("/".join(f"{x:g}" for x in g.bounds) for g in (reference[-1].grid, grid))
+        cls, parts: Sequence[Topography], reference: Sequence[Raster], interpolation: str
+    ) -> list[Self]:
+        """One for each of a nest's parts."""
+        means = [nest_interpolated(reference, part.grid, interpolation) for part in parts]
+        if all(np.isnan(mean).all() for mean in means):
+            extents = (describe_extent(levels[-1].grid) for levels in (reference, parts))
             raise InputError("the mean surface, {}, misses the DEM, {}".format(*extents))
-        wet = True if land is None else on_cells(land, grid, "the land mask") == 0
-        water = np.broadcast_to(np.multiply(wet, constants.water_density), grid.shape)
-        return cls(masses, np.where(np.isnan(mean), masses.bedrock, mean), water)
+        return [
+            cls(part, np.where(np.isnan(mean), part.bedrock, mean))
+            for part, mean in zip(parts, means, strict=True)
+        ]
 
     @property
     def grid(self) -> Grid:
         """The DEM's cells."""
         return self.topography.grid
 
-    def layers(self) -> list[Layer]:
+    @property
+    def water(self) -> FloatArray:
+        """The density of what fills each cell from the rock up to sea level."""
+        density = np.multiply(self.topography.wet, self.topography.constants.water_density)
+        return np.broadcast_to(density, self.grid.shape)
+
+    def layers(self) -> list[VolumeLayer]:
         """The residual masses: positive above the mean surface, negative below it."""
-        return self.between(self.mean, self.topography.bedrock)
+        masses = self.topography
+        if masses.relief is None:
+            return masses.between(self.mean, masses.bedrock, "residual terrain")
+        return masses.between(self._shaped, masses.relief.ground, "residual terrain")
 
-    def between(
-        self,
-        start: ArrayLike,
-        end: FloatArray,
-        rows: slice = slice(None),
-        columns: slice = slice(None),
-    ) -> list[Layer]:
-        """What is added when the rock's top goes from one surface to another, in some cells.
+    def mean_at(self, points: Points, east: bool, north: bool) -> FloatArray:
+        """The mean surface's height on one side of each point; NaN where this DEM has no data."""
+        masses, cell = (
+            self.topography,
+            self.grid.locate(points.lon, points.lat, east=east, north=north),
+        )
+        height = self.mean[cell]
+        if masses.relief is not None:
+            height = self._shaped.at(points.lon, points.lat, east=east, north=north)
+        known = (cell[0] >= 0) & (masses.covered is None or masses.covered[cell])
+        return np.where(known, height, np.nan)
 
-        Above sea level rock takes the place of air, and below it that of water.
-        """
-        grid, cells = self.grid.window(rows, columns), (rows, columns)
-        start, end = np.broadcast_to(start, end.shape)[cells], end[cells]
-        rock = self.topography.density[cells]
-        above = np.maximum(start, 0), np.maximum(end, 0)
-        layers: list[Layer] = [VolumeLayer.between(grid, *above, rock, "residual terrain")]
-        if min(start.min(), end.min()) < 0:
-            below, contrast = (np.minimum(start, 0), np.minimum(end, 0)), rock - self.water[cells]
-            layers.append(VolumeLayer.between(grid, *below, contrast, "residual sea floor"))
-        return layers
+    @cached_property
+    def _shaped(self) -> Patches:
+        return self.topography.shaped(self.mean)

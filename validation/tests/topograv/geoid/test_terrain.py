@@ -4,12 +4,12 @@ import pytest
 from topograv import Grid, Raster
 from topograv.core.method import Settings
 from topograv.geoid.gravity_data.terrain import Terrain
-from topograv.masses import topography
+from topograv.masses.nested import as_nest
 
 
 def ground(grid, lon):
-    masses = topography(Raster(grid, np.tile([100.0, 200, 300, 500], (2, 1))))
-    return Terrain(masses, masses.layers, Settings()).ground(np.array(lon), np.zeros(len(lon)))
+    masses = as_nest(Raster(grid, np.tile([100.0, 200, 300, 500], (2, 1))))
+    return Terrain(masses, [], Settings()).ground(np.array(lon), np.zeros(len(lon)))
 
 
 def test_the_ground_is_interpolated_across_a_global_dems_seam():

@@ -169,6 +169,7 @@ class TestCommands:
 
     def test_terrain_correction(self, topograv_cli):
         line = "terrain-correction --dem dem.nc --points points.csv --cap 1 --geometry planar"
-        assert topograv_cli(f"{line} --out out.csv") == (0, "", "")
-        expected = terrain_correction(DEM, POINTS, cap=1, geometry="planar")
+        assert topograv_cli(f"{line} --level ground --ground-tolerance 3000 --out out.csv")[0] == 0
+        options = {"geometry": "planar", "level": "ground", "ground_tolerance": 3000}
+        expected = terrain_correction(DEM, POINTS, cap=1, **options)
         np.testing.assert_allclose(pd.read_csv("out.csv")[expected.columns], expected, atol=1e-3)
