@@ -3,13 +3,23 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator, model_validator
 
-from topograv.cli.files import FileOption
+from topograv.cli.files import FileOption, PointsFile
 
 F = TypeVar("F", bound=FileOption)
+
+
+class ResultsFile(PointsFile):
+    """A table with lon, lat and a column for each field."""
+
+    further: ClassVar = {
+        key: text
+        for key, text in PointsFile.further.items()
+        if key[3:] in ("columns", "crs", "encoding")
+    }
 
 
 class UserFile(BaseModel):

@@ -1,12 +1,13 @@
 """How a case file names a piece of real terrain, and the points to look at it from."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from gravcheck.catalogue.case import Section
-from gravcheck.jobs.field.task import Task, Terrain, Values
+from gravcheck.catalogue.terrain import Terrain
+from gravcheck.scoring.quantities import Values
 from gravcheck.truth import models, newton
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Body
 from gravcheck.user_files import UserFile
@@ -16,6 +17,9 @@ from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.points import Points
 from topograv.core.raster import Raster, as_raster
+
+if TYPE_CHECKING:
+    from gravcheck.jobs.field.task import Task
 
 
 def _ordered(window: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
@@ -204,7 +208,7 @@ def true_bodies(terrain: Terrain, constants: Constants) -> list[Body]:
     )
 
 
-def brute_force(bodies: list[Body], task: Task) -> Values:
+def brute_force(bodies: list[Body], task: "Task") -> Values:
     """The true fields of some bodies at a task's points, with its cap and constants."""
     points, constants = task.points, task.constants
     place = points.lon, points.lat, points.height

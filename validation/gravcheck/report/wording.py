@@ -90,8 +90,8 @@ def in_words(text: str) -> str:
         if not options:
             return _NAMES.get(name, name)
         pairs = (option.split("=", 1) for option in options.split(","))
-        listed = ", ".join(f"{key.replace('_', ' ')}: {_whole(value)}" for key, value in pairs)
-        return f"{_whole(name)} ({listed})"
+        listed = ", ".join(f"{key.replace('_', ' ')}: {whole_name(value)}" for key, value in pairs)
+        return f"{whole_name(name)} ({listed})"
 
     parts = text.split("`")
     parts[::2] = [_TOKEN.sub(spelled, part) for part in parts[::2]]
@@ -133,5 +133,6 @@ def for_readers(exhibit: Table | Plot | Maps) -> Table | Plot | Maps:
     return exhibit.model_copy(update=changes | {"caption": caption})
 
 
-def _whole(name: str) -> str:
+def whole_name(name: str) -> str:
+    """A name in words, even if it is an ordinary word too."""
     return _LABELS.get(name) or in_words(name)

@@ -1,0 +1,118 @@
+"""What the finest DEM still leaves out, extrapolated from coarser ones.
+
+Let d₁, d₂ and d₃ be the changes at the points as the cells are made 2, 4 and 8 times as wide. On
+real terrain each is about Q times the one before. If that goes on below the cell size, the changes
+that finer DEMs would bring sum to mean(d₁)/(Q − 1) where they have one sign, and to
+std(d₁)/√(Q² − 1) where they are random.
+
+That total is shared among the points by what marks a bad place: rough ground, a misfit between
+station and cell, and large changes at the coarser steps. The weight of each mark, and the factor
+that takes in 95 % of the points, are learnt one step up, where the outcome d₁ is known.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gravcheck.studies.dems import coarsened, relief
+from gravcheck.studies.setup import Setup
+from gravcheck.studies.variation import Bench, rms
+from topograv.core.arrays import FloatArray
+
+COVERAGE = 0.95
+"""The share of the errors that an interval claims to hold."""
+
+FEW = 30
+"""Fewer points than this do not show Q reliably."""
+
+_SLOWEST, _FIRST_ORDER, _FASTEST = 1.1, 1.5, 4.0  # values of Q
+_EVEN = 0.05  # the share of the variance that every point has, whatever its marks
+
+
+class Unresolved(NamedTuple):
+    """For one field.
+
+    Attributes:
+        standard: Each point's RMS error; NaN if the coarser DEMs show no convergence.
+        factor: What makes that the half-width of the interval.
+        ratio: Q.
+    """
+
+    standard: FloatArray
+    factor: float
+    ratio: float
+
+
+class Ladder:
+    """A job on its own DEMs and on coarser ones, each made only once."""
+
+    def __init__(self, finest: Setup) -> None:
+        self._steps = {1: finest}
+
+    def __getitem__(self, factor: int) -> Setup:
+        if factor not in self._steps:
+            finest = self._steps[1]
+            dems = tuple(coarsened(dem, factor) for dem in finest.dems)
+            self._steps[factor] = finest.but(dems=dems)
+        return self._steps[factor]
+
+
+def unresolved(bench: Bench, ladder: Ladder) -> dict[str, Unresolved]:
+    """For each of a job's fields.
+
+    Raises:
+        InputError: A DEM has too few cells to be coarsened.
+    """
+    setups = [ladder[factor] for factor in (1, 2, 4, 8)]
+    marks = []
+    for setup in setups[:2]:
+        height, roughness = relief(setup.dems, setup.points)
+        marks.append(np.nan_to_num([roughness, setup.points.height - height]))
+    return {
+        name: extrapolated(np.diff([bench.run(s)[name] for s in setups], axis=0), *marks)
+        for name in setups[0].fields
+    }
+
+
+def extrapolated(steps: FloatArray, marks: FloatArray, coarser_marks: FloatArray) -> Unresolved:
+    """From d₁, d₂ and d₃, and from rows of marks on the finest DEM and on the next."""
+    from scipy.stats import t
+
+    known = np.isfinite(steps).all(axis=0)
+    first, count = steps[0, known], int(known.sum())
+    if not count or not steps[:, known].any(axis=1).all():
+        return Unresolved(np.where(known, 0.0, np.nan), 1.0, _FASTEST)
+    sizes = [rms(step) for step in steps[:, known]]
+    ratio = min(math.sqrt(sizes[1] / sizes[0] * math.sqrt(sizes[2] / sizes[0])), _FASTEST)
+    ratio = max(ratio, _FIRST_ORDER) if count < FEW else ratio
+    standard = np.full(known.size, np.nan)
+    if ratio < _SLOWEST:
+        return Unresolved(standard, 1.0, ratio)
+    total = math.hypot(first.mean() / (ratio - 1), first.std() / math.sqrt(ratio**2 - 1))
+    above, here = (
+        _variances(own[:, known], steps[start : start + 2, known])
+        for own, start in ((coarser_marks, 1), (marks, 0))
+    )
+    scaled = first / sizes[0]
+    weights = _likeliest(above, scaled**2)
+    spread = np.quantile(np.abs(scaled) / np.sqrt(weights @ above), COVERAGE)
+    standard[known] = total * np.sqrt(weights @ here)
+    return Unresolved(standard, max(spread, t.ppf((1 + COVERAGE) / 2, count)), ratio)
+
+
+def _variances(marks: FloatArray, steps: FloatArray) -> FloatArray:
+    """Rows that each have a mean of 1: an even one, one for each mark, and one for the steps."""
+    squares = np.vstack([np.ones(steps.shape[1]), marks, steps]) ** 2
+    means = squares.mean(axis=1, keepdims=True)
+    rows = np.divide(squares, means, out=np.ones_like(squares), where=means > 0)
+    return _EVEN + (1 - _EVEN) * np.vstack([rows[:-2], rows[-2:].mean(axis=0)])
+
+
+def _likeliest(variances: FloatArray, squares: FloatArray) -> FloatArray:
+    """The mixture of some rows under which Gaussian errors with these squares are likeliest."""
+    weights = np.full(len(variances), 1 / len(variances))
+    for _ in range(100 if squares.size >= FEW else 0):
+        mixed = weights @ variances
+        weights *= np.sqrt(variances @ (squares / mixed**2) / (variances @ (1 / mixed)))
+    return weights / weights.sum()
