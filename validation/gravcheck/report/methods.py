@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gravcheck.report.bibliography import Reference, dataset, software
 from gravcheck.report.numbers import counted, listed, number
-from gravcheck.report.overview import checks_within, largest_errors, truth_kind
+from gravcheck.report.overview import checks_within, largest_errors, own_terms, truth_kind
 from gravcheck.results.records import CaseResult, Results
 from topograv import io
 
@@ -56,7 +56,7 @@ def paragraph(results: Results, known: Mapping[str, Reference]) -> str:
     keys = {key for case in ran for key in cited_by(case)} & known.keys()
     if works := sorted(known[key].short for key in keys):
         sentences.append(f"The cases draw on {listed(works)}.")
-    sentences.append(f"{checks_within(checks)}.")
+    sentences.append(f"{checks_within(checks)}. {own_terms(ran)}".strip())
     return " ".join([*sentences, *_largest_errors(ran)])
 
 

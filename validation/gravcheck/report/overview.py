@@ -1,12 +1,13 @@
 """What a run comes to, in figures and words that are all computed from its results."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from gravcheck.catalogue.finding import CASES
 from gravcheck.formats import read_text
-from gravcheck.report.numbers import counted
+from gravcheck.report.numbers import counted, listed
 from gravcheck.results.baseline import Comparison
 from gravcheck.results.records import STATUSES, CaseResult, Family, Results
 from gravcheck.scoring.outcome import Check, Plot, Series, Table
@@ -86,11 +87,27 @@ def verdict_text(results: Results) -> str:
     if counts["known-discrepancy"]:
         printed = counted(counts["known-discrepancy"], "case")
         text += f" In {printed} a printed value is held to be wrong, and the evidence is given."
-    if missing := sum(bool(case.misses) for case in results.cases):
+    if missing := sum(map(is_unreproduced, results.cases)):
         text += f" In {counted(missing, 'case')} an expected figure was not reproduced."
     if counts["skipped"]:
         text += f" {counted(counts['skipped'], 'case')} could not be judged here."
-    return text
+    return f"{text} {own_terms(results.cases)}".strip()
+
+
+def is_unreproduced(case: CaseResult) -> bool:
+    """Whether a case shows a figure that it does not reach, and that no check holds it to."""
+    return case.status == "not-reproduced" or bool(case.misses)
+
+
+def own_terms(cases: Sequence[CaseResult]) -> str:
+    """The tolerances and the constants that the user set in place of the cases' own."""
+    sentences = []
+    for what in ("tolerances", "constants"):
+        pairs = dict.fromkeys(pair for case in cases for pair in getattr(case, what).items())
+        if pairs:
+            values = listed([f"{name} = {value:.12g}" for name, value in pairs])
+            sentences.append(f"Set by the user in place of the catalogue's {what}: {values}.")
+    return " ".join(sentences)
 
 
 def compared(results: Results, comparison: Comparison | None) -> Comparison | None:
@@ -145,6 +162,28 @@ def largest_errors(cases: Sequence[CaseResult]) -> Table:
         * bool(own),
         digits=2,
         columns=["Accuracy", "Field", "Unit", "Allowed", "Largest error", "Found in", "Cases"],
+        rows=rows,
+    )
+
+
+def errors_by_job(cases: Sequence[CaseResult]) -> Table:
+    """The largest error in each job and unit, over the checks of an answer's fields."""
+    groups: dict[tuple[str, str], list[tuple[Check, str]]] = {}
+    for case in (case for case in cases if case.exportable):
+        for check in (check for check in case.checks if check.field):
+            groups.setdefault((case.job or "field", check.unit), []).append((check, case.id))
+    rows = []
+    for (job, unit), found in sorted(groups.items()):
+        worst, place = max(found, key=lambda pair: (math.isnan(pair[0].error), pair[0].error))
+        count = len({case_id for _, case_id in found})
+        rows.append([job, worst.field, unit, worst.error, worst.tolerance, place, count])
+    return Table(
+        name="errors-by-job",
+        title="The largest error reached in each job",
+        caption=f"Among the fields of one unit, in the cases that any program can be given. "
+        f"{own_terms(cases)}".strip(),
+        digits=2,
+        columns=["Job", "Field", "Unit", "Largest error", "Allowed there", "Found in", "Cases"],
         rows=rows,
     )
 

@@ -57,6 +57,7 @@ _LABELS = {
     "prism": "tilted prisms",
     "radial": "Gauss lines",
     "site": "SITE",
+    "rtm": "RTM",
     "cell": "cell set to the station",
     "keep": "station and cell kept",
     "move": "station moved to the cell",

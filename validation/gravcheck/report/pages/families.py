@@ -16,12 +16,12 @@ def pages(report: Report) -> list[Page]:
     """``cases.html``, ``families/*.html`` and ``pages/**.html``."""
     results, families = report.results, report.families
     about = {name: results.families.get(name, Family(title=name)) for name in families}
-    reached = overview.largest_errors(results.cases)
+    reached = overview.errors_by_job(results.cases), overview.largest_errors(results.cases)
     values = {
         "families": families,
         "about": about,
         "summary": report.add(overview.family_table(families)),
-        "reached": [report.add(reached)] if reached.rows else [],
+        "reached": [report.add(table) for table in reached if table.rows],
         "margins": report.add(overview.margin_plot(families, about)),
         "truths": Counter(overview.truth_kind(case) for case in results.cases),
         "comparison": overview.compared(results, report.comparison),
@@ -39,6 +39,7 @@ def pages(report: Report) -> list[Page]:
             "family": about[case.family],
             "shown": report.exhibits[case.id],
             "checks": report.folder.add(home, checks, case) if case.checks else None,
+            "terms": overview.own_terms([case]),
             "cited": methods.cited_by(case),
             "before": before,
             "after": after,

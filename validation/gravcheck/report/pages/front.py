@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import numpy as np
+
 from gravcheck.report import overview
 from gravcheck.report.folder import Shown
 from gravcheck.report.numbers import counted, number
@@ -25,13 +27,15 @@ def pages(report: Report) -> list[Page]:
         return next(filter(None, found), [])
 
     budget, reached = named(BUDGET), overview.largest_errors(results.cases)
+    by_job = overview.errors_by_job(results.cases)
+    shown = by_job if by_job.rows else reached
     values = {
         "verdict": overview.verdict_text(results),
         "counts": Counter(case.status for case in results.cases),
         "baseline": _against_the_baseline(report),
         "limits": _limits(reached, budget),
         "budget": [item for item in budget if item.exhibit.type == "plot"] or budget,
-        "reached": [report.add(reached)] if reached.rows and not budget else [],
+        "reached": [report.add(shown)] if shown.rows and not budget else [],
         "methods": named(METHODS),
     }
     title = f"Gravitational effects of topographic masses: {results.solver} against known answers"
@@ -49,10 +53,10 @@ def _limits(reached: Table, budget: list[Shown]) -> str:
     """The error of the integration beside what the DEM and the model cost."""
     errors = [row[4] for row in reached.rows if row[2] == "mGal"]
     text = "The checks measure how well given masses are integrated"
-    text += f": here to {number(max(errors), 1)} mGal or better. " if errors else ". "
+    text += f", here to {number(np.max(errors), 1)} mGal at worst. " if errors else ". "
     tables = [item.exhibit for item in budget if isinstance(item.exhibit, Table)]
     sizes = [
         cell for table in tables for row in table.rows for cell in row if isinstance(cell, float)
     ]
-    cost = f"up to {number(max(sizes), 2)} mGal below" if sizes else "and this run does not show it"
-    return f"{text}The DEM and the model of a real result usually cost far more, {cost}."
+    cost = f"below, up to {number(max(sizes), 2)} mGal" if sizes else "this run does not show them"
+    return f"{text}The DEM and the model of a real result usually bring far larger errors: {cost}."

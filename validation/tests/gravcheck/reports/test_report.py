@@ -158,6 +158,20 @@ def test_in_a_browser_nothing_is_broken_and_nothing_overflows(report, browse):
     assert heights["index.html"] < 2 * 900
 
 
+def test_a_users_own_terms_stand_beside_the_error_reached(tmp_path):
+    check = Check(name="v_u", error=0.042, tolerance=0.1, unit="mGal", field="v_u")
+    terms = {"tolerances": {"vector": 0.1}, "constants": {"G": 6.673e-11}}
+    cases = [
+        CaseResult(id="a/b", status="pass", checks=[check], exportable=True, job="rtm", **terms),
+        CaseResult(id="a/c", status="not-reproduced", message="The DEM is lost."),
+    ]
+    write_report(Results(solver="mine", cases=cases), tmp_path)
+    for name in ("index.html", "pages/a/b.html"):
+        page = (tmp_path / name).read_text()
+        assert all(text in page for text in ("vector = 0.1", "G = 6.673e-11", "0.042"))
+    assert "The DEM is lost." in (tmp_path / "literature.html").read_text()
+
+
 def test_a_case_that_lacks_an_extra_has_not_regressed(tmp_path):
     fine = {"status": "pass", "checks": [Check.against("v", 1, 1, 1)]}
     old = Results(cases=[CaseResult(id="a/peer", **fine), CaseResult(id="a/own", **fine)])
