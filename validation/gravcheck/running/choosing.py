@@ -1,5 +1,6 @@
 """Which cases a program is given: those of its jobs, and within its limits."""
 
+import importlib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -131,10 +132,17 @@ def tasks(entries: Iterable[Entry], terms: Terms = NO_TERMS) -> Iterator[JobTask
                 yield task
 
 
-def require_known(entries: Sequence[Entry], terms: Terms) -> None:
-    """Refuse a field or a tolerance that the jobs of some cases do not know."""
-    cases = [case for case in (entry.load() for entry in entries) if isinstance(case, JobCase)]
-    units = {name: unit for case in cases for name, unit in case.task_type.units.items()}
+def require_known(entries: Sequence[Entry] | None, terms: Terms) -> None:
+    """Refuse a field or a tolerance that the jobs of some cases, or any job, do not know."""
+    if not (terms.fields or terms.tolerances):
+        return
+    if entries is None:
+        for job in JOBS:
+            importlib.import_module(f"gravcheck.jobs.{job}.task")
+        kinds = set(JobTask.__subclasses__())
+    else:
+        kinds = {case.task_type for case in map(Entry.load, entries) if isinstance(case, JobCase)}
+    units = dict(sorted(item for kind in kinds for item in kind.units.items()))
     for name in terms.fields:
         require_choice(name, units, "field")
     if unused := Allowance(terms.tolerances).unused(units):

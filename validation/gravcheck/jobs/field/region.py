@@ -165,7 +165,8 @@ class Region(Problem):
         corners = np.meshgrid([west + 1e-6, east - 1e-6], [south + 1e-6, north - 1e-6])
         if (grid.locate(*corners)[0] < 0).any():
             raise Skipped(
-                f"the DEM does not cover {west:g} to {east:g}°E, {south:g} to {north:g}°N"
+                f"the DEM does not cover {west:g} to {east:g}°E, {south:g} to {north:g}°N; for "
+                "another region, use gravcheck study, or name the DEM's file in a case of your own"
             )
         rows, columns = map(np.flatnonzero, within(grid, self.ground.window))
         return dem.window(slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1))
