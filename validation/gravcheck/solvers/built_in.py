@@ -6,6 +6,10 @@ BUILT_IN = {
     "harmonica-best": "gravcheck.solvers.harmonica_tesseroids:BestTesseroids",
     "harmonica-prisms": "gravcheck.solvers.harmonica_prisms:Prisms",
     "harmonica-prisms-best": "gravcheck.solvers.harmonica_prisms:BestPrisms",
+    "harmonica-sources": "gravcheck.solvers.harmonica_sources:Sources",
     "pyshtools": "gravcheck.solvers.shtools:Harmonics",
     "pyshtools-best": "gravcheck.solvers.shtools:BestHarmonics",
+    "pyharm": "gravcheck.solvers.charm:Pyharm",
+    "geographiclib": "gravcheck.solvers.geographiclib:GeographicLib",
+    "gmt": "gravcheck.solvers.gmt:Gmt",
 }

@@ -69,6 +69,11 @@ def normal_gravity(lat: ArrayLike, height: ArrayLike) -> Array:
     return level * (1 - 2 * (1.00344978600 + FLATTENING * (1 - 2 * sin2)) * ratio + 3 * ratio**2)
 
 
+def mean_tide(lat: Array) -> Array:
+    """The mean-tide geoid minus the zero-tide one, in metres."""
+    return 0.099 - 0.296 * np.sin(np.radians(lat)) ** 2
+
+
 @dataclass(frozen=True, kw_only=True)
 class SyntheticEarth:
     """The masses that a seed gives.

@@ -4,19 +4,24 @@ from typing import Literal
 
 import numpy as np
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Context, Staged
 from gravcheck.catalogue.globes import GLOBE, Relative, Relief, places_in
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.jobs.coefficients.task import GM
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
+from gravcheck.truth.bodies import Array
 from topograv import Points, spectral
-from topograv.core.fields import V_U, V_UU, V
+from topograv.core.fields import FIELDS
 from topograv.core.layers import Layer
 from topograv.masses import topography
 
-_GM = 3.986004415e14
+_RADIAL = ("v", "v_u", "v_uu")
 _BITS = 256  # of pyharm's truncation coefficients
 
 
-class HarmonicPeer(Case):
+Pairs = dict[str, tuple[Array, Array]]
+
+
+class HarmonicPeer(Staged[Pairs]):
     """pyshtools gives coefficients; pyharm gives the field of the masses outside each cap.
 
     Attributes:
@@ -32,27 +37,52 @@ class HarmonicPeer(Case):
     height: float = 0.0
     tolerance: Relative
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Pairs:
         dem = spectral.band_limited_dem(self.relief.coefficients(), self.degree, powers=self.powers)
         layers: list[Layer] = list(topography(dem, land=True, constants=self.physics).layers)
-        if self.peer == "pyshtools":
-            return self._against_from_shape(layers)
-        context.require_extra("pyharm", "peers")
-        return self._against_pyharm(layers)
-
-    def _shape(self) -> np.ndarray:
         shape = self.relief.coefficients()
         shape[0, 0, 0] += self.physics.radius
-        return shape
+        if self.peer == "pyshtools":
+            return self._with_from_shape(layers, shape)
+        context.require_extra("pyharm", "peers")
+        return self._with_pyharm(layers, shape)
 
-    def _against_from_shape(self, layers: list[Layer]) -> Outcome:
+    def check(self, found: Pairs) -> list[Check]:
+        limit = self.tolerance.relative
+        if self.peer == "pyharm":
+            return [Check.against(name, *pair, limit) for name, pair in found.items()]
+        return [
+            Check(name=name, error=error.max() / signal.max(), tolerance=limit, margin=limit / 2)
+            for name, (signal, error) in found.items()
+        ]
+
+    def show(self, found: Pairs) -> list[Plot | Table]:
+        if self.peer == "pyharm":
+            errors = np.reshape([check.error for check in self.check(found)], (-1, 3))
+            title = "The far zone's largest difference from pyharm's, over its largest value"
+            columns, rows = ["Cap (°)", *_RADIAL], np.column_stack([self.caps, errors])
+            return [Table(name="differences", title=title, columns=columns, rows=rows)]
+        curves = zip(("pyshtools", "difference"), *found.values(), strict=True)
+        plot = Plot(
+            name="spectrum",
+            title="topograv against pyshtools' from_shape",
+            caption="Above the relief's own degree only the higher powers of height remain.",
+            x_label="Degree",
+            y_label="Degree amplitude",
+            y_log=True,
+            series=[Series(label=k, x=1 + np.arange(y.size), y=y, style="line") for k, y in curves],
+        )
+        return [plot]
+
+    def _with_from_shape(self, layers: list[Layer], shape: Array) -> Pairs:
+        """The degree amplitudes of pyshtools' coefficients, and of ours less those."""
         import pyshtools
 
         constants = self.physics
         peer = pyshtools.SHGravCoeffs.from_shape(
-            pyshtools.SHCoeffs.from_array(self._shape()),
+            pyshtools.SHCoeffs.from_array(shape),
             rho=constants.crust_density,
-            gm=_GM * pyshtools.constants.G.value / constants.G,
+            gm=GM * pyshtools.constants.G.value / constants.G,
             nmax=self.powers,
             lmax=self.degree,
             lmax_grid=max((self.powers * self.relief.degree + self.degree) // 2, self.degree) + 1,
@@ -67,65 +97,36 @@ class HarmonicPeer(Case):
             * (peer.r0 / constants.radius) ** np.arange(1, self.degree + 1)[:, None]
         )
         signal = np.linalg.norm(truth, axis=(0, 2))
-        error = np.linalg.norm(ours.to_array(_GM)[:, 1:] - truth, axis=(0, 2))
-        allowed, degrees = self.tolerance.relative, np.arange(1, self.degree + 1)
-        check = Check(
-            name="coefficients, worst degree over the strongest",
-            error=float(error.max() / signal.max()),
-            tolerance=allowed,
-            margin=allowed / 2,
-        )
-        plot = Plot(
-            name="spectrum",
-            title="topograv against pyshtools' from_shape",
-            caption="Above the relief's own degree only the higher powers of height remain.",
-            x_label="Degree",
-            y_label="Degree amplitude",
-            y_log=True,
-            series=[
-                Series(label="pyshtools", x=degrees, y=signal, style="line"),
-                Series(label="difference", x=degrees, y=error, style="line"),
-            ],
-        )
-        return Outcome(checks=[check], exhibits=[plot])
+        error = np.linalg.norm(ours.to_array(GM)[:, 1:] - truth, axis=(0, 2))
+        return {"coefficients, worst degree over the strongest": (signal, error)}
 
-    def _against_pyharm(self, layers: list[Layer]) -> Outcome:
+    def _with_pyharm(self, layers: list[Layer], relief: Array) -> Pairs:
+        """Our fields and pyharm's, over the largest of its."""
         import pyharm
 
         constants, size = self.physics, self.relief.degree + 1
         points = Points(*places_in(GLOBE, 50), self.height)
         r, by_order = constants.radius + points.height, np.triu_indices(size)
-        shape = pyharm.shc.Shc.from_arrays(size - 1, *(c.T[by_order] for c in self._shape()))
+        shape = pyharm.shc.Shc.from_arrays(size - 1, *(c.T[by_order] for c in relief))
         # pyharm's result holds at the points' radius, but is scaled to the sphere's.
         angles = np.radians(points.lat), np.radians(points.lon)
         places = pyharm.crd.PointSctr.from_arrays(*angles, np.full(r.size, constants.radius))
         zone = spectral.FarZone(
             layers, min(self.caps), degree=self.degree, quadrature="gauss", constants=constants
         )
-        checks, rows = [], []
+        found = {}
         for cap in self.caps:
-            ours = zone.fields(points, ("v", "v_u", "v_uu"), cap=cap)
+            ours = zone.fields(points, _RADIAL, cap=cap)
             derivatives = pyharm.gfm.cap_density_const(
                 *(shape, size - 1, constants.radius, constants.crust_density),
-                *(constants.G, _GM / constants.G, 1, self.powers, 0, 2, float(r[0])),
+                *(constants.G, GM / constants.G, 1, self.powers, 0, 2, float(r[0])),
                 *(float(np.radians(cap)), 0, 0, pyharm.gfm.FAR_ZONE, _BITS, self.degree),
             )
-            rows.append([cap])
-            for name, column, series in zip(
-                ("v", "v_u", "v_uu"), (V, V_U, V_UU), derivatives, strict=True
-            ):
+            for name, series in zip(_RADIAL, derivatives, strict=True):
                 truth = pyharm.shs.point(places, series, self.degree)
-                scale, allowed = np.abs(truth).max(), self.tolerance.relative
-                pair = ours[:, column] / scale, truth / scale
-                checks.append(Check.against(f"{name}, {cap:g}°", *pair, allowed))
-                rows[-1].append(checks[-1].error)
-        table = Table(
-            name="differences",
-            title="The far zone's largest difference from pyharm's, over its largest value",
-            columns=["Cap (°)", "v", "v_u", "v_uu"],
-            rows=rows,
-        )
-        return Outcome(checks=checks, exhibits=[table])
+                scale = np.abs(truth).max()
+                found[f"{name}, {cap:g}°"] = ours[:, FIELDS.index(name)] / scale, truth / scale
+        return found
 
 
 KIND = HarmonicPeer

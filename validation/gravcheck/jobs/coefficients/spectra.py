@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section
+from gravcheck.catalogue.case import Context, Section, Staged
 from gravcheck.catalogue.globes import Compensated, Earth, model_series
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth.bodies import Array
 from topograv import spectral
 
@@ -25,7 +25,7 @@ class Finding(Section):
     between: tuple[float, float]
 
 
-class Spectra(Case):
+class Spectra(Staged[Any]):
     """The mean of ratios is the geometric one."""
 
     earth: Earth
@@ -33,18 +33,7 @@ class Spectra(Case):
     models: list[Compensated] = Field(min_length=1)
     findings: list[Finding] = Field(min_length=1)
 
-    def run(self, context: Context) -> Outcome:
-        spectra = self._spectra()
-        checks, table = self._judged(spectra)
-        models = spectra[[*(entry.label for entry in self.models), "EGM96"]]
-        powers = spectra[["power 1", "power 2", "power 3"]]
-        plots = [
-            _plot("by-model", "Degree variances of the mass models and of EGM96", models),
-            _plot("by-power", "Degree variances of the topography's powers", powers),
-        ]
-        return Outcome(checks=checks, exhibits=[*plots, table])
-
-    def _spectra(self) -> Any:
+    def measure(self, context: Context) -> Any:
         constants = self.physics
         masses = self.earth.masses(constants)
         by_model = model_series(masses, self.models, self.degree)
@@ -60,23 +49,39 @@ class Spectra(Case):
         }
         return spectral.degree_variances(by_model | by_power | by_rule, radius=constants.radius)
 
-    def _judged(self, spectra: Any) -> tuple[list[Check], Table]:
-        checks, rows = [], []
+    def check(self, found: Any) -> list[Check]:
+        checks = []
         for finding in self.findings:
             (upper, lower), (first, last) = finding.ratio, finding.degrees
-            mean = float(np.log10(spectra[upper] / spectra[lower]).loc[first:last].mean())
+            mean = float(np.log10(found[upper] / found[lower]).loc[first:last].mean())
             low, high = np.log10(finding.between)
             name = f"log₁₀ of {upper} over {lower}, degrees {first} to {last}"
             checks.append(Check.against(name, mean, (low + high) / 2, (high - low) / 2))
-            rows.append(
-                [finding.remark, f"{upper} / {lower}", first, last, 10**mean, *finding.between]
-            )
-        return checks, Table(
+        return checks
+
+    def show(self, found: Any) -> list[Plot | Table]:
+        table = Table(
             name="findings",
             title="The published remarks, and the mean ratios of degree variances",
             columns=["Remark", "Ratio", "From degree", "To degree", "Found", "Least", "Most"],
-            rows=rows,
+            rows=[
+                [
+                    one.remark,
+                    " / ".join(one.ratio),
+                    *one.degrees,
+                    10 ** (check.value or 0),
+                    *one.between,
+                ]
+                for one, check in zip(self.findings, self.check(found), strict=True)
+            ],
         )
+        models = found[[*(entry.label for entry in self.models), "EGM96"]]
+        powers = found[["power 1", "power 2", "power 3"]]
+        return [
+            _plot("by-model", "Degree variances of the mass models and of EGM96", models),
+            _plot("by-power", "Degree variances of the topography's powers", powers),
+            table,
+        ]
 
 
 def _plot(name: str, title: str, spectra: Mapping[str, Array]) -> Plot:

@@ -1,240 +1,157 @@
 """The whole geoid chain on a synthetic Earth whose geoid is known by construction."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
-from gravcheck.catalogue.scenes import Window, within
-from gravcheck.jobs.geoid.left_out_terms import Theory, mean_tide
-from gravcheck.jobs.reduction.true_effects import rms
-from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Plot, Series, Table
+from gravcheck.catalogue.case import Context, Tolerance
+from gravcheck.jobs.geoid.campaign import Campaign, scattered
+from gravcheck.jobs.geoid.left_out_terms import switched_off
+from gravcheck.jobs.geoid.task import GeoidTask
+from gravcheck.jobs.grids import GridCase, rms
+from gravcheck.jobs.job_case import Trial, Variant
+from gravcheck.jobs.task import Harmonics
+from gravcheck.scoring.outcome import Check, Maps, Outcome, Plot, Table
+from gravcheck.scoring.quantities import Values
 from gravcheck.truth.bodies import Array
-from gravcheck.truth.synthetic_earth import AXIS, GM, SyntheticEarth, normal_gravity
-from topograv import Grid, Raster, geoid
-from topograv.geoid.workflow.chain import Chain
+from gravcheck.truth.synthetic_earth import AXIS, GM, SyntheticEarth, mean_tide
+from topograv import Raster, geoid
 
 _TIDE_FREE = 4.1736e-9  # what EGM2008's tide-free C20 exceeds its zero-tide one by
-
-
-class Campaign(Section):
-    """What is measured.
-
-    Attributes:
-        spacing: Of the gravity grid, in arc minutes.
-        dem_ratio: How many times finer the DEM is.
-        flight: The height above the geoid at which disturbances are flown; None for the ground.
-        stations: Scatter this many stations in place of the grid.
-        noise: White noise on the gravity, in mGal.
-        benchmarks: How many GNSS/levelling points.
-    """
-
-    window: Window
-    spacing: float = Field(gt=0)
-    dem_ratio: int = Field(ge=1)
-    model_degree: int = Field(ge=8)
-    flight: float | None = None
-    stations: int | None = None
-    noise: float = 0.0
-    benchmarks: int = 60
-
-    def grid(self, ratio: int = 1) -> Grid:
-        """The gravity's cells, or finer ones."""
-        west, east, south, north = self.window
-        rows, columns = (
-            round(60 * ratio * span / self.spacing) for span in (north - south, east - west)
-        )
-        return Grid.regular(*self.window, (rows, columns))
+_FOLLOWED = {"G": "G", "crust_density": "density", "water_density": "water"}
+_GIVEN = "as given"
 
 
 class LoopTolerance(Tolerance):
-    """``rms`` is in metres; ``theory`` is the share by which a predicted change may be missed."""
+    """``rms`` is in metres; ``theory`` is the share by which a prediction may be missed.
+
+    Attributes:
+        sigmas: If given, the propagated noise is added to ``rms`` in quadrature, raised by this
+            many standard errors of its sample.
+    """
 
     rms: float
     theory: float = 0.0
+    sigmas: float | None = Field(default=None, gt=0)
 
 
-class GeoidLoop(Case):
+class GeoidLoop(GridCase[GeoidTask]):
     """Synthetic gravity, DEM and global model in; the geoid and the height anomaly judged.
 
     Attributes:
-        variants: Named changes to the recipe, each judged like the recipe itself.
+        changes: The key ``variants``: named changes to the recipe, each judged like the recipe.
         switches: Terms to leave out in turn, or ``continuation``; for Helmert's second method
             on a ground grid.
     """
 
+    task_type = GeoidTask
     earth: SyntheticEarth
     campaign: Campaign
-    region: Window
     recipe: geoid.Recipe
-    variants: dict[str, dict[str, Any]] = {}
+    changes: dict[str, dict[str, Any]] = Field(default={}, alias="variants")
     switches: list[str] = []
     headline: bool = False
     tolerance: LoopTolerance
 
-    def run(self, context: Context) -> Outcome:
-        import pyshtools
-
-        earth, fine = self.earth, self.campaign.grid(self.campaign.dem_ratio)
-        dem = Raster(fine, earth.height(fine.lon, fine.lat[:, None]))
-        coefficients = earth.coefficients(self.campaign.model_degree)
+    def pose(self, context: Context) -> GeoidTask:
+        earth, campaign, fine = self._earth(), self.campaign, self.campaign.dem_grid()
+        coefficients = earth.coefficients(campaign.model_degree)
         coefficients[0, 2, 0] += _TIDE_FREE
-        model = pyshtools.SHGravCoeffs.from_array(coefficients, GM, AXIS, set_degree0=False)
-        model.tide_system = "tide_free"
-        gravity, options = self._measure()
-        recipe = replace(self.recipe, tide_system="mean-tide", w0=earth.w0)
-
-        def chain_for(masses: str) -> Chain:
-            own = replace(recipe, masses=masses)
-            return Chain(gravity, dem, model, region=self.region, recipe=own, **options)
-
-        chains = {recipe.masses: chain_for(recipe.masses)}
-        results = {"as given": chains[recipe.masses].solve()}
-        for name, changes in self.variants.items():
-            changes = dict(changes)
-            masses = changes.pop("masses", recipe.masses)
-            if masses not in chains:
-                chains[masses] = chain_for(masses)
-            results[name] = chains[masses].solve(**changes)
-        result = results["as given"]
-        lon, lat = np.meshgrid(result.lon.values, result.lat.values)
-        truth = {
-            "geoid": self._true_zeta(lon, lat, 0.0),
-            "height_anomaly": self._true_zeta(lon, lat, earth.height(lon, lat)),
-        }
-        outcome = self._judged(results, truth)
-        if not self.switches:
-            return outcome
-        theory = self._theory(result, model, gravity)
-        return self._switched(outcome, chains[recipe.masses], theory, truth["geoid"])
-
-    def _true_zeta(self, lon: Array, lat: Array, height: Array | float) -> Array:
-        return self.earth.observe(lon, lat, height).height_anomaly + mean_tide(lat)
-
-    def _measure(self) -> tuple[Any, dict[str, Any]]:
-        """The gravity data, and the chain's options that describe it."""
-        campaign, earth, grid = self.campaign, self.earth, self.campaign.grid()
-        random = np.random.default_rng([earth.seed, 2])
-        lon, lat = np.meshgrid(grid.lon, grid.lat)
-        if campaign.stations:
-            lon, lat = _scattered(random, campaign.window, campaign.stations)
-        flown = campaign.flight is not None
-        height = np.full(lon.shape, campaign.flight) if flown else earth.height(lon, lat)
-        observed = earth.observe(lon, lat, height)
-        values = observed.disturbance
-        if not flown:
-            # Surveyors have orthometric heights, which differ from normal ones by N − ζ.
-            normal = height + earth.observe(lon, lat, 0.0).height_anomaly - observed.height_anomaly
-            values = observed.anomaly + normal_gravity(lat, normal) - normal_gravity(lat, height)
-        values = 1e5 * values + random.normal(0, campaign.noise, lon.shape)
-        survey = geoid.Survey(
-            quantity="disturbance" if flown else "anomaly",
-            heights="orthometric",
-            airborne=flown,
-            spacing=campaign.spacing / 60,
-            gridding=geoid.Collocation(noise=max(campaign.noise, 0.1)),
+        return GeoidTask(
+            gravity=campaign.measure(earth),
+            dem=Raster(fine, earth.height(fine.lon, fine.lat[:, None])),
+            model=Harmonics(coefficients, GM, AXIS, "tide_free"),
+            nodes=campaign.nodes(self.region),
+            survey=campaign.survey(),
+            recipe=replace(self.recipe, tide_system="mean-tide", w0=earth.w0),
+            constants=replace(self.physics, **{k: getattr(earth, v) for k, v in _FOLLOWED.items()}),
+            flight=campaign.flight,
+            noise=campaign.noise,
         )
-        if campaign.stations:
-            columns = {"lon": lon, "lat": lat, "height": height, survey.quantity: values}
-            return columns, {"survey": survey}
-        return Raster(grid, values), {"survey": survey, "height": campaign.flight}
 
-    def _judged(self, results: dict[str, Any], truth: dict[str, Array]) -> Outcome:
-        import pandas as pd
+    def expect(self, context: Context, task: GeoidTask) -> Values:
+        lon, lat = task.rows().values()
+        return {"geoid": self._zeta(lon, lat, False), "height_anomaly": self._zeta(lon, lat, True)}
 
-        result, limit = results["as given"], self.tolerance.rms
-        axes = {"lon": result.lon.values, "lat": result.lat.values}
-        inner = (*axes["lon"][[0, -1]], *axes["lat"][[0, -1]])
-        lon, lat = _scattered(
-            np.random.default_rng([self.earth.seed, 3]), inner, self.campaign.benchmarks
-        )
-        zeta = self._true_zeta(lon, lat, self.earth.height(lon, lat))
-        benchmarks = pd.DataFrame({"lon": lon, "lat": lat, "zeta": zeta})
-        checks, rows = [], []
-        for name, solved in results.items():
-            errors = {key: solved[key].values - values for key, values in truth.items()}
-            comparison = geoid.compare_with_gnss(solved["height_anomaly"], benchmarks)
-            errors["GNSS/levelling"] = -comparison.points["difference"].to_numpy()
-            for key, error in errors.items():
-                checks.append(Check.against(f"RMS of {key}, {name}", rms(error), 0, limit, "m"))
-                figures = (rms(error), error.mean(), np.abs(error).max())
-                rows.append([name, key.replace("_", " "), *(round(1e3 * x, 2) for x in figures)])
-        panels = [
-            Panel(
-                title="Ground",
-                unit="m",
-                values=result["ground_height"].values,
-                scale="sequential",
-                **axes,
-            ),
-            Panel(title="True geoid", unit="m", values=truth["geoid"], scale="sequential", **axes),
-            Panel(
-                title="Error",
-                unit="mm",
-                values=1e3 * (result["geoid"].values - truth["geoid"]),
-                **axes,
-            ),
+    def limit_of(self, task: GeoidTask, name: str) -> float:
+        if self.tolerance.sigmas is None:
+            return self.tolerance.rms
+        noise, spread = self.campaign.propagated(task.nodes, self.recipe)
+        return float(np.hypot(self.tolerance.rms, noise * (1 + self.tolerance.sigmas * spread)))
+
+    def judge(self, task: GeoidTask, truth: Values, answer: Values, label: str = "") -> list[Check]:
+        return [
+            self.statistic(task, name, rms(answer[name] - truth[name]), f"RMS of {name}", label)
+            for name in task.fields
+            if name in answer
         ]
+
+    def topograv_variants(self, context: Context, task: GeoidTask) -> Iterator[Variant[GeoidTask]]:
+        yield Variant((_GIVEN,), task)
+        for name, changes in self.changes.items():
+            recipe = TypeAdapter(geoid.Recipe).validate_python(asdict(task.recipe) | changes)
+            yield Variant((name,), task.changed(recipe=recipe))
+        for seed in range(2, self.campaign.seeds + 1):
+            gravity = self.campaign.measure(self._earth(), seed)
+            yield Variant((f"seed {seed}",), task.changed(gravity=gravity))
+
+    def illustrate(self, trial: Trial[GeoidTask]) -> list[Table | Plot | Maps]:
+        rows = []
+        for (label,), name in ((key, name) for key in trial.answers for name in trial.task.fields):
+            error = 1e3 * trial.errors(label, name)
+            figures = np.round([rms(error), error.mean(), np.abs(error).max()], 2)
+            rows.append([label, name.replace("_", " "), *figures])
         columns = ["Recipe", "Quantity", "RMS (mm)", "Mean (mm)", "Largest (mm)"]
         caption = "Computed minus true. No bias or tilt is removed."
-        exhibits: list[Any] = [
-            Maps(name="maps", title="The synthetic Earth and the geoid's error", panels=panels),
-            Table(name="errors", title="Errors", caption=caption, columns=columns, rows=rows),
-        ]
-        if "continuation_residual" in result:
-            history = result["continuation_residual"].values
-            curve = Series(label="GMRES", x=np.arange(1, history.size + 1), y=history)
-            title = "Convergence of the downward continuation"
-            exhibits.append(
-                Plot(
-                    name="convergence",
-                    title=title,
-                    series=[curve],
-                    x_label="iteration",
-                    y_label="relative residual",
-                    y_log=True,
-                )
-            )
-        return Outcome(checks=checks, exhibits=exhibits)
+        table = Table(name="errors", title="Errors", caption=caption, columns=columns, rows=rows)
+        return [*super().illustrate(trial), table]
 
-    def _theory(self, result: Any, model: Any, gravity: Raster) -> Theory:
-        residual = result["residual_gravity"].rename(gravity_lat="lat", gravity_lon="lon")
-        used = Raster.from_xarray(residual)
-        height = residual.copy(data=result["gravity_height"].values)
-        field = geoid.reference_field(geoid.disturbing_potential(model), height, w0=self.earth.w0)
-        kernel = geoid.StokesKernel(cap=result.cap, form=result.kernel, degree=result.kernel_degree)
-        known = gravity.on(used.grid) / 1e5, used.values / 1e5, field["height_anomaly"].values
-        return Theory(self.earth, used.grid, kernel, *known, model.coeffs[0, 0, 0])
-
-    def _switched(self, outcome: Outcome, chain: Chain, theory: Theory, truth: Array) -> Outcome:
-        whole, inner = chain.solve()["geoid"].values, np.ix_(*within(theory.grid, self.region))
-        checks, rows = [], [["nothing", 1e3 * rms(whole - truth), None, None, None]]
-        for term in self.switches:
-            changes = {"continuation": "none"} if term == "continuation" else {"omit": (term,)}
-            without = chain.solve(**changes)["geoid"].values
-            change, predicted = without - whole, theory.without(term)[inner]
-            miss = rms(change - predicted) / rms(predicted)
-            name = f"change without the {term}, against theory"
-            checks.append(Check(name=name, error=miss, tolerance=self.tolerance.theory))
-            sizes = (1e3 * rms(values) for values in (without - truth, change, predicted))
-            rows.append([term.replace("_", " "), *sizes, round(100 * miss, 1)])
-        table = Table(
-            name="switches",
-            title="Each correction switched off in turn",
-            caption="RMS over the region. The miss compares change and theory node by node.",
-            columns=["Left out", "Geoid error (mm)", "Change (mm)", "Theory (mm)", "Miss (%)"],
-            rows=rows,
-            digits=3,
-            headline=self.headline,
+    def elaborate(self, context: Context, trial: Trial[GeoidTask], outcome: Outcome) -> Outcome:
+        outcome = outcome.extended([*self._at_benchmarks(trial), *self._scatter(trial)])
+        if not self.switches:
+            return outcome
+        checks, table, plots = switched_off(
+            trial.task, self._earth(), trial.truth["geoid"], self.switches, self.tolerance.theory
         )
-        return outcome.extended(checks, [table], [])
+        return outcome.extended(
+            checks, [table.model_copy(update={"headline": self.headline}), *plots]
+        )
 
+    def _earth(self) -> SyntheticEarth:
+        """The case's Earth, with those of its numbers that the constants set."""
+        changes: Any = {v: self.constants[k] for k, v in _FOLLOWED.items() if k in self.constants}
+        return replace(self.earth, **changes) if changes else self.earth
 
-def _scattered(random: np.random.Generator, window: Any, count: int) -> tuple[Array, Array]:
-    west, east, south, north = window
-    return random.uniform(west, east, count), random.uniform(south, north, count)
+    def _zeta(self, lon: Array, lat: Array, on_ground: bool) -> Array:
+        earth = self._earth()
+        height = on_ground * np.maximum(earth.height(lon, lat), 0)
+        return earth.observe(lon, lat, height).height_anomaly + mean_tide(lat)
+
+    def _at_benchmarks(self, trial: Trial[GeoidTask]) -> Iterator[Check]:
+        import pandas as pd
+
+        task, random = trial.task, np.random.default_rng([self.earth.seed, 3])
+        lon, lat = scattered(random, task.region, self.campaign.benchmarks)
+        benchmarks = pd.DataFrame({"lon": lon, "lat": lat, "zeta": self._zeta(lon, lat, True)})
+        for (label,), answer in trial.answers.items():
+            zeta = Raster(task.nodes, answer["height_anomaly"].reshape(task.nodes.shape))
+            error = rms(geoid.compare_with_gnss(zeta.to_xarray(), benchmarks).points["difference"])
+            yield self.statistic(task, "height_anomaly", error, "RMS of GNSS/levelling", label)
+
+    def _scatter(self, trial: Trial[GeoidTask]) -> Iterator[Check]:
+        """The seeds differ in their noise alone, so their scatter is what became of it."""
+        if (seeds := self.campaign.seeds) > 1:
+            labels = [_GIVEN, *(f"seed {seed}" for seed in range(2, seeds + 1))]
+            found = rms(np.std([trial.answers[key,]["geoid"] for key in labels], axis=0, ddof=1))
+            noise, spread = self.campaign.propagated(trial.task.nodes, self.recipe)
+            share = (
+                self.tolerance.theory + (self.tolerance.sigmas or 0) * spread / (seeds - 1) ** 0.5
+            )
+            name = "scatter of the geoid over the seeds, against propagated noise"
+            yield Check.against(name, found, noise, share * noise, "m")
 
 
 KIND = GeoidLoop

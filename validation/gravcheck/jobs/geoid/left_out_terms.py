@@ -8,15 +8,29 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
+from typing import Any
 
 import numpy as np
 from scipy import fft
 
+from gravcheck.jobs.geoid.campaign import cap_gain
+from gravcheck.jobs.geoid.task import GeoidTask
+from gravcheck.jobs.grids import rms
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth.air import Air, standard_air
 from gravcheck.truth.bodies import Array
-from gravcheck.truth.synthetic_earth import FLATTENING, GM, U0, SyntheticEarth, normal_gravity
-from topograv import Grid
+from gravcheck.truth.synthetic_earth import (
+    FLATTENING,
+    GM,
+    U0,
+    SyntheticEarth,
+    mean_tide,
+    normal_gravity,
+)
+from gravcheck.truth.synthetic_noise import wavenumbers
+from topograv import Grid, Raster, geoid
 from topograv.geoid import StokesKernel
+from topograv.geoid.workflow.chain import Chain
 
 _RADIUS = 6_371_000.0
 _SPIN = 0.00344978600  # GRS80's m
@@ -81,12 +95,7 @@ class Theory:
 
     @cached_property
     def _wavenumber(self) -> Array:
-        rows, columns = self.grid.shape
-        west, east, south, north = np.radians(self.grid.bounds) * _RADIUS
-        width = (east - west) * np.cos(np.radians(self.grid.lat.mean()))
-        return np.pi * np.hypot(
-            np.arange(rows)[:, None] / (north - south), np.arange(columns) / width
-        )
+        return wavenumbers(self.grid.bounds, self.grid.shape, _RADIUS)
 
     def _filtered(self, values: Array, factor: Array) -> Array:
         return fft.idctn(fft.dctn(values) * factor)
@@ -96,11 +105,7 @@ class Theory:
         return self._filtered(values, self._wavenumber**power)
 
     def _stokes(self, gravity: Array) -> Array:
-        degree = self._wavenumber * _RADIUS - 0.5
-        spectrum = self.kernel.cap_spectrum(int(degree.max()) + 1)
-        return self._filtered(
-            gravity, np.interp(degree, np.arange(spectrum.size), spectrum) * _RADIUS / 2
-        )
+        return self._filtered(gravity, cap_gain(self.kernel, self._wavenumber))
 
     def _condensed(self, side: int) -> Array:
         """δV at height 0: from above (1) or below (−1) the masses. It begins with ±πGρH²."""
@@ -129,6 +134,52 @@ class Theory:
         return first + second - self._height**2 * self._steepened(self.residual, 2) / 2
 
 
-def mean_tide(lat: Array) -> Array:
-    """The mean-tide geoid minus the zero-tide one, in metres."""
-    return 0.099 - 0.296 * np.sin(np.radians(lat)) ** 2
+def switched_off(
+    task: GeoidTask, earth: SyntheticEarth, truth: Array, terms: list[str], tolerance: float
+) -> tuple[list[Check], Table, list[Plot]]:
+    """Leave each term out of topograv's chain in turn, and compare the change with the theory."""
+    arguments = task.arguments()
+    chain = Chain(**arguments)
+    result = chain.solve()
+    theory, whole = _theory(task, earth, result, arguments["model"]), result["geoid"].values.ravel()
+    checks, rows = [], [["nothing", 1e3 * rms(whole - truth), None, None, None]]
+    for term in terms:
+        changes = {"continuation": "none"} if term == "continuation" else {"omit": (term,)}
+        without = chain.solve(**changes)["geoid"].values.ravel()
+        predicted = Raster(theory.grid, theory.without(term)).on(task.nodes).ravel()
+        miss = rms(without - whole - predicted) / rms(predicted)
+        name = f"change without the {term}, against theory"
+        checks.append(Check(name=name, error=miss, tolerance=tolerance))
+        sizes = (1e3 * rms(values) for values in (without - truth, without - whole, predicted))
+        rows.append([term.replace("_", " "), *sizes, round(100 * miss, 1)])
+    table = Table(
+        name="switches",
+        title="Each correction switched off in turn",
+        caption="RMS over the region. The miss compares change and theory node by node.",
+        columns=["Left out", "Geoid error (mm)", "Change (mm)", "Theory (mm)", "Miss (%)"],
+        rows=rows,
+        digits=3,
+    )
+    history = np.asarray(result.get("continuation_residual", []))
+    plot = Plot(
+        name="convergence",
+        title="Convergence of the downward continuation",
+        series=[Series(label="GMRES", x=np.arange(1, history.size + 1), y=history)],
+        x_label="iteration",
+        y_label="relative residual",
+        y_log=True,
+    )
+    return checks, table, [plot] if history.size else []
+
+
+def _theory(task: GeoidTask, earth: SyntheticEarth, result: Any, model: Any) -> Theory:
+    residual = result["residual_gravity"].rename(gravity_lat="lat", gravity_lon="lon")
+    used, height = Raster.from_xarray(residual), residual.copy(data=result["gravity_height"].values)
+    field: Any = geoid.reference_field(geoid.disturbing_potential(model), height, w0=earth.w0)
+    kernel = StokesKernel(cap=result.cap, form=result.kernel, degree=result.kernel_degree)
+    known = (
+        result["observed_gravity"].values / 1e5,
+        used.values / 1e5,
+        field["height_anomaly"].values,
+    )
+    return Theory(earth, used.grid, kernel, *known, model.coeffs[0, 0, 0])

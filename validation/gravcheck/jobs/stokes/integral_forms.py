@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gravcheck.catalogue.case import BrunsCase, Context, Tolerance
+from gravcheck.catalogue.case import BrunsCase, Context, Staged, Tolerance
 from gravcheck.catalogue.globes import Relief
-from gravcheck.scoring.outcome import Check, Outcome
+from gravcheck.scoring.outcome import Check
 from gravcheck.truth import synthetic_boundary as boundary
 from gravcheck.truth.bodies import Array
 from gravcheck.truth.synthetic_earth import AXIS, FLATTENING
@@ -29,14 +29,17 @@ class FormsTolerance(Tolerance):
     fourth_order: float
 
 
-class IntegralForms(BrunsCase):
+class IntegralForms(Staged[list[Check]], BrunsCase):
     """Molodenskii's series, the two ellipsoidal solutions and Wichiencharoen's corrections."""
 
     tolerance: FormsTolerance
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> list[Check]:
         parts = self._series(), self._ellipsoidal(), self._corrections(), self._far_zone()
-        return Outcome(checks=[check for part in parts for check in part])
+        return [check for part in parts for check in part]
+
+    def check(self, found: list[Check]) -> list[Check]:
+        return found
 
     def _near(self, name: str, found: Array, truth: Array) -> Check:
         return Check.against(name, found, truth, self.tolerance.share * np.abs(truth).max(), "m")

@@ -1,17 +1,30 @@
 """Stokes' integral on a synthetic field whose geoid is known (Novák 2000, section 6.4)."""
 
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from gravcheck.catalogue.case import BrunsCase, Context, Section, Tolerance
-from gravcheck.catalogue.scenes import Window, within
-from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Table
+from gravcheck.catalogue.scenes import Window
+from gravcheck.jobs.grids import GridCase, even_grid, nodes_within
+from gravcheck.jobs.job_case import Trial, Variant
+from gravcheck.jobs.stokes.task import StokesTask
+from gravcheck.jobs.task import Harmonics
+from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Plot, Table
+from gravcheck.scoring.quantities import Values
 from gravcheck.truth.synthetic_field import Array, synthesis, zonal_waves
-from topograv import Grid, Raster, geoid, io
-from topograv.spectral import Potential
+from topograv import Raster, io
 
+_THESIS = "midpoint rule, far zone to degree 120"
+_METHODS: dict[str, dict[str, Any]] = {
+    "spheroidal kernel": {"form": "spheroidal"},
+    "spherical kernel": {"form": "spherical"},
+    "far zone to degree 120": {"far_degree": 120},
+    _THESIS: {"rule": "midpoint", "far_degree": 120},
+}
 _LOWEST_MODEL_DEGREE = 9  # above the normal field's last significant term
 
 
@@ -36,11 +49,11 @@ class LoopTolerance(Tolerance):
     factor: float
 
 
-class StokesLoop(BrunsCase):
-    """Gravity on a grid in, the geoid above the kernel's degree out."""
+class StokesLoop(GridCase[StokesTask], BrunsCase):
+    """Gravity on a grid in, the geoid above the kernel's degree out. Field 1 is the task."""
 
+    task_type = StokesTask
     window: Window
-    region: Window
     spacing: float = Field(gt=0, description="arc minutes")
     degree: int
     cap: float
@@ -48,112 +61,104 @@ class StokesLoop(BrunsCase):
     fields: list[SyntheticField] = Field(min_length=1)
     tolerance: LoopTolerance
 
-    def run(self, context: Context) -> Outcome:
-        west, east, south, north = self.window
-        shape = (round(60 * span / self.spacing) for span in (north - south, east - west))
-        grid = Grid.regular(*self.window, (next(shape), next(shape)))
-        inner = np.ix_(*within(grid, self.region))
-        radius, gamma = self.physics.radius, self.gamma
-        model = radius * io.load_model("egm96").coeffs  # metres of geoid
-        model[:, : self.kernel_degree + 1] = 0
-        potential = Potential.from_array(model, gm=gamma * radius, radius=radius)
-        n = np.arange(self.degree + 1.0)
-        weights = np.array([np.ones(n.size), 1e5 * gamma * (n - 1) / radius])
-        long_waves = synthesis(model, weights[:, : model.shape[1]], grid.lon, grid.lat)
+    def pose(self, context: Context) -> StokesTask:
+        return self._posed(self.fields[0])[0]
 
-        checks, rows, panels = [], [], []
+    def expect(self, context: Context, task: StokesTask) -> Values:
+        return {"geoid": self._posed(self.fields[0])[1]}
+
+    def limit_of(self, task: StokesTask, name: str) -> float:
+        return self.tolerance.std
+
+    def judge(
+        self, task: StokesTask, truth: Values, answer: Values, label: str = ""
+    ) -> list[Check]:
+        error = answer["geoid"] - truth["geoid"]
+        figures = {"standard deviation": error.std(), "mean": error.mean()}
+        return [self.statistic(task, "geoid", x, name, label) for name, x in figures.items()]
+
+    def topograv_variants(
+        self, context: Context, task: StokesTask
+    ) -> Iterator[Variant[StokesTask]]:
         for field in self.fields:
-            variances = _continued(model, n, field.decay)
-            truth, gravity = long_waves + zonal_waves(
-                variances, weights, grid.lon, grid.lat, field.seed
-            )
-            errors = {}
-            for label, options in _VARIANTS.items():
-                errors[label] = (
-                    self._solve(Raster(grid, gravity), potential, **options) - truth[inner]
-                )
-                rows.append([field.name, label, *_millimetres(errors[label])])
-            short = Raster(grid, gravity - long_waves[1])
-            restored = self._cap(short, "molodenskii").values + (long_waves[0] - truth)[inner]
-            rows.append([field.name, "EGM96 removed and restored", *_millimetres(restored)])
+            own, truth = self._posed(field)
+            yield Variant((field.name,), own, truth={"geoid": truth})
+
+    def illustrate(self, trial: Trial[StokesTask]) -> list[Table | Plot | Maps]:
+        return []
+
+    def elaborate(self, context: Context, trial: Trial[StokesTask], outcome: Outcome) -> Outcome:
+        """topograv's other kernels and rules, the thesis' among them."""
+        checks, rows = [], []
+        for field in self.fields:
+            task, truth = self._posed(field)
+            errors = {"default": trial.answers[field.name,]["geoid"] - truth}
+            errors |= {key: task.solve(**how)["geoid"] - truth for key, how in _METHODS.items()}
+            short, rest = self._posed(field, with_model=False)
+            errors["EGM96 removed and restored"] = restored = short.solve()["geoid"] - rest
+            rows += [[field.name, key, *_millimetres(error)] for key, error in errors.items()]
             rows.append([field.name, "printed", *(1e3 * np.array(field.printed))])
-            best, thesis = errors["default"], errors["midpoint rule, far zone to degree 120"]
-            ratio = np.std(thesis) / field.printed[3]
-            checks += [
-                Check.against(
-                    f"standard deviation, {field.name}", np.std(best), 0, self.tolerance.std, "m"
-                ),
-                Check.against(
-                    f"standard deviation by remove and restore, {field.name}",
-                    np.std(restored),
-                    0,
-                    self.tolerance.std,
-                    "m",
-                ),
-                Check.against(f"mean, {field.name}", np.mean(best), 0, self.tolerance.std, "m"),
-                Check(
-                    name=f"the thesis' method in magnitude, {field.name}",
-                    error=max(ratio, 1 / ratio),
-                    tolerance=self.tolerance.factor,
-                    unit="times",
-                ),
-            ]
-        direct = self._solve(Raster(grid, gravity), potential, summation="direct") - truth[inner]
+            name = "standard deviation by remove and restore"
+            checks.append(self.statistic(task, "geoid", restored.std(), name, field.name))
+            ratio, factor = errors[_THESIS].std() / field.printed[3], self.tolerance.factor
+            name = f"the thesis' method in magnitude, {field.name}"
+            checks.append(
+                Check(name=name, error=max(ratio, 1 / ratio), tolerance=factor, unit="times")
+            )
+        apart = np.abs(task.solve(summation="direct")["geoid"] - truth - errors["default"]).max()
         name = "direct sum against FFT (cross-check)"
-        checks.append(
-            Check.against(name, np.abs(direct - best).max(), 0, self.tolerance.agreement, "m")
+        checks.append(Check.against(name, apart, 0, self.tolerance.agreement, "m"))
+        return outcome.extended(checks, _exhibits(task, field.name, errors, rows))
+
+    def _posed(self, field: SyntheticField, with_model: bool = True) -> tuple[StokesTask, Array]:
+        """A field's task and true geoid; without the model, those of its short waves alone."""
+        grid, radius = even_grid(self.window, self.spacing), self.physics.radius
+        nodes = nodes_within(grid, self.region)
+        model, long, short = _waves(
+            self.window, self.spacing, self.degree, self.kernel_degree, field
         )
-        axes = {"lon": grid.lon[inner[1].ravel()], "lat": grid.lat[inner[0].ravel()]}
-        for title, error in (("The thesis' method", thesis), ("Default", best)):
-            panels.append(Panel(title=title, unit="mm", values=1e3 * error, **axes))
-        columns = ["Field", "Method", "Min (mm)", "Max (mm)", "Mean (mm)", "Std (mm)"]
-        title = "Error of Stokes' integration"
-        return Outcome(
-            checks=checks,
-            exhibits=[
-                Maps(
-                    name="error-maps", title=f"{title}, {field.name}", panels=panels, headline=True
-                ),
-                Table(name="errors", title=title, columns=columns, rows=rows),
-            ],
+        geoid, gravity = radius * (short + with_model * long)
+        task = StokesTask(
+            gravity=Raster(grid, 1e5 * self.gamma / radius * gravity),
+            nodes=nodes,
+            cap=self.cap,
+            kernel="molodenskii",
+            kernel_degree=self.kernel_degree,
+            model=Harmonics(model, self.gamma * radius**2, radius) if with_model else None,
+            constants=self.physics,
         )
-
-    def _solve(
-        self,
-        gravity: Raster,
-        model: Potential,
-        form: str = "molodenskii",
-        far_degree: int | None = None,
-        **options: str,
-    ) -> Array:
-        near = self._cap(gravity, form, **options)
-        far = geoid.far_zone(
-            model, self._kernel(form), near, max_degree=far_degree, constants=self.physics
-        )
-        return near.values + far.values
-
-    def _kernel(self, form: str) -> Any:
-        return geoid.StokesKernel(cap=self.cap, form=form, degree=self.kernel_degree)
-
-    def _cap(self, gravity: Raster, form: str, **options: str) -> Any:
-        return geoid.cap_integral(
-            gravity, self._kernel(form), region=self.region, constants=self.physics, **options
-        )
+        return task, Raster(grid, geoid).on(nodes).ravel()
 
 
-_VARIANTS: dict[str, dict] = {
-    "default": {},
-    "spheroidal kernel": {"form": "spheroidal"},
-    "spherical kernel": {"form": "spherical"},
-    "far zone to degree 120": {"far_degree": 120},
-    "midpoint rule, far zone to degree 120": {"rule": "midpoint", "far_degree": 120},
-}
+@lru_cache(4)
+def _waves(
+    window: Window, spacing: float, degree: int, removed: int, field: SyntheticField
+) -> tuple[Array, Array, Array]:
+    """EGM96 above a degree; and of it, and of its sequel, N/R and Δg/γ on the grid."""
+    grid, model, n = (
+        even_grid(window, spacing),
+        io.load_model("egm96").coeffs,
+        np.arange(degree + 1.0),
+    )
+    model, last = model * (n[: model.shape[1], None] > removed), model.shape[1] - 1
+    weights, variance = np.array([np.ones(n.size), n - 1]), np.sum(model[:, last - 10 :] ** 2) / 11
+    variances = np.where(n > last, variance * (last / np.maximum(n, 1)) ** field.decay, 0)
+    long = synthesis(model, weights[:, : last + 1], grid.lon, grid.lat)
+    return model, long, zonal_waves(variances, weights, grid.lon, grid.lat, field.seed)
 
 
-def _continued(model: Array, n: Array, decay: float) -> Array:
-    last = model.shape[1] - 1
-    variance = np.sum(model[:, last - 10 :] ** 2) / 11
-    return np.where(n > last, variance * (last / np.maximum(n, 1)) ** decay, 0)
+def _exhibits(task: StokesTask, name: str, errors: Values, rows: list) -> list[Table | Maps]:
+    nodes, title = task.nodes, "Error of Stokes' integration"
+    axes = {"lon": nodes.lon, "lat": nodes.lat, "unit": "mm"}
+    panels = [
+        Panel(title=label, values=1e3 * errors[key].reshape(nodes.shape), **axes)
+        for label, key in (("The thesis' method", _THESIS), ("Default", "default"))
+    ]
+    columns = ["Field", "Method", "Min (mm)", "Max (mm)", "Mean (mm)", "Std (mm)"]
+    return [
+        Maps(name="error-maps", title=f"{title}, {name}", panels=panels, headline=True),
+        Table(name="errors", title=title, columns=columns, rows=rows),
+    ]
 
 
 def _millimetres(error: Array) -> list[float]:

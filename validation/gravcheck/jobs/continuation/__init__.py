@@ -1,0 +1,1 @@
+"""Gravity on the sphere from gravity above it."""
