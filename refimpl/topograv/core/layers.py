@@ -58,7 +58,7 @@ class _Masses:
         if self.traits:
             shape = (self.ellipsoid.a, self.ellipsoid.f) if self.ellipsoid else ()
             found += [np.array(shape, float), *self.density_gradient]
-            found += [part.control for part in self.slopes or ()]
+            found += [a for p in self.slopes or () for a in (p.control, p.outer) if a is not None]
         return found
 
     def patches(self) -> Slopes:
@@ -80,7 +80,7 @@ class _Masses:
         terms = (self.density, *self.density_gradient)
         density, *gradient = (self.grid.per_cell(np.multiply(t, factor), name) for t in terms)
         if slopes is not None:
-            slopes = slopes._replace(density=Patches(self.grid, slopes.density.control * factor))
+            slopes = slopes._replace(density=slopes.density.scaled(factor))
         return copy.copy(self)._set(
             density=density, density_gradient=tuple(gradient), slopes=slopes
         )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
+from topograv.core.volumes import polynomial_at
 
 ON_FACE = 1e-7
 """Metres within which a point counts as lying on a sloping face."""
@@ -23,6 +24,8 @@ class Patches:
         control: Bernstein's coefficients, indexed ``[northward, eastward, row, column]``. The
             first two axes have length 3, or 1 for constants. The corner ones are the values at
             the cell's corners, and all values lie between the least and the largest.
+        outer: None, or a polynomial for each cell, indexed ``[power, row, column]``, that the
+            values go through last. This is how a root's depth follows the ground's height.
 
     Raises:
         InputError: If the coefficients do not fit the grid, or are not finite.
@@ -30,6 +33,7 @@ class Patches:
 
     grid: Grid
     control: FloatArray
+    outer: FloatArray | None = None
 
     def __post_init__(self) -> None:
         if self.control.shape not in ((1, 1, *self.grid.shape), (3, 3, *self.grid.shape)):
@@ -42,13 +46,6 @@ class Patches:
         """Constants, from a number or an array of the grid's shape."""
         return cls(grid, grid.per_cell(values, name)[None, None])
 
-    @classmethod
-    def through(cls, grid: Grid, nodes: FloatArray) -> Self:
-        """The patches with given :meth:`nodes`."""
-        if (nodes == nodes[:1, :1]).all():
-            return cls(grid, nodes[:1, :1].copy())
-        return cls(grid, control_of(nodes))
-
     @property
     def is_level(self) -> bool:
         """Whether each cell is stored as a constant."""
@@ -56,15 +53,24 @@ class Patches:
 
     def bounds(self) -> tuple[FloatArray, FloatArray]:
         """For each cell, a lower and an upper bound of the values."""
-        return self.control.min(axis=(0, 1)), self.control.max(axis=(0, 1))
+        low, high = self.control.min(axis=(0, 1)), self.control.max(axis=(0, 1))
+        if self.outer is None:
+            return low, high
+        ends, reach = [polynomial_at(self.outer, x) for x in (low, high)], np.maximum(-low, high)
+        bends = [k * (k - 1) * np.abs(term) for k, term in enumerate(self.outer)][2:]
+        sag = polynomial_at(bends or [0.0], reach) * (high - low) ** 2 / 8
+        return np.minimum(*ends) - sag, np.maximum(*ends) + sag
 
-    def nodes(self) -> FloatArray:
-        """The values at each cell's corners, mid-sides and centre, indexed like ``control``."""
-        return nodes_of(self.control)
+    def scaled(self, factor: ArrayLike) -> "Patches":
+        """The values times a number, or times one for each cell."""
+        if self.outer is None:
+            return Patches(self.grid, np.multiply(self.control, factor))
+        return Patches(self.grid, self.control, np.multiply(self.outer, factor))
 
     def within(self, row: ArrayLike, column: ArrayLike, v: ArrayLike, u: ArrayLike) -> FloatArray:
         """The values in some cells, ``v`` of the way north and ``u`` of the way east."""
-        return evaluate(self.control[:, :, row, column], v, u)
+        values = evaluate(self.control[:, :, row, column], v, u)
+        return values if self.outer is None else polynomial_at(self.outer[:, row, column], values)
 
     def at(
         self, lon: ArrayLike, lat: ArrayLike, *, east: bool = True, north: bool = True
@@ -77,14 +83,16 @@ class Patches:
     def on(self, grid: Grid) -> "Patches":
         """The same function on a grid whose cells each lie in one of these; 0 outside them."""
         if grid == self.grid:
-            return Patches(grid, self.control)
+            return Patches(grid, self.control, self.outer)
         row = self.grid.locate(self.grid.lon[0], grid.lat)[0][:, None]
         column = self.grid.locate(grid.lon, self.grid.lat[0])[1][None]
         lon, lat = grid.lon_edges[None], grid.lat_edges[:, None]
         start = fractions(self.grid, row, column, lon[:, :-1], lat[:-1])
         end = fractions(self.grid, row, column, lon[:, 1:], lat[1:], east=False)
         control = restricted(self.control[:, :, row, column], *zip(start, end, strict=True))
-        return Patches(grid, np.where((row >= 0) & (column >= 0), control, 0.0))
+        inside = (row >= 0) & (column >= 0)
+        outer = None if self.outer is None else self.outer[:, row, column] * inside
+        return Patches(grid, np.where(inside, control, 0.0), outer)
 
 
 class Slopes(NamedTuple):
@@ -144,16 +152,8 @@ def restricted(
     return control
 
 
-def nodes_of(control: FloatArray) -> FloatArray:
-    """The values of patches at the fractions 0, ½ and 1 along each axis."""
-    nodes = np.array(np.broadcast_to(control, (3, 3, *control.shape[2:])))
-    for along in (nodes, nodes.swapaxes(0, 1)):
-        along[1] += ((along[0] - along[1]) + (along[2] - along[1])) / 4
-    return nodes
-
-
 def control_of(nodes: FloatArray) -> FloatArray:
-    """The inverse of :func:`nodes_of`."""
+    """The coefficients of patches, from their values at the fractions 0, ½ and 1 of each axis."""
     control = nodes.copy()
     for along in (control, control.swapaxes(0, 1)):
         along[1] -= ((along[0] - along[1]) + (along[2] - along[1])) / 2

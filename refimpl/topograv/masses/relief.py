@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1
 
 from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.earth import Earth
@@ -16,8 +17,9 @@ from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.patches import Patches, Slopes
 from topograv.core.raster import Raster
 
-# Where in a patch's range of heights a rule is tried: Chebyshev's four nodes.
-_TRIALS = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
+Rule: TypeAlias = Callable[[FloatArray], Sequence[Layer]]
+
+_ROUNDING = 1e-13  # the relative size of a polynomial's terms that are only noise
 
 
 class Fill(NamedTuple):
@@ -117,15 +119,16 @@ class Relief:
             for fill in fills_between(*faces, cut.density, water * cut.wet)
         ]
 
-    def lift(self, rule: Callable[[FloatArray], Sequence[Layer]]) -> list[Layer]:
+    def lift(self, rule: Rule, trials: int) -> list[Layer]:
         """Apply a rule for level columns to every vertical.
 
         On either side of sea level, a root's depth or a contrast is a smooth function of the
-        ground's height. So the rule is tried at four heights in each patch, and the cubic through
-        its results gives them at the patch's nine nodes. A patch with a shoreline is done twice.
+        ground's height. So the rule is tried at a few heights in each patch, and the polynomial
+        through its results stands for it. A patch with a shoreline is done twice.
 
         Args:
             rule: From one height in metres a patch, to level layers on the patches.
+            trials: How many heights to try. Six leave less than a micrometre of a root.
 
         Returns:
             The rule's layers, and the same again for the sea's side of any shoreline.
@@ -133,41 +136,34 @@ class Relief:
         low, high = self.ground.bounds()
         shore, most = (low < 0) & (high > 0), np.maximum(-low, high)
         if not shore.any():
-            return self._lifted(rule, low, high, Patches.level(self.grid, 1.0))
-        control = self.ground.control
-        land = Patches(self.grid, np.where(shore, control, 1.0))
-        sea = Patches(self.grid, np.where(shore, -control, 0.0))
+            return self._lifted(rule, trials, low, high, Patches.level(self.grid, 1.0))
+        land = Patches(self.grid, np.where(shore, self.ground.control, 1.0))
+        sea = Patches(self.grid, np.where(shore, -self.ground.control, 0.0))
         return [
-            *self._lifted(rule, np.where(shore, 0, low), np.where(shore, most, high), land),
-            *self._lifted(rule, np.where(shore, -most, 0), np.zeros(most.shape), sea),
+            *self._lifted(rule, trials, np.where(shore, 0, low), np.where(shore, most, high), land),
+            *self._lifted(rule, trials, np.where(shore, -most, 0), np.zeros(most.shape), sea),
         ]
 
     def _lifted(
-        self,
-        rule: Callable[[FloatArray], Sequence[Layer]],
-        low: FloatArray,
-        high: FloatArray,
-        where: Patches,
+        self, rule: Rule, trials: int, low: FloatArray, high: FloatArray, where: Patches
     ) -> list[Layer]:
-        middle, half = (low + high) / 2, (high - low) / 2
+        middle, half, nodes = (low + high) / 2, (high - low) / 2, chebpts1(trials)
         with warnings.catch_warnings(action="ignore", category=TopogravWarning):
-            trials = [rule(middle + half * x) for x in _TRIALS]
-        x = (self.ground.nodes() - middle) / np.where(half > 0, half, np.inf)
+            results = [rule(middle + half * x) for x in nodes]
+        scaled = (self.ground.control - middle) / np.where(half > 0, half, np.inf)
+        to_powers = np.linalg.inv(np.vander(nodes, increasing=True))
 
         def through(parts: Sequence[Patches]) -> Patches:
-            terms = [part.control[0, 0] for part in parts]
-            for order in range(1, len(terms)):  # Newton's divided differences
-                for k in range(len(terms) - 1, order - 1, -1):
-                    terms[k] = (terms[k] - terms[k - 1]) / (_TRIALS[k] - _TRIALS[k - order])
-            if not any(term.any() for term in terms[1:]):
+            values = np.array([part.control[0, 0] for part in parts])
+            if (values == values[0]).all():
                 return parts[0]
-            nodes = terms[-1]
-            for term, trial in zip(terms[-2::-1], _TRIALS[-2::-1], strict=True):
-                nodes = nodes * (x - trial) + term
-            return Patches.through(self.grid, nodes)
+            outer = np.tensordot(to_powers, values - values[0], 1)
+            outer[0] += values[0]
+            matters = np.abs(outer).max(axis=(1, 2)) > _ROUNDING * np.abs(values).max()
+            return Patches(self.grid, scaled, outer[: max(2, np.flatnonzero(matters)[-1] + 1)])
 
         lifted: list[Layer] = []
-        for versions in zip(*trials, strict=True):
+        for versions in zip(*results, strict=True):
             first, parts = versions[0], [layer.patches() for layer in versions]
             bottom, top, density = (through([part[k] for part in parts]) for k in range(3))
             more = {"density_gradient": first.density_gradient} if first.density_gradient else {}

@@ -16,7 +16,7 @@ from topograv.core.errors import warn
 from topograv.core.grid import Grid
 from topograv.core.ground import shaped
 from topograv.core.layers import Layer, VolumeLayer
-from topograv.core.patches import Patches
+from topograv.core.patches import Patches, evaluate
 from topograv.core.raster import Raster
 from topograv.core.volumes import Taper, planar_mass, polynomial_at
 from topograv.masses.relief import Relief
@@ -146,8 +146,8 @@ class Topography:
                 columns.rock_equivalent(relief.compressed) if relief.compressed else columns
             )
 
-        on_blocks(relief.ground.nodes()[1, 1])  # for the rule's warnings
-        return relief.lift(on_blocks)
+        on_blocks(evaluate(relief.ground.control, 0.5, 0.5))  # for the rule's warnings
+        return relief.lift(on_blocks, 6 + len(earth.density_gradient) // 2)
 
     def between(
         self, start: "ArrayLike | Patches", end: "ArrayLike | Patches", name: str = "terrain"
