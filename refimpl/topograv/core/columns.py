@@ -13,7 +13,7 @@ from topograv.core.patches import evaluate, fractions
 if TYPE_CHECKING:
     from topograv.core.layers import Layer
 
-_STRIPS = 4  # of a cell that a coast crosses, besides those at which the coast leaves it
+_STRIPS = 8  # of a cell that a coast crosses, besides those at which the coast leaves it
 _CELLS_AT_ONCE = 2**14
 
 
@@ -77,7 +77,7 @@ def sample_columns(layer: "Layer", order: int) -> Iterator[Verticals]:
     least, most = where.bounds()
     for cut in (False, True):
         rows, columns = np.nonzero((most > 0) & ((least < 0) == cut))
-        step = _CELLS_AT_ONCE // (32 if cut else 1)
+        step = _CELLS_AT_ONCE // (64 if cut else 1)
         for start in range(0, rows.size, step):
             row, column = rows[start : start + step, None], columns[start : start + step, None]
             if cut:

@@ -117,6 +117,13 @@ class Grid:
         lon = lon - 360 * np.floor((lon - self.lon_edges[0]) / 360)
         return Grid(with_cuts(self.lon_edges, lon), with_cuts(self.lat_edges, lat))
 
+    def no_taller_than(self, degrees: float) -> "Grid":
+        """The same cells, with any taller row cut into equal ones."""
+        steps = np.diff(self.lat_edges)
+        tall = zip(self.lat_edges[:-1][steps > degrees], steps[steps > degrees], strict=True)
+        cuts = [np.linspace(lat, lat + step, int(step / degrees) + 2) for lat, step in tall]
+        return self.cut_at([], np.concatenate([[], *cuts]))
+
     def locate(
         self, lon: ArrayLike, lat: ArrayLike, *, east: bool = True, north: bool = True
     ) -> tuple[IntArray, IntArray]:

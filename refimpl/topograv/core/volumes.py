@@ -49,7 +49,7 @@ def height_for_volume(
     return start + base * growth / (root**2 + root + 1)
 
 
-def polynomial_at(coefficients: "Sequence[ArrayLike] | FloatArray", height: ArrayLike) -> FloatArray:
+def polynomial_at(coefficients: Sequence[ArrayLike] | FloatArray, height: ArrayLike) -> FloatArray:
     """A polynomial in height.
 
     Args:

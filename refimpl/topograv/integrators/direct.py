@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import in_threads, inner_kernel
-from topograv.core.layers import Layer
+from topograv.core.layers import TRAITS, Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.driver import integrate
@@ -21,6 +22,8 @@ _PAIRS_PER_TASK = 2_000_000  # cells times points; some hundredths of a second
 @dataclass(frozen=True)
 class Direct:
     """Tesseroids and single layers to the accuracy asked for, at a cost of cells × points."""
+
+    accepts: ClassVar[frozenset[str]] = TRAITS
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         return integrate(_add_directly, layers, points, settings)

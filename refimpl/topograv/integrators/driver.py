@@ -7,9 +7,10 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.fields import FIELDS
-from topograv.core.layers import Layer, SurfaceLayer, require_plain
+from topograv.core.layers import Layer, SurfaceLayer, common_ellipsoid
 from topograv.core.method import Settings
 from topograv.core.points import Points
+from topograv.integrators.normals import edges
 from topograv.integrators.tesseroids.cells import Block, Cells, Job, check_depths, make_job, pack
 from topograv.integrators.tesseroids.edges import mark_unbounded
 
@@ -22,7 +23,7 @@ def integrate(
     add_layer: AddLayer, layers: Sequence[Layer], points: Points, settings: Settings
 ) -> FloatArray:
     """Sum the layers' fields, one layer in memory at a time."""
-    require_plain(layers, "this integrator")
+    common_ellipsoid(layers)
     check_depths(layers, points, settings.constants.radius)
     results = np.zeros((len(points), len(FIELDS)))
     if not layers or not len(points):
@@ -35,7 +36,12 @@ def integrate(
         finished += count
 
     for layer in layers:
-        if (packed := pack(layer)) is None:
+        if layer.traits:
+            # Imported only here, so that plain layers neither load nor compile its kernels.
+            from topograv.integrators.normals.summation import add_shaped
+
+            add_shaped(add_layer, results, layer, points, settings, len(layers), advance)
+        elif (packed := pack(layer)) is None:
             advance(len(points))
         else:
             cells, block = packed
@@ -43,5 +49,6 @@ def integrate(
             add_layer(results, cells, block, points, job, settings.threads, advance)
     results *= settings.constants.G
     if settings.tensor or any(isinstance(layer, SurfaceLayer) for layer in layers):
-        mark_unbounded(results, layers, points)
+        plain = not any(layer.traits for layer in layers)
+        (mark_unbounded if plain else edges.mark_unbounded)(results, layers, points)
     return results

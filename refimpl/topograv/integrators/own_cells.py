@@ -23,8 +23,12 @@ def own_cell_fields(stations: Stations, points: Points, settings: Settings) -> F
     """
     own = stations.own_cells
     widths, lengths = np.diff(own.lon_edges)[:, 0], np.diff(own.lat_edges)[:, 0]
-    if not own.station.size or own.earth.traits or max(widths.max(), lengths.max()) > WIDEST_CELL:
+    if not own.station.size or max(widths.max(), lengths.max()) > WIDEST_CELL:
         return stations.added(points, Direct(), settings)
+    if own.earth.traits:
+        from topograv.integrators.normals.own_cells import shaped_own_fields
+
+        return shaped_own_fields(own, points, settings)
     packed = pack(own.layer(0))
     assert packed is not None
     cells, block = packed

@@ -24,6 +24,8 @@ from topograv.masses.relief import Relief
 SIDES = tuple(itertools.product((True, False), repeat=2))
 """The four ways, east or not and north or not, to settle a place that lies on a cell's edge."""
 
+_TALLEST_ROW = 0.1  # degrees
+
 
 @dataclass(frozen=True, eq=False)
 class Topography:
@@ -137,6 +139,8 @@ class Topography:
         """The layers that a rule for blocks makes, with every vertical a block of its own."""
         if (relief := self.relief) is None:
             return list(rule(self))
+        if self.earth.figure is not None:  # a rule sees one taper a row, so the rows must be narrow
+            relief = relief.on(relief.grid.no_taller_than(_TALLEST_ROW))
         earth = Earth(**self.earth.keywords() | {"ground": "blocks"})
 
         def on_blocks(heights: FloatArray) -> Sequence[Layer]:
