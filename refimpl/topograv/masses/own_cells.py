@@ -14,10 +14,10 @@ from topograv.core.raster import Raster
 from topograv.masses.relief import fills_between
 from topograv.masses.terrain import SIDES, Topography
 
-BEND_REACH = 0.8
+BEND_REACH = 0.5
 """How many cells to each side of a station sloping ground is bent."""
 
-_CREST = 1 / 3  # the part of the reach over which the bend is convex
+_CREST = 0.2  # the part of the reach over which the bend is convex
 
 
 class OwnCells(NamedTuple):
