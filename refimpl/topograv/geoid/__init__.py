@@ -21,6 +21,7 @@ __getattr__, __all__ = lazy_exports(
         "integrals.molodenskii": ["molodenskii_series"],
         "integrals.poisson": ["Downward", "continue_downward", "continue_upward"],
         "workflow.recipe": ["Recipe", "Survey"],
+        "separation": ["geoid_separation"],
         "reference": ["disturbing_potential", "helmert_reference", "reference_field"],
         "integrals.stokes": ["cap_integral", "far_zone"],
     },

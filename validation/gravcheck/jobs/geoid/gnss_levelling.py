@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
-from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Plot, Series, Table
+from gravcheck.catalogue.case import Context, Section, Staged, Tolerance
+from gravcheck.outside import sources
+from gravcheck.scoring.outcome import Check, Maps, Panel, Plot, Series, Table
 from topograv import geoid, io
 from topograv.geoid.workflow.config import Config, read_config
+
+_OURS = "topograv, height anomaly"
 
 
 class OutsideFile(Section):
@@ -27,8 +30,8 @@ class Sweep(Section):
     caps: list[float]
     degrees: list[int]
 
-    def run(self, config: Config, points: Any, limit: float) -> Outcome:
-        """Score every recipe. The even lines judge the choice, having had no part in it."""
+    def scores(self, config: Config, points: Any) -> dict[tuple, list[float]]:
+        """Each recipe's standard deviations in cm: on the odd lines, the even lines and all."""
         scores = {}
         for masses in self.masses:
             recipe = replace(config.recipe, masses=masses, cap=max(self.caps))
@@ -36,14 +39,10 @@ class Sweep(Section):
             for form, cap, degree in product(self.kernels, self.caps, self.degrees):
                 result = chain.solve(kernel=form, cap=cap, kernel_degree=degree)
                 scores[masses, form, cap, degree] = _scores(result["height_anomaly"], points)
-        best, own = min(scores, key=lambda choice: scores[choice][0]), config.recipe
-        differs = best != (own.masses, own.kernel, own.cap, own.kernel_degree)
-        checks = [
-            Check(name="the config holds the odd lines' choice", error=differs, tolerance=0),
-            Check.against(
-                "standard deviation on the even lines", scores[best][1] / 100, 0, limit, "m"
-            ),
-        ]
+        return scores
+
+    def show(self, scores: dict[tuple, list[float]]) -> list[Any]:
+        """The scores as curves and as a table."""
         plots = [
             Plot(
                 name=masses,
@@ -69,17 +68,31 @@ class Sweep(Section):
             columns=["Masses", "Kernel", "Cap (°)", "Degree", "Odd lines", "Even lines", "All"],
             rows=[[*choice, *np.round(figures, 2)] for choice, figures in scores.items()],
         )
-        note = "Chosen: {}, the {} kernel, a cap of {:g}° and degree {}.".format(*best)
-        return Outcome(checks=checks, exhibits=[*plots, table], notes=[note])
+        return [*plots, table]
 
 
 class LevellingTolerance(Tolerance):
-    """The limit of the standard deviation in metres, with only a bias removed."""
+    """The limit of the standard deviation in metres, with only a bias removed, or four terms."""
 
     std: float
+    four_parameter: float | None = None
 
 
-class GnssLevelling(Case):
+class Solved(NamedTuple):
+    """The benchmarks with each solution by name, or with a sweep's scores."""
+
+    points: Any
+    recipe: geoid.Recipe
+    solutions: dict[str, Any]
+    scores: dict[tuple, list[float]]
+
+    @property
+    def best(self) -> tuple:
+        """The recipe that the odd lines choose."""
+        return min(self.scores, key=lambda choice: self.scores[choice][0])
+
+
+class GnssLevelling(Staged[Solved]):
     """Run a config, and judge its height anomaly at all the points; or run a ``sweep`` about it.
 
     Attributes:
@@ -98,30 +111,48 @@ class GnssLevelling(Case):
     headline: bool = False
     tolerance: LevellingTolerance
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Solved:
         for name in self.needs:
             context.outside_data(name, self.source)
         path = context.outside_data(self.points.file, self.source)
         points = io.read_points(path, columns=self.points.columns, required=["zeta"])
-        config = read_config(context.path.parent / self.config)
+        folder = max(sources.folders(), key=lambda f: sum((f / n).exists() for n in self.needs))
+        config = read_config(context.path.parent / self.config, GRAVCHECK_DATA=str(folder))
         if self.sweep is not None:
-            return self.sweep.run(config, points, self.tolerance.std)
+            return Solved(points, config.recipe, {}, self.sweep.scores(config, points))
         result = config.chain().solve()
-        comparison = geoid.compare_with_gnss(result["height_anomaly"], points)
-        name = "standard deviation of the height anomaly, all points, bias removed"
-        checks = [
-            Check.against(name, comparison.fits.loc["bias", "std"], 0, self.tolerance.std, "m")
-        ]
-        solutions = {
-            "topograv, height anomaly": result["height_anomaly"],
-            "topograv, geoid": result["geoid"],
-        }
+        solutions = {_OURS: result["height_anomaly"], "topograv, geoid": result["geoid"]}
         for label, rival in self.rivals.items():
             path = context.outside_data(rival.file, self.source)
             solutions[label] = io.read_grid(path, columns=rival.columns, quantity="other")
-        return Outcome(
-            checks=checks, exhibits=[self._solutions(solutions, points), *_details(comparison)]
-        )
+        return Solved(points, config.recipe, solutions, {})
+
+    def check(self, found: Solved) -> list[Check]:
+        limits, own = self.tolerance, found.recipe
+        if self.sweep is not None:  # the even lines judge the choice, having had no part in it
+            differs = found.best != (own.masses, own.kernel, own.cap, own.kernel_degree)
+            even = found.scores[found.best][1] / 100
+            return [
+                Check(name="the config holds the odd lines' choice", error=differs, tolerance=0),
+                Check.against("standard deviation on the even lines", even, 0, limits.std, "m"),
+            ]
+        scatter = geoid.compare_with_gnss(found.solutions[_OURS], found.points).fits["std"]
+        name = "standard deviation of the height anomaly, all points, {} removed"
+        return [
+            Check.against(name.format(fit), scatter[fit], 0, limit, "m")
+            for fit, limit in (("bias", limits.std), ("four-parameter", limits.four_parameter))
+            if limit is not None
+        ]
+
+    def show(self, found: Solved) -> list[Any]:
+        if self.sweep is not None:
+            return self.sweep.show(found.scores)
+        comparison = geoid.compare_with_gnss(found.solutions[_OURS], found.points)
+        return [self._solutions(found.solutions, found.points), *exhibits_of(comparison, "bias")]
+
+    def remark(self, found: Solved) -> list[str]:
+        chosen = "Chosen: {}, the {} kernel, a cap of {:g}° and degree {}."
+        return [chosen.format(*found.best)] if found.scores else []
 
     def _solutions(self, solutions: dict[str, Any], points: Any) -> Table:
         rows = []
@@ -153,7 +184,8 @@ def _scores(grid: Any, points: Any) -> list[float]:
     return [100 * float(part.std(skipna=False)) for part in parts]
 
 
-def _details(comparison: Any) -> list[Any]:
+def exhibits_of(comparison: Any, fit: str, headline: bool = False) -> list[Any]:
+    """A comparison's residuals after its ``fit``, all its fits, and its baselines."""
     _, fits, baselines = comparison
     lengths = ["std", "min", "max", "leave_one_out"]
     curve = Series(label="RMS", x=baselines["length"].to_numpy(), y=baselines["ppm"].to_numpy())
@@ -161,7 +193,7 @@ def _details(comparison: Any) -> list[Any]:
     place = {"lon": table["lon"].round(2).to_numpy(), "lat": table["lat"].round(2).to_numpy()}
     residuals = Panel(unit="cm", values=(100 * table["residual"]).round(1).to_numpy(), **place)
     return [
-        Maps(name="residuals", title="Observed minus computed, bias removed", panels=[residuals]),
+        Maps(name="residuals", title=f"Observed minus computed, {fit} removed", panels=[residuals]),
         Table(
             name="fits",
             title="The height anomaly after each fit",
@@ -171,6 +203,7 @@ def _details(comparison: Any) -> list[Any]:
                 [name, *(100 * row[lengths]).round(2), int(row["outliers"])]
                 for name, row in fits.iterrows()
             ],
+            headline=headline,
         ),
         Plot(
             name="baselines",
