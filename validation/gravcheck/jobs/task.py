@@ -17,7 +17,7 @@ from topograv.core.raster import Raster
 JOBS = ("field", "reduction", "rtm", "coefficients", "synthesis", "stokes", "continuation", "geoid")
 
 LIMITS = {
-    "flat-earth": "All that counts lies within 25 km of each point, and away from the poles",
+    "flat-earth": "The task is planar, or too small or too near the equator to show the sphere",
     "above-masses": "No point lies on or in the masses",
     "no-cap": "No circle around the point cuts the masses",
     "no-single-layers": "All masses have a thickness",

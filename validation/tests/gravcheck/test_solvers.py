@@ -186,7 +186,7 @@ def rough_task(window, shape, heights, fields, model="topography"):
 def misfit(name, task):
     """The largest error of any field, as a share of the field's size."""
     solver = Choice(name).load()
-    task = replace(task, fields=solver.fields)
+    task = replace(task, fields=tuple(name for name in solver.fields if name in task.units))
     found, right = solver.solve(task), task.solve()
     return max(np.abs(found[f] - right[f]).max() / np.abs(right[f]).max() for f in task.fields)
 
