@@ -14,7 +14,7 @@ from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.raster import RasterLike
 from topograv.geoid.integrals.convolution import Convolutions, interpolation_weights
-from topograv.geoid.integrals.regularisation import least_error_regularisation
+from topograv.geoid.integrals.regularisation import for_noise
 from topograv.geoid.lattice import even_raster, labelled, on_nodes, steps_of, without_gaps
 from topograv.spectral.levels import chebyshev_levels
 
@@ -105,7 +105,7 @@ class Downward:
     Attributes:
         regularisation: α, from 0 to 1. No wavelength is amplified more than about 1/(2√α) times.
         noise: In place of α: the standard deviation of the data's white noise in mGal, above 0.
-            α is then chosen so that the expected error on the sphere is least.
+            α is then chosen, and the result smoothed, so that its expected error is least.
         tolerance: The residual, relative to the data, at which the iteration stops; between 0
             and 1.
         max_iterations: After these, 1 or more, the iteration counts as diverging.
@@ -134,18 +134,18 @@ class Downward:
             raise InputError(f"max_iterations must be at least 1, not {self.max_iterations}")
 
     def settled(self, upward: Poisson, data: FloatArray, height: FloatArray) -> "Downward":
-        """These options, with a stated noise replaced by the α that it gives for some data."""
+        """For the record: these options, with a stated noise replaced by the α that it gives."""
         if self.noise is None:
             return self
-        alpha = least_error_regularisation(upward.grid, data, height, self.noise, upward.radius)
+        alpha = for_noise(upward.grid, data, height, self.noise, upward.radius).alpha
         return replace(self, regularisation=alpha, noise=None)
 
     def __call__(self, upward: Poisson, data: FloatArray, height: FloatArray) -> Continued:
         """Continue data in mGal at some heights in metres down to the sphere."""
-        if self.noise is not None:
-            return self.settled(upward, data, height)(upward, data, height)
+        chosen = self.noise and for_noise(upward.grid, data, height, self.noise, upward.radius)
+        alpha = chosen.alpha if chosen else self.regularisation
         shares = upward.shares(height)
-        shift = 1j * np.sqrt(self.regularisation) if self.regularisation else 0.0
+        shift = 1j * np.sqrt(alpha) if alpha else 0.0
 
         def up(values: FloatArray) -> FloatArray:
             return np.einsum("kij,kij->ij", shares, upward.at_levels(values))
@@ -166,7 +166,8 @@ class Downward:
             callback=history.append,
             callback_type="legacy",
         )
-        gravity = (1 + self.regularisation) * solution.real.reshape(data.shape)
+        gravity = (1 + alpha) * solution.real.reshape(data.shape)
+        gravity = chosen.smoothed(gravity) if chosen else gravity
         if failed or np.abs(gravity).max() > _RUNAWAY * np.abs(data).max():
             raise self._diverged(upward.grid, gravity, data, height, history if failed else [])
         return Continued(gravity, up(gravity) - data, np.array(history))
@@ -180,11 +181,13 @@ class Downward:
             if stall
             else ""
         )
+        remedy = f"regularisation (now {self.regularisation:g})"
+        remedy = f"noise (now {self.noise:g} mGal)" if self.noise else remedy
         return InputError(
             f"the downward continuation diverges: {state}at lon {grid.lon[worst[1]]:.6g}°, lat "
             f"{grid.lat[worst[0]]:.6g}° it turns {data[worst]:.3g} mGal at {height[worst]:.0f} m "
-            f"into {result[worst]:.3g} mGal; raise the regularisation (now "
-            f"{self.regularisation:g}), look for a blunder there, or use a coarser grid"
+            f"into {result[worst]:.3g} mGal; raise the {remedy}, look for a blunder there, "
+            "or use a coarser grid"
         )
 
 
@@ -262,12 +265,13 @@ def continue_downward(
         max_iterations=max_iterations,
     )
     upward, values, heights = _prepared(gravity, height, constants)
-    solver = solver.settled(upward, values, heights)
     solved = solver(upward, values, heights)
     result = labelled(upward.grid, solved.gravity, "gravity", "mGal", gravity).to_dataset()
     result["misfit"] = labelled(upward.grid, solved.misfit, "misfit", "mGal", gravity)
     result["residual"] = ("iteration", solved.history, {"units": "1"})
-    return result.assign_attrs(regularisation=solver.regularisation)
+    return result.assign_attrs(
+        regularisation=solver.settled(upward, values, heights).regularisation
+    )
 
 
 def _prepared(

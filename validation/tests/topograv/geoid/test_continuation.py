@@ -118,7 +118,7 @@ def test_with_an_exact_gradient_the_two_forms_are_equal_term_by_term(monkeypatch
 
 @pytest.mark.parametrize("noise", [0.03, 1.0])
 @pytest.mark.parametrize("height", [5000.0, HILL + 2000], ids=["level", "draped"])
-def test_the_stated_noise_gives_nearly_the_best_regularisation(quadrupole, height, noise):
+def test_the_stated_noise_does_better_than_any_fixed_regularisation(quadrupole, height, noise):
     truth, high = (quadrupole(0, 50).fields(GRID, level)[2] for level in (0.0, height))
     data = Raster(GRID, high + np.random.default_rng(0).normal(0, noise, GRID.shape))
 
@@ -126,7 +126,7 @@ def test_the_stated_noise_gives_nearly_the_best_regularisation(quadrupole, heigh
         result = continue_downward(data, Raster(GRID, height), **options)
         return np.std(result.gravity.values - truth)
 
-    assert error(noise=noise) < 1.2 * min(error(regularisation=a) for a in (3e-3, 0.02, 0.1, 0.5))
+    assert error(noise=noise) < min(error(regularisation=a) for a in (3e-3, 0.02, 0.1, 0.5))
 
 
 @pytest.mark.parametrize(
@@ -136,3 +136,13 @@ def test_the_stated_noise_gives_nearly_the_best_regularisation(quadrupole, heigh
 def test_the_noise_is_positive_and_stands_alone(options, message):
     with pytest.raises(InputError, match=message):
         continue_downward(Raster(GRID, 1.0), 100.0, **options)
+
+
+def test_short_waves_survive_beyond_a_gap_in_the_spectrum(harmonic):
+    """As when a global model has been removed, and a tilt is left."""
+    long, short = 20 * harmonic(GRID, 60, 10, 50), 100 * harmonic(GRID, 2000, 90, 0)
+    data = (
+        long + short * (6371 / 6372) ** 2002 + np.random.default_rng(0).normal(0, 0.2, GRID.shape)
+    )
+    error = continue_downward(Raster(GRID, data), 1000.0, noise=0.2).gravity.values - long - short
+    assert error[INNER].std() < 0.2 < short.std() / 5
