@@ -23,11 +23,12 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, get_args
 import typer
 
 from topograv.core.errors import InputError
-from topograv.io.doubts import Shared, about, flags_of, notes_to
+from topograv.io.doubts import Shared, flags_of, notes_to
 
 if TYPE_CHECKING:
     from topograv.core.points import Points
     from topograv.core.raster import Raster
+    from topograv.io.grids.mosaic import Caps, Mosaic
     from topograv.io.table import Table
 
 _UNSET = "auto"
@@ -90,35 +91,39 @@ class GridFile(FileOption):
         quantity: str = "height",
     ) -> "Raster":
         """Read the grid, or only what lies within ``reach`` degrees of some points."""
-        from topograv.io.datasets import check_if_dataset
-        from topograv.io.grids.reading import read_raster
+        with self.open(quantity) as mosaic:
+            return mosaic.read(caps(around, reach))
 
-        options: dict[str, Any] = dict(self.options)
-        if around is not None and reach is not None and len(around):
-            options["around"] = (around.lon, around.lat, reach)
+    def open(self, quantity: str = "height") -> "Mosaic":
+        """Read the grid's headers."""
+        from topograv.io.datasets import check_if_dataset
+        from topograv.io.grids.mosaic import Mosaic
+
         check_if_dataset(self.path)
         with flags_of(self.flag):
-            return read_raster(self.path, quantity=quantity, **options)
+            return Mosaic(self.path, quantity=quantity, **self.options)
+
+
+def caps(around: "Points | None", reach: float | None) -> "Caps | None":
+    """Where a grid is needed: within ``reach`` degrees of some points, or with None everywhere."""
+    return None if not around or reach is None else (around.lon, around.lat, reach)
+
+
+def open_nest(files: Sequence[GridFile]) -> "list[Mosaic]":
+    """Open the DEMs of a repeated flag. Unless a flag says otherwise, one fills another's voids."""
+    from topograv.io.grids.mosaic import NESTED
+
+    default = {"voids": NESTED} if len(files) > 1 else {}
+    return [replace(file, options=default | file.options).open() for file in files]
 
 
 def load_nest(
     files: Sequence[GridFile], *, around: "Points | None" = None, reach: float | None = None
 ) -> "list[Raster]":
-    """Read the DEMs of a repeated flag, or only what lies within ``reach`` degrees of points.
+    """Read the DEMs of a repeated flag, or only what lies within ``reach`` degrees of points."""
+    from topograv.io.grids.mosaic import read_nest
 
-    Where one has a void and no flag says what to do, another that has data there counts.
-    """
-    if len(files) == 1:
-        return [files[0].load(around=around, reach=reach)]
-    from topograv.io.grids.reading import refuse_open_voids
-
-    opened = [replace(file, options={"voids": "empty"} | file.options) for file in files]
-    rasters = [file.load(around=around, reach=reach) for file in opened]
-    for file, raster in zip(files, rasters, strict=True):
-        if "voids" not in file.options:
-            with flags_of(file.flag), about(file.path):
-                refuse_open_voids(raster, rasters)
-    return rasters
+    return read_nest(open_nest(files), lambda dem: dem.read(caps(around, reach)))
 
 
 class DensityFile(GridFile):
@@ -130,7 +135,7 @@ class DensityFile(GridFile):
         try:
             return float(self.name)
         except ValueError:
-            if not self.path.exists():
+            if not any(path.exists() for path in self.inputs_named()):
                 raise InputError(
                     f"the density {self.name} is neither a number nor a file"
                 ) from None

@@ -47,6 +47,18 @@ def distance_to_gap(
     return np.minimum(distance, to_gap.reshape(distance.shape))
 
 
+def distance_to_places(
+    lon: FloatArray, lat: FloatArray, from_lon: FloatArray, from_lat: FloatArray
+) -> FloatArray:
+    """The angle to the nearest of some places from each of some others, all in degrees."""
+    if lon.size == 0:
+        return np.full(from_lon.shape, np.inf)
+    from scipy.spatial import KDTree
+
+    chord, _ = KDTree(_directions(lon, lat)).query(_directions(from_lon, from_lat))
+    return np.degrees(2 * np.arcsin(np.minimum(chord / 2, 1)))
+
+
 def _directions(lon: FloatArray, lat: FloatArray) -> FloatArray:
     lon, lat = np.radians(lon), np.radians(lat)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)

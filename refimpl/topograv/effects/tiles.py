@@ -1,7 +1,6 @@
 """Long jobs in tiles of points: kept on disk as they finish, and spread over a cluster."""
 
-from collections.abc import Generator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -12,10 +11,10 @@ from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
 from topograv.core.fields import FIELDS
 from topograv.core.layers import Layer
-from topograv.core.method import Method, Settings
+from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
-from topograv.effects.checkpoint import Checkpoint
-from topograv.effects.cluster import on_cluster
+from topograv.effects.checkpoint import Checkpoint, inputs_of
+from topograv.effects.cluster import workers
 from topograv.integrators.auto import Auto
 from topograv.integrators.octree.ordering import spatial_order
 
@@ -28,7 +27,11 @@ class Tiles:
         checkpoint: A folder that keeps each finished tile. The same job, run again, computes
             only the tiles that are missing; another job is refused.
         scheduler: The address of a dask.distributed scheduler, whose workers compute the tiles.
-        size: The points in a tile. None aims at 64 tiles, of 256 to 65,536 points.
+        size: The points in a tile. None aims at 64 tiles, of 256 to 65,536 points. In
+            :func:`topograv.by_units` it is the most in a unit, and None is a million.
+
+    Raises:
+        InputError: If ``size`` is below 1.
     """
 
     checkpoint: str | PathLike[str] | None = None
@@ -55,7 +58,8 @@ class TiledMethod:
         checkpoint = None
         if tiles.checkpoint is not None:
             folder = Path(tiles.checkpoint) / f"pass-{self._passes}"
-            checkpoint = Checkpoint(folder, layers, points, method, settings, size)
+            inputs = inputs_of(layers, points, method, settings)
+            checkpoint = Checkpoint(folder, inputs, size, settings.horizontal)
             size = checkpoint.tile_size
             settings = replace(settings, horizontal=checkpoint.horizontal)
         order = spatial_order(points)
@@ -68,24 +72,22 @@ class TiledMethod:
             if kept is None:
                 missing[number] = points[indices]
             else:
-                results[indices] = kept
+                results[indices] = kept["values"]
                 settings.advance(indices.size)
         if not missing:
             return results
-        if tiles.scheduler is None:
-            finished = _here(method, layers, missing, settings)
-        else:
-            finished = on_cluster(tiles.scheduler, method, layers, missing, settings)
-        with closing(finished):
-            for number, values in finished:
+        remote = tiles.scheduler is not None
+        own = replace(settings, threads=1, advance=ignore_progress) if remote else settings
+        with workers(tiles.scheduler, (method, tuple(layers), own)) as run:
+            for number, values in run(_compute_tile, missing.items()):
                 results[members[number]] = values
                 if checkpoint:
-                    checkpoint.write(number, values)
+                    checkpoint.write(number, {"values": values})
+                if remote:
+                    settings.advance(len(values))
         return results
 
 
-def _here(
-    method: Method, layers: Sequence[Layer], tiles: Mapping[int, Points], settings: Settings
-) -> Generator[tuple[int, FloatArray], None, None]:
-    for number, points in tiles.items():
-        yield number, method(layers, points, settings)
+def _compute_tile(job: tuple[Method, Sequence[Layer], Settings], points: Points) -> FloatArray:
+    method, layers, settings = job
+    return method(layers, points, settings)

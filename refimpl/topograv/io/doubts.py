@@ -37,6 +37,11 @@ def flags_of(flag: str | None) -> AbstractContextManager[None]:
     return _setting(_flag, flag)
 
 
+def current_flag() -> str | None:
+    """The flag that :func:`flags_of` has set, if any."""
+    return _flag.get()
+
+
 def notes_to(listener: Callable[[str], None] | None) -> AbstractContextManager[None]:
     """Within this block, the readers tell ``listener`` how they understood each file."""
     return _setting(_listener, listener)

@@ -2,45 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.axes import Arrangement
-from topograv.core.errors import InputError
-from topograv.core.grid import Grid
-from topograv.core.raster import Raster
-from topograv.io.doubts import about, note, option
-from topograv.io.grids.meaning import UNITS, GridOptions
-from topograv.io.grids.plausible import check_heights
-from topograv.io.grids.sources import open_source
-from topograv.io.grids.stored import BEYOND, StoredGrid
-from topograv.io.grids.window import needed
-from topograv.io.limits import check_cells
-from topograv.io.voids import fill_voids
+from topograv.io.grids.mosaic import Mosaic, NamedRaster
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-class NamedRaster(Raster):
-    """A raster that knows the name and the unit of its values. The unit may be empty.
-
-    Attributes:
-        emptied: Which of the cells that are not covered are voids within the data, if any are.
-    """
-
-    name: str
-    units: str
-    emptied: np.ndarray | None = None
-
-    def __init__(
-        self, grid: Grid, values: ArrayLike, name: str, units: str, covered: ArrayLike | None = None
-    ) -> None:
-        super().__init__(grid, values, covered)
-        self.name, self.units = name, units
 
 
 def read_grid(path: str | os.PathLike[str], **options: Any) -> "xr.DataArray":
@@ -115,66 +84,7 @@ def read_raster(
         >>> bool(dem.values.max() > 8000)
         True
     """
-    options = GridOptions(
-        quantity=quantity,
-        variable=variable,
-        columns=columns,
-        units=units,
-        voids=voids,
-        crs=crs,
-        nodata=nodata,
-        positive=positive,
-    )
-    with about(path), open_source(Path(path), options) as stored:
-        return read_cells(stored, needed(stored.cells(), window, around), options)
-
-
-def read_cells(
-    stored: StoredGrid, cells: Arrangement, options: GridOptions, *, check: bool = True
-) -> NamedRaster:
-    """Some cells of an open source, with their voids dealt with. Heights are checked."""
-    check_cells(*cells.grid.shape)
-    values = stored.take(cells.rows, cells.columns)
-    is_height, voids = options.quantity == "height", options.voids
-    void, absent = np.isnan(values), values == BEYOND
-    if is_height and voids is None and void.any():
-        raise _void_error(cells.grid, void)
-    values[absent] = np.nan
-    if is_height and check:
-        check_heights(values, stored, options)
-    if voids == "empty":
-        absent |= void
-    elif voids is not None:
-        values = fill_voids(values, voids) if void.any() or voids != "nearest" else values
-    if is_height or voids is None or voids in ("empty", "nearest"):
-        values[absent] = 0.0 if is_height else np.nan
-    else:  # a number also serves where a density or a mask does not reach
-        absent[:] = False
-    name = stored.name if options.quantity == "other" else options.quantity
-    unit = UNITS[options.quantity] or stored.units or ""
-    raster = NamedRaster(cells.grid, values, name, unit, ~absent)
-    if voids == "empty" and void.any():
-        raster.emptied = void
-    return raster
-
-
-def refuse_open_voids(raster: Raster, nest: Sequence[Raster]) -> None:
-    """Refuse a DEM with voids that were left empty, unless others have data in all of them."""
-    if (void := getattr(raster, "emptied", None)) is None:
-        return
-    filled = np.zeros(void.shape, bool)
-    for other in nest:
-        reach = Raster(other.grid, 1.0 if other.covered is None else other.covered)
-        filled |= reach.on(raster.grid) == 1
-    if (void & ~filled).any():
-        raise _void_error(raster.grid, void & ~filled)
-    note(f"another DEM takes the place of its void in {raster.grid.describe_cells(void)}")
-
-
-def _void_error(grid: Grid, void: np.ndarray) -> InputError:
-    """The refusal of a DEM with voids."""
-    return InputError(
-        f"the grid has a void in {grid.describe_cells(void)}; fill voids with "
-        f"{option('voids', 'nearest')}, or with a height, as in {option('voids', '0')}, or leave "
-        f"them without mass with {option('voids', 'empty')}"
-    )
+    stated: dict[str, Any] = {"units": units, "crs": crs, "nodata": nodata, "positive": positive}
+    stated |= {"quantity": quantity, "variable": variable, "columns": columns, "voids": voids}
+    with Mosaic(path, window=window, **stated) as mosaic:
+        return mosaic.read(around)

@@ -10,7 +10,7 @@ from topograv.core.errors import InputError
 from topograv.io.doubts import doubt, note
 from topograv.io.grids.formats import GDAL_ENDINGS, open_grid
 from topograv.io.grids.meaning import GridOptions, understood
-from topograv.io.grids.mosaic import Tile, pasted
+from topograv.io.grids.pasting import Tile, pasted
 from topograv.io.grids.projected import geographic
 from topograv.io.grids.stored import StoredGrid
 from topograv.io.packing import PACKED_ENDINGS, as_file, extracted, is_archive

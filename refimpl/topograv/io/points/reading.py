@@ -76,7 +76,8 @@ def read_table(
         columns: The columns in order, as ``id,lat,lon,height``, or the headings of some, as
             ``height=H``. A unit may follow, as in ``lat=B (dms)``.
         required: The columns that must be there. They are read as numbers. A function is given
-            the headings, or None if there are none, and returns those columns.
+            the headings, or None if there are none, and returns those columns. With
+            ``east`` and ``north`` among them, the table needs no ``lon`` and ``lat``.
         units: The unit of the heights, if it is not the metre and the heading does not say.
         encoding: The code page of a text that is not Unicode.
         crs: The reference system of the coordinates, such as ``EPSG:32613``. A compound one
@@ -111,6 +112,8 @@ def read_table(
         chosen = coordinate_columns(names, assigned, listing, projected=bool(frame.map_unit))
         if crs is None and not heading(names[chosen["lon"].degrees]).is_geographic:
             frame = frame_beside(Path(path))
+        if all(names[angle.degrees] in values for angle in chosen.values()):
+            chosen, assigned = {}, {k: i for k, i in assigned.items() if k not in NOUNS}
         indices = {role: angle.degrees for role, angle in chosen.items()}
         used = [*assigned.values(), *(i for angle in chosen.values() for i in angle.columns)]
         for name in values:
@@ -122,7 +125,7 @@ def read_table(
 
         numbers = listing.numbers(indices)
         _refuse_voids({name: numbers[name] for name in values if name not in FIELDS}, listing)
-        numbers |= places(numbers, chosen, names, listing, frame)
+        numbers |= places(numbers, chosen, names, listing, frame) if chosen else {}
         for name in values:
             declared = heading(names[indices[name]]).unit
             if name == "height":
@@ -173,6 +176,8 @@ def _say_columns(
     used = {index for indices in sources.values() for index in indices}
     unused = [n for i, n in enumerate(names) if i not in used and heading(n).role in sources]
     rivalled = {heading(name).role for name in unused}
+    if not any(role in sources for role in NOUNS):
+        return
     plain = all(
         len(indices) == 1
         and (role in assigned or (names[indices[0]] == role and role not in rivalled))

@@ -218,3 +218,10 @@ def test_gnss_takes_the_two_heights_before_a_column_n(topograv_cli, header, flag
     expected = 0.5 if "geoid=" in flags else 0.25
     np.testing.assert_allclose(pd.read_csv(io.StringIO(run.out)).difference, expected)
     assert "bias = " in run.err
+
+
+def test_the_sides_of_a_body_are_not_taken_for_a_place(read):
+    sides = ["west", "east", "south", "north"]
+    expected = dict(zip(sides, ([1], [2], [3], [4]), strict=True))
+    assert read("west,east,south,north\n1,2,3,4\n", required=sides) == expected
+    assert read("# a model\n1 2 3 4\n", required=sides, columns=sides) == expected

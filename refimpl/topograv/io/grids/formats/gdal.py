@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,7 @@ _SETTINGS = {
     "GXF_DATATYPE": "Float64",
     "GRASSASCIIGRID_DATATYPE": "Float64",
 }
+_CACHE = 2**27  # bytes; by default GDAL would keep a twentieth of the memory
 _RAW = ("EHdr", "ENVI", "GenBin")
 _GEOIDS = ("NGSGEOID", "BYN")
 
@@ -43,19 +44,27 @@ def open_grid(path: Path, variable: str | None, *, is_text: bool = False) -> Ite
         is_text: Whether the file is text, which a header beside it must not turn into bytes.
     """
     rasterio = library("this format")
-    with rasterio.Env(**_SETTINGS), _opened(rasterio, path) as source:
-        if source.driver == "XYZ" or (is_text and source.driver in _RAW):
-            raise UnknownFormatError("it is in no known format")
-        if not source.count:
-            raise InputError("it holds several rasters; save the one you mean with gdal_translate")
-        if source.transform.is_identity:
-            raise InputError(f"the {source.driver} file has no coordinates")
-        if "red" in [colour.name for colour in source.colorinterp] and variable is None:
-            raise InputError("this is a colour picture, not a grid of values")
-        size = source.count * source.width * source.height * np.dtype(source.dtypes[0]).itemsize
-        if source.driver in _RAW and path.stat().st_size < size:
-            raise InputError(f"it is cut short: its header promises {size:,} bytes")
-        yield _band(source, path, variable)
+    with ExitStack() as stack:
+        # The settings belong to a thread, so they must not outlast the opening.
+        with rasterio.Env(**_SETTINGS):
+            source = stack.enter_context(closing(_opened(rasterio, path)))
+            stored = _checked(source, path, variable, is_text)
+        yield stored
+
+
+def _checked(source: Any, path: Path, variable: str | None, is_text: bool) -> StoredGrid:
+    if source.driver == "XYZ" or (is_text and source.driver in _RAW):
+        raise UnknownFormatError("it is in no known format")
+    if not source.count:
+        raise InputError("it holds several rasters; save the one you mean with gdal_translate")
+    if source.transform.is_identity:
+        raise InputError(f"the {source.driver} file has no coordinates")
+    if "red" in [colour.name for colour in source.colorinterp] and variable is None:
+        raise InputError("this is a colour picture, not a grid of values")
+    size = source.count * source.width * source.height * np.dtype(source.dtypes[0]).itemsize
+    if source.driver in _RAW and path.stat().st_size < size:
+        raise InputError(f"it is cut short: its header promises {size:,} bytes")
+    return _band(source, path, variable)
 
 
 def _opened(rasterio: Any, path: Path) -> Any:
@@ -79,10 +88,12 @@ def _band(source: Any, path: Path, variable: str | None) -> StoredGrid:
     def read(rows: slice, columns: slice) -> FloatArray:
         window = ((rows.start, rows.stop), (columns.start, columns.stop))
         try:
-            values = as_floats(source.read(band + 1, window=window, masked=True), "the band")
+            with library().Env(GDAL_CACHEMAX=_CACHE):
+                values = as_floats(source.read(band + 1, window=window, masked=True), "the band")
         except OSError as error:
             raise InputError(f"it is damaged or incomplete ({error.__cause__ or error})") from error
-        return values * source.scales[band] + source.offsets[band]
+        scale, offset = source.scales[band], source.offsets[band]
+        return values if (scale, offset) == (1, 0) else values * scale + offset
 
     tags = {
         key.lower(): text.lower() for key, text in (source.tags() | source.tags(band + 1)).items()
