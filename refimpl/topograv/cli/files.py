@@ -3,7 +3,7 @@
 A command that is decorated with :func:`file_options` declares one parameter a file::
 
     @file_options
-    def command(dem: Dem, points: PointsOption, out: Output, land: Land = None) -> None:
+    def command(dem: Annotated[GridFile, "Heights."], points: PointsOption, out: Output) -> None:
         table = points.load()
         raster = dem.load(around=table.points, reach=cap)
         out.write(...)
@@ -60,6 +60,7 @@ class FileOption:
 class GridFile(FileOption):
     """A grid in any format, a folder or a pattern of tiles, or the name of a committed dataset."""
 
+    quantity: ClassVar[str] = "height"
     further: ClassVar = {
         "{}-variable": ("NAME", "The variable, band or column, if the file has several."),
         "{}-columns": ("NAMES", "The columns of a text file in order, such as lat,lon,height."),
@@ -88,14 +89,17 @@ class GridFile(FileOption):
         *,
         around: "Points | None" = None,
         reach: float | None = None,
-        quantity: str = "height",
+        quantity: str | None = None,
     ) -> "Raster":
         """Read the grid, or only what lies within ``reach`` degrees of some points."""
-        with self.open(quantity) as mosaic:
+        with self._mosaic(quantity or self.quantity) as mosaic:
             return mosaic.read(caps(around, reach))
 
-    def open(self, quantity: str = "height") -> "Mosaic":
-        """Read the grid's headers."""
+    def open(self) -> "Mosaic":
+        """Read only the grid's headers."""
+        return self._mosaic(self.quantity)
+
+    def _mosaic(self, quantity: str) -> "Mosaic":
         from topograv.io.datasets import check_if_dataset
         from topograv.io.grids.mosaic import Mosaic
 
@@ -109,12 +113,15 @@ def caps(around: "Points | None", reach: float | None) -> "Caps | None":
     return None if not around or reach is None else (around.lon, around.lat, reach)
 
 
-def open_nest(files: Sequence[GridFile]) -> "list[Mosaic]":
+def open_nest(files: "Sequence[GridFile | Mosaic]") -> "list[Mosaic]":
     """Open the DEMs of a repeated flag. Unless a flag says otherwise, one fills another's voids."""
     from topograv.io.grids.mosaic import NESTED
 
     default = {"voids": NESTED} if len(files) > 1 else {}
-    return [replace(file, options=default | file.options).open() for file in files]
+    return [
+        replace(f, options=default | f.options).open() if isinstance(f, GridFile) else f
+        for f in files
+    ]
 
 
 def load_nest(
@@ -130,23 +137,27 @@ class DensityFile(GridFile):
     """A density in kg/m³, as a number or as a grid."""
 
     metavar = "KG_M3|FILE"
+    quantity = "density"
 
     def load(self, **where: Any) -> "float | Raster":  # type: ignore[override]
+        return super().load(**where) if (number := self._number()) is None else number
+
+    def open(self) -> "float | Mosaic":  # type: ignore[override]
+        return super().open() if (number := self._number()) is None else number
+
+    def _number(self) -> float | None:
         try:
             return float(self.name)
         except ValueError:
-            if not any(path.exists() for path in self.inputs_named()):
-                raise InputError(
-                    f"the density {self.name} is neither a number nor a file"
-                ) from None
-            return super().load(quantity="density", **where)
+            if any(path.exists() for path in self.inputs_named()):
+                return None
+            raise InputError(f"the density {self.name} is neither a number nor a file") from None
 
 
 class MaskFile(GridFile):
     """A grid that is zero or not."""
 
-    def load(self, **where: Any) -> "Raster":  # type: ignore[override]
-        return super().load(quantity="other", **where)
+    quantity = "other"
 
 
 class PointsFile(FileOption):
@@ -201,7 +212,6 @@ class OutputFile(FileOption):
             write(result, self.path, inputs=[*self.inputs, *inputs], **self.options)
 
 
-Dem = Annotated[GridFile, "Heights: a grid file, or etopo5, rockies, himalaya, sangre-de-cristo."]
 Density = Annotated[DensityFile | None, "The density of the rock: a number, or a grid."]
 Land = Annotated[MaskFile | None, "A grid that is not zero where negative heights are dry land."]
 PointsOption = Annotated[PointsFile, "A table with the columns lon, lat and height."]
