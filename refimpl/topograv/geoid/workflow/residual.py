@@ -64,7 +64,7 @@ def to_boundary(
     if height.max() > ground.max():
         to_data = Poisson(grid, height.min(), height.max(), radius)
     downward = recipe.downward.settled(to_data, residual, height)
-    gravity, misfit, history = downward(to_data, residual, height)
+    gravity, misfit, history = recipe.downward(to_data, residual, height)
     # ∂T/∂r = −δg, and ∂(r²T)/∂r = −r²Δg.
     power = 0 if survey.gives_disturbances else 2
     decay = (1 + ground / radius) ** -power
