@@ -6,6 +6,7 @@ __getattr__, __all__ = lazy_exports(
     __name__,
     {
         "arcs": ["arc_effects"],
+        "boundary_value": ["short_arc"],
         "ephemeris": ["read_orbit"],
         "gradients": ["along_orbit"],
         "orbits": ["EARTH_ROTATION", "circular_orbit", "jacobi_integral", "propagate"],

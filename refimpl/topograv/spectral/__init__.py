@@ -14,6 +14,7 @@ __getattr__, __all__ = lazy_exports(
         "sampling": ["band_limited_dem"],
         "second_order": ["second_order_far_terrain"],
         "splines": ["Spline", "fit_spline", "spline_effects"],
+        "potential_splines": ["PotentialSpline", "fit_potential_spline"],
         "icgem": ["load_potential", "write_gfc"],
         "spectra": ["degree_variances", "model_coefficients"],
         "places": ["evaluate"],

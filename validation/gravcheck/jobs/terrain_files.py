@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gravcheck.catalogue.terrain import Terrain
-from gravcheck.jobs import rules
-from gravcheck.jobs.task import File, Gridded, grid_files
+from gravcheck.catalogue.terrain import RealTerrain, Terrain
+from gravcheck.jobs import real_rules, rules
+from gravcheck.jobs.task import File, Gridded, Unsupported, grid_files
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import Constants
+from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.points import Points
@@ -19,6 +20,7 @@ from topograv.masses import as_model
 
 BODY_COLUMNS = ("west", "east", "south", "north", "bottom", "top", "density")
 
+_LIMIT_OF = {"ellipsoid": "sphere", "sloped": "blocks", "graded": "no-graded-density"}
 _FLAT = 25e3  # metres, at which the sphere falls 50 m below a point's horizon
 _POLEMOST = 80.0
 _CLEAR = 1e-3  # metres above the masses
@@ -27,6 +29,8 @@ _CLEAR = 1e-3  # metres above the masses
 def terrain_files(terrain: Terrain, stem: str = "dem") -> dict[str, File]:
     """The DEM, and the grids of density and of dry land where there are any."""
     files = grid_files(stem, Gridded(terrain.dem, "height", "m"), "Heights of the cells, in m.")
+    for name, dem in _finer(terrain).items():
+        files |= grid_files(name, Gridded(dem, "height", "m"), "A finer DEM, nested in the first.")
     for name, unit, about in (
         ("density", "kg m-3", "The rock's density."),
         ("land", "1", "1 where a negative height is dry land."),
@@ -43,6 +47,14 @@ def terrain_flags(terrain: Terrain, with_model: bool = True) -> dict[str, Any]:
         "--density": "density.nc" if isinstance(terrain.density, Raster) else terrain.density,
         "--land": terrain.land and "land.nc",
     }
+    if isinstance(terrain, RealTerrain):
+        flags |= {
+            "--dem": [f"{name}.nc" for name in (*_finer(terrain), "dem")],
+            "--geometry": terrain.geometry,
+            "--ellipsoid": terrain.ellipsoid,
+            "--ground": terrain.ground,
+            "--density-gradient": ",".join(map(repr, terrain.density_gradient)) or None,
+        }
     model = {
         "--model": terrain.model,
         "--depth": terrain.depth,
@@ -51,10 +63,21 @@ def terrain_flags(terrain: Terrain, with_model: bool = True) -> dict[str, Any]:
     return flags | model if with_model else flags
 
 
+def conventions_of(masses: Terrain | Sequence[Layer]) -> dict[str, str]:
+    """The rules in words for points among some masses."""
+    if not isinstance(masses, RealTerrain):
+        return rules.CONVENTIONS
+    figure = real_rules.ELLIPSOID if masses.geometry == "ellipsoidal" else {}
+    return rules.CONVENTIONS | figure | {"cells": real_rules.CELLS}
+
+
 def described(masses: Terrain | Sequence[Layer], constants: Constants) -> dict[str, Any]:
-    """The keys ``model``, ``masses`` and ``dem`` of ``task.json``."""
+    """The keys of ``task.json`` that say what the masses are."""
     grid = masses.dem.grid if isinstance(masses, Terrain) else masses[0].grid
+    real = masses if isinstance(masses, RealTerrain) else RealTerrain
     return {
+        "geometry": real.geometry,
+        "ground": real.ground,
         "model": masses.model if isinstance(masses, Terrain) else "layers",
         "masses": _masses(masses, constants),
         "dem": {"rows": grid.shape[0], "columns": grid.shape[1], **_edges(grid)},
@@ -66,6 +89,8 @@ def bodies_of(layers: Sequence[Layer]) -> FloatArray:
 
     A body whose top equals its bottom is a single layer, with a density in kg/m².
     """
+    if traits := _traits(layers):
+        raise Unsupported(f"even blocks on a sphere cannot say these masses ({', '.join(traits)})")
     rows = [np.empty((0, len(BODY_COLUMNS)))]
     for layer in layers:
         lon, lat = layer.grid.lon_edges, layer.grid.lat_edges[:, None]
@@ -97,7 +122,17 @@ def limits_exceeded(
         "no-cap": cap is not None,
         "no-single-layers": not all(isinstance(layer, VolumeLayer) for layer in layers),
     }
-    return {limit for limit, found in exceeded.items() if found}
+    return {limit for limit, found in exceeded.items() if found} | set(_traits(layers).values())
+
+
+def _traits(layers: Sequence[Layer]) -> dict[str, str]:
+    """Those that some layers have, each with the limit that it exceeds."""
+    return {trait: _LIMIT_OF[trait] for layer in layers for trait in sorted(layer.traits)}
+
+
+def _finer(terrain: Terrain) -> dict[str, Raster]:
+    finer = terrain.finer if isinstance(terrain, RealTerrain) else ()
+    return {f"finer{number}": dem for number, dem in enumerate(finer, 1)}
 
 
 def _farthest(grid: Grid, points: Points) -> float:
@@ -111,21 +146,40 @@ def _farthest(grid: Grid, points: Points) -> float:
 def _masses(masses: Terrain | Sequence[Layer], constants: Constants) -> dict[str, Any]:
     """A DEM's rule in words where that is short, and otherwise the layers themselves."""
     if not isinstance(masses, Terrain):
+        if traits := _traits(masses):
+            raise InputError(f"layers cannot be exported ({', '.join(traits)}); pose a RealTerrain")
         return {"rule": rules.LAYERS, "layers": [_layer(layer) for layer in masses]}
-    if masses.rock_equivalent or masses.model not in rules.COMPENSATION:
+    real = isinstance(masses, RealTerrain)
+    if not real and (masses.rock_equivalent or masses.model not in rules.COMPENSATION):
         return _masses(masses.layers(constants), constants)
     grid, depth = masses.dem.grid, getattr(as_model(masses.model, masses.depth), "depth", 0.0)
     if depth is None:
-        airy = masses.model == "airy"
+        airy = masses.model != "pratt"
         depth = constants.crust_thickness if airy else constants.compensation_depth
     density = constants.crust_density if masses.density is None else masses.density
-    return {
-        "rule": rules.TOPOGRAPHY,
-        "compensation": rules.COMPENSATION[masses.model],
-        "depth": None if masses.model == "topography" else depth,
+    words = {"rule": rules.TOPOGRAPHY, "compensation": rules.COMPENSATION.get(masses.model)}
+    return (_real_masses(masses, constants) if isinstance(masses, RealTerrain) else words) | {
+        "depth": None if masses.model in ("topography", "airy-pratt") else depth,
         "density": _values(density.on(grid) if isinstance(density, Raster) else density),
         "land": False if masses.land is None else _values(masses.land.on(grid) != 0),
     }
+
+
+def _real_masses(terrain: RealTerrain, constants: Constants) -> dict[str, Any]:
+    figure, compressed = terrain.figure(constants), terrain.rock_equivalent
+    found: dict[str, Any] = {
+        "ground": real_rules.GROUNDS[terrain.ground],
+        "nest": real_rules.NEST if terrain.finer else None,
+        "rule": real_rules.TOPOGRAPHY,
+        "columns": real_rules.COLUMNS + (f" {real_rules.ROCK_EQUIVALENT}" if compressed else ""),
+        "compensation": real_rules.COMPENSATION[terrain.model],
+        "semi_major_axis": figure.axis,
+        "flattening": figure.flattening,
+        "density_gradient": list(terrain.density_gradient),
+    }
+    if terrain.model == "vening-meinesz":
+        found["layers"] = [_layer(terrain.layers(constants)[-1])]
+    return found
 
 
 def _layer(layer: Layer) -> dict[str, Any]:

@@ -50,7 +50,14 @@ Body: TypeAlias = Blocks | Sheet
 
 
 def copy_of(layers: Iterable[Any]) -> list[Body]:
-    """The bodies that topograv's layers describe, for judging an integrator alone."""
+    """The bodies that topograv's layers describe, for judging an integrator alone.
+
+    Raises:
+        ValueError: If a layer is more than even blocks on a sphere, which a body cannot say.
+    """
+    layers = list(layers)
+    if traits := sorted({trait for layer in layers for trait in getattr(layer, "traits", ())}):
+        raise ValueError(f"a body cannot copy a layer with the traits {', '.join(traits)}")
     return [
         Blocks(layer.grid.lon_edges, layer.grid.lat_edges, layer.bottom, layer.top, layer.density)
         if hasattr(layer, "top")

@@ -128,15 +128,7 @@ class Axial(Problem):
         return by_name(np.sum(parts, axis=0))
 
     def illustrate(self, trial: Trial) -> list[Table | Plot | Maps]:
-        heights, first = np.unique(trial.task.points.height, return_index=True)
-        shown = [name for name in ("v", "v_u", "v_uu") if name in trial.truth]
-        values = Table(
-            name="true-values",
-            title="The closed form",
-            columns=["Height (m)", *(f"{name} ({FIELD_UNITS[name]})" for name in shown)],
-            rows=np.column_stack([heights, *(trial.truth[name][first] for name in shown)]),
-        )
-        return [self.error_by_height(trial, self.headline), values]
+        return [self.error_by_height(trial, self.headline), true_values(trial)]
 
     def elaborate(self, context: Context, trial: Trial, outcome: Outcome) -> Outcome:
         if (study := self.refinement) is None:
@@ -215,6 +207,24 @@ class Axial(Problem):
         if self.body == "cap":
             return closed_forms.cap(points.height, *slab, angle, G=G, radius=radius)
         return closed_forms.shell(points.height, *slab, G=G, radius=radius)
+
+
+def true_values(trial: Trial, *varying: str) -> Table:
+    """A closed form's radial fields at each height, and at each value of other coordinates."""
+    names = (*varying, "height")
+    coordinates = np.column_stack([getattr(trial.task.points, name) for name in names])
+    places, first = np.unique(coordinates, axis=0, return_index=True)
+    shown = [name for name in ("v", "v_u", "v_uu") if name in trial.truth]
+    return Table(
+        name="true-values",
+        title="The closed form",
+        columns=[
+            *(f"{name} (°)" for name in varying),
+            "Height (m)",
+            *(f"{name} ({FIELD_UNITS[name]})" for name in shown),
+        ],
+        rows=np.column_stack([places, *(trial.truth[name][first] for name in shown)]),
+    )
 
 
 KIND = Axial

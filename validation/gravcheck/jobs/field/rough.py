@@ -1,18 +1,28 @@
 """Real terrain against the brute-force integral of masses that the judge builds itself."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gravcheck.catalogue.case import Context, Section
 from gravcheck.catalogue.frozen import frozen
-from gravcheck.catalogue.scenes import Ground, Sites, averaged, brute_force, points_of, true_bodies
+from gravcheck.catalogue.scenes import (
+    Ground,
+    Sites,
+    averaged,
+    brute_force,
+    by_name,
+    points_of,
+    true_bodies,
+)
+from gravcheck.catalogue.terrain import RealTerrain, Shape
 from gravcheck.jobs.field.problem import Problem, Task, Terrain, Trial, Values
 from gravcheck.jobs.field.task import FIELD_UNITS
 from gravcheck.jobs.field.unbounded import unbounded_checks
 from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Plot, Series, Table
+from topograv.core.points import Points
 
 
 class Coarsening(Section):
@@ -32,21 +42,40 @@ class Rough(Problem):
     """A window of a dataset, seen from groups of sites.
 
     Attributes:
+        earth: The figure, the shape of the ground and the density's gradient.
+        finer: DEMs to nest in that of ``ground``. The sites are spread over the finest.
         show_map: Whether to draw the DEM and the error at each site.
         headline: Whether its last figure goes on the report's front page.
     """
 
     ground: Ground
+    earth: Shape | None = None
+    finer: list[Ground] = []
     sites: list[Sites] = Field(min_length=1)
     coarsening: Coarsening | None = None
     show_map: bool = False
     headline: bool = False
 
+    @model_validator(mode="after")
+    def _parts_go_together(self) -> Self:
+        if self.coarsening and (self.earth or self.finer):
+            raise ValueError("coarsening goes with neither earth nor finer")
+        if any(
+            part.model_fields_set - {"dataset", "file", "window", "cell"} for part in self.finer
+        ):
+            raise ValueError("a finer DEM takes its model and its densities from ground")
+        return self
+
     def pose(self, context: Context) -> Task:
         terrain = self.ground.terrain()
-        return self.task(terrain, points_of(self.sites, terrain))
+        if self.earth is None and not self.finer:
+            return self.task(terrain, points_of(self.sites, terrain))
+        real = (self.earth or Shape()).of(terrain, [part.dem() for part in self.finer])
+        return self.task(real, points_on(self.sites, real))
 
     def expect(self, context: Context, task: Task) -> Values:
+        if isinstance(task.masses, RealTerrain):
+            return by_name(task.masses.true_fields(task.points, task.cap, task.constants))
         return brute_force(true_bodies(_terrain(task), task.constants), task)
 
     def illustrate(self, trial: Trial) -> list[Table | Plot | Maps]:
@@ -131,6 +160,17 @@ class Rough(Problem):
             series=series,
         )
         return checks, [plot]
+
+
+def points_on(sites: list[Sites], terrain: RealTerrain) -> Points:
+    """All the points of some groups of sites, over the true ground in any shape."""
+    rows = []
+    for group in sites:
+        lon, lat = group.verticals((*terrain.finer, terrain.dem)[0])
+        levels = [terrain.surface(lon, lat) + offset for offset in group.above_ground]
+        levels = [*levels, *group.heights] or [group.stations().height]
+        rows += [np.broadcast_arrays(lon, lat, level) for level in levels]
+    return Points(*np.concatenate(rows, axis=1))
 
 
 def _terrain(task: Task) -> Terrain:

@@ -1,18 +1,18 @@
 """A smooth synthetic relief, on whose series both space and spectral results must converge."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 import topograv
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
+from gravcheck.catalogue.case import Context, Section, Staged, Tolerance
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.globes import GLOBE, Relief, places_in
 from gravcheck.catalogue.scenes import Window
 from gravcheck.jobs.field.task import FIELD_UNITS, Values
 from gravcheck.jobs.reduction.true_effects import rms
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth.series import radial_fields, relief_series
 from topograv import spectral
 from topograv.masses import as_model, nest, topography
@@ -34,7 +34,16 @@ class Refinement(Section):
     factor: int = Field(gt=1)
 
 
-class Synthetic(Case):
+class Errors(NamedTuple):
+    """Each field's RMS: of the truth, and of the differences from it."""
+
+    signal: dict[str, float]
+    by_degree: list[dict[str, float]]
+    by_cell: list[dict[str, float]]
+    extrapolated: dict[str, float]
+
+
+class Synthetic(Staged[Errors]):
     """Points at one height, spread over a window.
 
     Attributes:
@@ -56,7 +65,7 @@ class Synthetic(Case):
     headline: bool = False
     tolerance: RmsLimits
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Errors:
         points = topograv.Points(*places_in(self.window, self.count), self.height)
         inputs = {"relief": self.relief.coefficients(), "model": self.model, "powers": self.powers}
         inputs |= {"degree": self.degrees[-1], **vars(points), **vars(self.physics)}
@@ -64,31 +73,36 @@ class Synthetic(Case):
         by_degree, by_cell = self._spectral(points), [self._space(points, c) for c in self.cells]
         shares = np.linalg.inv(np.vander(np.square(self.cells), increasing=True))[0]
         limit = {name: shares @ np.array([row[name] for row in by_cell]) for name in _FIELDS}
-        rows = {
-            f"spectral, degree {n}": row for n, row in zip(self.degrees, by_degree, strict=True)
-        }
-        rows |= {f"space, {c:g}′ cells": row for c, row in zip(self.cells, by_cell, strict=True)}
-        rows["space, extrapolated"] = limit
 
-        def error(result: Values, name: str) -> float:
-            return rms(result[name] - truth[name])
+        def errors(result: Values) -> dict[str, float]:
+            return {name: rms(result[name] - truth[name]) for name in _FIELDS}
 
-        checks = [
+        signal = {name: rms(truth[name]) for name in _FIELDS}
+        return Errors(signal, [*map(errors, by_degree)], [*map(errors, by_cell)], errors(limit))
+
+    def check(self, found: Errors) -> list[Check]:
+        return [
             Check(
                 name=f"{name}, {method}, RMS",
-                error=error(result, name),
+                error=errors[name],
                 tolerance=allowed,
                 unit=FIELD_UNITS[name],
             )
-            for method, result in (("spectral", by_degree[-1]), ("space", limit))
+            for method, errors in (("spectral", found.by_degree[-1]), ("space", found.extrapolated))
             for name, allowed in self.tolerance.limits.items()
         ]
+
+    def show(self, found: Errors) -> list[Table | Plot]:
+        signal, by_degree, by_cell, limit = found
+        labels = [f"spectral, degree {n}" for n in self.degrees]
+        labels += [f"space, {cell:g}′ cells" for cell in self.cells]
+        labels += ["space, extrapolated", "the field's own RMS"]
+        rows = zip(labels, [*by_degree, *by_cell, limit, signal], strict=True)
         table = Table(
             name="errors",
             title="RMS difference from the independent series",
             columns=["Method", *(f"{name} ({FIELD_UNITS[name]})" for name in _FIELDS)],
-            rows=[[label, *(error(row, name) for name in _FIELDS)] for label, row in rows.items()]
-            + [["the field's own RMS", *(rms(truth[name]) for name in _FIELDS)]],
+            rows=[[label, *row.values()] for label, row in rows],
         )
         name, allowed = next(iter(self.tolerance.limits.items()))
         nyquist = [10_800 / cell for cell in self.cells]
@@ -102,18 +116,15 @@ class Synthetic(Case):
             y_label=f"RMS error ({FIELD_UNITS[name]})",
             y_log=True,
             series=[
-                Series(label="spectral", x=self.degrees, y=[error(r, name) for r in by_degree]),
-                Series(label="space", x=nyquist, y=[error(r, name) for r in by_cell]),
+                Series(label="spectral", x=self.degrees, y=[r[name] for r in by_degree]),
+                Series(label="space", x=nyquist, y=[r[name] for r in by_cell]),
                 Series(
-                    label="space, extrapolated",
-                    x=nyquist[-1:],
-                    y=[error(limit, name)],
-                    style="points",
+                    label="space, extrapolated", x=nyquist[-1:], y=[limit[name]], style="points"
                 ),
                 Series(label="tolerance", x=span, y=[allowed, allowed], style="limit"),
             ],
         )
-        return Outcome(checks=checks, exhibits=[plot, table])
+        return [plot, table]
 
     def _series(self, points: topograv.Points) -> Values:
         constants = self.physics

@@ -12,6 +12,7 @@ from gravcheck.jobs.task import File, JobTask, flattened
 from gravcheck.jobs.terrain_files import (
     BODY_COLUMNS,
     bodies_of,
+    conventions_of,
     described,
     limits_exceeded,
     terrain_files,
@@ -67,6 +68,9 @@ class Task(JobTask):
         """One row a body with mass: west, east, south, north, bottom, top and density.
 
         A body whose top equals its bottom is a single layer, with a density in kg/m².
+
+        Raises:
+            Unsupported: If the masses lie on the ellipsoid, slope or are graded.
         """
         return bodies_of(self.layers)
 
@@ -74,15 +78,17 @@ class Task(JobTask):
         return dict(vars(self.points))
 
     def files(self) -> dict[str, File]:
-        first, bodies = self.layers[0], self.bodies()
+        first = self.layers[0]
         top = first.top if isinstance(first, VolumeLayer) else first.height
         terrain = (
             self.masses if isinstance(self.masses, Terrain) else Terrain(Raster(first.grid, top))
         )
-        files = terrain_files(terrain) | {
-            "points.csv": File(self.rows(), f"{len(self.points)} points."),
-            "bodies.csv": File(dict(zip(BODY_COLUMNS, bodies.T, strict=True)), rules.BODIES),
-        }
+        files = terrain_files(terrain)
+        files["points.csv"] = File(self.rows(), f"{len(self.points)} points.")
+        if any(layer.traits for layer in self.layers):
+            return files
+        bodies = self.bodies()
+        files["bodies.csv"] = File(dict(zip(BODY_COLUMNS, bodies.T, strict=True)), rules.BODIES)
         return files if "flat-earth" in self.exceeds() else files | self._on_a_plane(bodies)
 
     def _on_a_plane(self, bodies: FloatArray) -> dict[str, File]:
@@ -107,7 +113,7 @@ class Task(JobTask):
         return own | described(self.masses, self.constants)
 
     def conventions(self) -> dict[str, str]:
-        return rules.CONVENTIONS
+        return conventions_of(self.masses)
 
     def example(self) -> list[str]:
         options = {

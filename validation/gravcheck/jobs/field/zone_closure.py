@@ -1,15 +1,18 @@
 """The near zone by integration plus the far zone by harmonics, against the global integral."""
 
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
 from pydantic import Field
 
 import topograv
-from gravcheck.catalogue.case import Case, Context, Tolerance
+from gravcheck.catalogue.case import Context, Staged, Tolerance
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.globes import GLOBE, Relief, places_in
 from gravcheck.catalogue.scenes import ModelName, by_name
 from gravcheck.jobs.field.task import FIELD_UNITS, Values
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth import models, newton
 from topograv.core.normal import normal_gravity
 from topograv.core.raster import Raster
@@ -24,7 +27,16 @@ class LimitsByUnit(Tolerance):
     limits: dict[str, float]
 
 
-class ZoneClosure(Case):
+class Closure(NamedTuple):
+    """One model and cap: the largest far zone of the first field, and a check a field."""
+
+    model: str
+    cap: float
+    far: float
+    checks: list[Check]
+
+
+class ZoneClosure(Staged[list[Closure]]):
     """Points on the ground of a synthetic global DEM, and above it.
 
     Attributes:
@@ -43,7 +55,7 @@ class ZoneClosure(Case):
     above_ground: list[float] = Field(min_length=1)
     tolerance: LimitsByUnit
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> list[Closure]:
         dem, constants = self.relief.blocks(GLOBE, self.cell), self.physics
         lon, lat = places_in((0, 360, -85, 85), self.count)
         # Rounding keeps a point on the ground from sinking into it on another processor.
@@ -53,38 +65,43 @@ class ZoneClosure(Case):
         inputs |= {"models": ",".join(self.models), "fields": ",".join(self.fields), **vars(points)}
         truth = frozen(context, lambda: self._integrals(dem, points), inputs)
         masses = topography(dem, land=True, constants=constants)
-        checks, rows, curves = [], [], []
-        for model in self.models:
-            first = []
-            for cap in self.caps:
-                found = topograv.zoned_effect(
-                    masses,
-                    masses,
-                    points,
-                    cap=cap,
-                    model=model,
-                    fields=self.fields,
-                    degree=self.degree,
-                    parts=True,
-                    method="direct",
-                    constants=constants,
+        closures = []
+        for model, cap in product(self.models, self.caps):
+            found = topograv.zoned_effect(
+                masses,
+                masses,
+                points,
+                cap=cap,
+                model=model,
+                fields=self.fields,
+                degree=self.degree,
+                parts=True,
+                method="direct",
+                constants=constants,
+            )
+            checks = [
+                Check.against(
+                    f"{name}, {model}, {cap:g}°",
+                    found[name].to_numpy(),
+                    truth[f"{model} {name}"],
+                    self.tolerance.limits[_UNITS[name]],
+                    _UNITS[name],
                 )
-                own = [
-                    Check.against(
-                        f"{name}, {model}, {cap:g}°",
-                        found[name].to_numpy(),
-                        truth[f"{model} {name}"],
-                        self.tolerance.limits[_UNITS[name]],
-                        _UNITS[name],
-                    )
-                    for name in self.fields
-                ]
-                size = float(found[f"{self.fields[0]}_far"].abs().max())
-                rows.append([model, cap, size, *(check.error for check in own)])
-                checks += own
-                first.append(own[0].error)
-            curves.append(Series(label=model, x=self.caps, y=first))
-        name, allowed = f"{self.fields[0]} ({_UNITS[self.fields[0]]})", checks[0].tolerance
+                for name in self.fields
+            ]
+            size = float(found[f"{self.fields[0]}_far"].abs().max())
+            closures.append(Closure(model, cap, size, checks))
+        return closures
+
+    def check(self, found: list[Closure]) -> list[Check]:
+        return [check for closure in found for check in closure.checks]
+
+    def show(self, found: list[Closure]) -> list[Table | Plot]:
+        curves = [
+            Series(label=m, x=self.caps, y=[c.checks[0].error for c in found if c.model == m])
+            for m in self.models
+        ]
+        name, allowed = f"{self.fields[0]} ({_UNITS[self.fields[0]]})", found[0].checks[0].tolerance
         ends = [self.caps[0], self.caps[-1]]
         plot = Plot(
             name="closure",
@@ -103,9 +120,9 @@ class ZoneClosure(Case):
                 f"Far {name}",
                 *(f"{f} ({_UNITS[f]})" for f in self.fields),
             ],
-            rows=rows,
+            rows=[[*c[:3], *(check.error for check in c.checks)] for c in found],
         )
-        return Outcome(checks=checks, exhibits=[plot, table])
+        return [plot, table]
 
     def _integrals(self, dem: Raster, points: topograv.Points) -> Values:
         constants, edges = self.physics, (dem.grid.lon_edges, dem.grid.lat_edges)

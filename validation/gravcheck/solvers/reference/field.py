@@ -16,5 +16,5 @@ def solve(task: Task, method: str = "auto") -> Any:
         "constants": task.constants,
     }
     if isinstance(task.masses, Terrain):
-        return topograv.effect(points=task.points, **vars(task.masses), **options)
+        return topograv.effect(points=task.points, **task.masses.keywords(), **options)
     return topograv.field(task.masses, task.points, **options)

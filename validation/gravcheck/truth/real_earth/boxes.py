@@ -176,13 +176,19 @@ def _survey(boxes: Boxes, point: Viewpoint) -> tuple[Array, np.ndarray, np.ndarr
     wanted = (on_rim | (beyond < 0)) & filled & columns[2:].any(axis=(0, 2, 3))
 
     r = point.figure.axis + point.height
-    climbs = np.array([np.abs(np.diff(faces, axis=k)).max(axis=(0, 2, 3)) for k in (3, 2)])
-    halves = np.hypot((r + np.maximum(high, 0)) * arcs, climbs)
-    gap = np.maximum(angle - np.hypot(*arcs), 0)
-    chord = 2 * np.sqrt(r * (r + low)) * np.sin(gap / 2)
-    distance = np.hypot(chord, np.maximum(np.maximum(low, -high), 0))
-    widths = np.array([half_u, half_w])
-    crowding = halves / np.maximum(distance, 1e-3 * halves.max(axis=0)) + widths
+    lengths, widths = (r + np.maximum(high, 0)) * arcs, np.array([half_u, half_w])
+    chord = 2 * np.sqrt(r * (r + low)) * np.sin(np.maximum(angle - np.hypot(*arcs), 0) / 2)
+
+    def crowded(halves: Array, heights: Array) -> Array:
+        clear = np.maximum(np.maximum(heights.min(axis=(1, 2)), -heights.max(axis=(1, 2))), 0)
+        return halves / np.maximum(np.hypot(chord, clear), 1e-3 * halves.max(axis=0))
+
+    # A normal's integral is singular where it runs through the point, and where an end meets it.
+    crowding = crowded(lengths, np.concatenate(faces, axis=1))
+    for face in faces:
+        climbs = [np.abs(np.diff(face, axis=k)).max(axis=(1, 2)) for k in (2, 1)]
+        crowding = np.maximum(crowding, crowded(np.hypot(lengths, climbs), face))
+    crowding += widths
     crowding[2 * widths > _WIDEST] = 1e4
     # Where the rim meets the shore, the integral along a parallel has a kink that is not sought.
     large = 2 * widths > _WHERE_RIM_MEETS_SHORE * np.diff(boxes.whole).T[::2]

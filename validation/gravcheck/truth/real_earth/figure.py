@@ -24,6 +24,11 @@ class Figure(NamedTuple):
         """e² = f (2 − f)."""
         return self.flattening * (2 - self.flattening)
 
+    @property
+    def axes(self) -> tuple[float, float]:
+        """The equatorial and the polar radius in metres."""
+        return self.axis, self.axis * (1 - self.flattening)
+
     def curvature_radii(self, lat: ArrayLike) -> tuple[Array, Array]:
         """M along the meridian and N across it, in metres, at latitudes in degrees."""
         squeeze = 1 - self.eccentricity_squared * np.sin(np.radians(lat)) ** 2

@@ -21,8 +21,6 @@ from numpy.typing import ArrayLike
 from gravcheck.truth.bodies import NEWTON, UNIT_IN_SI, Array
 from gravcheck.truth.real_earth.boxes import Boxes, Viewpoint, settle
 from gravcheck.truth.real_earth.figure import SPHERE, Figure
-from gravcheck.truth.real_earth.nodes import nodes_of
-from gravcheck.truth.real_earth.normals import sum_normals
 from gravcheck.truth.real_earth.solids import Solid
 
 _ON_FACE = 1e-7  # metres
@@ -87,6 +85,9 @@ def _at_point(solids: Sequence[Solid], point: Viewpoint) -> Array:
 
 def _sum(boxes: Boxes, point: Viewpoint) -> Array:
     """The fields over G of boxes that the point does not touch."""
+    from gravcheck.truth.real_earth.nodes import nodes_of  # numba is slow to import
+    from gravcheck.truth.real_earth.normals import sum_normals
+
     total, solid = np.zeros(10), boxes.solid
     if not len(boxes):
         return total
