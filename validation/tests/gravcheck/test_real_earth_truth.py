@@ -118,3 +118,16 @@ def test_smooth_ground_keeps_each_cells_mean():
     heights = ground.height(ground.spots(lon, lat[..., None, None]))
     means = np.einsum("rick,ri->rc", heights, weights) / 2
     np.testing.assert_allclose(means, COAST.heights, rtol=0, atol=1e-7)
+
+
+def test_smooth_ground_has_a_tensor_where_its_cells_meet():
+    ground = ground_of(COAST, "smooth")
+    height = ground.height(ground.spots(180.01, 60.01))
+    on, over = integrate(
+        solids_of("topography", [COAST], SPHERE, ground="smooth"),
+        180.01,
+        60.01,
+        height + np.r_[0, 1e-4],
+    )
+    assert_same(on, over, 1e-2)  # 0.1 mm times the third derivatives, of about 10 E/m
+    assert abs(on[4:7].sum()) < 1e-15

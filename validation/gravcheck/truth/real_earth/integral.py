@@ -25,7 +25,7 @@ from gravcheck.truth.real_earth.solids import Solid
 
 _ON_FACE = 1e-7  # metres
 _NEEDLE = 2e-5  # its half-width, over the distance to whatever else is near
-_LIFTS, _LIFT = 6, 1 / 250  # how many, and their step over that same distance
+_EVEN_LIFTS, _LOWEST_LIFT = np.arange(1, 7) / 250, 1 / 4000  # over that same distance
 _ROOMIEST = 5000.0  # metres
 _UNSETTLED = 1e-4 * UNIT_IN_SI / NEWTON  # a change by which a limit counts as not reached
 _SIDEWAYS, _HORIZONTAL, _TENSOR = slice(1, 3), slice(4, 6), slice(4, 10)
@@ -161,13 +161,20 @@ def _azimuths(needle: Boxes, point: Viewpoint) -> tuple[Array, Array]:
 
 def _from_above(faced: Sequence[Boxes], point: Viewpoint) -> Array:
     """The limit of :func:`_around` as the point comes down on a face."""
-    step = _LIFT * _room(faced, point)
-    if step > _ON_FACE:
-        steps = range(1, _LIFTS + 1)
-        seen = np.array([_around(faced, point._replace(lift=step * k)) for k in steps])
-        differences = np.array([np.diff(seen, k, axis=0)[0] * (-1) ** k for k in range(_LIFTS)])
+    room = _room(faced, point)
+
+    def seen(lifts: Array) -> Array:
+        return np.array([_around(faced, point._replace(lift=lift)) for lift in lifts])
+
+    if room * _EVEN_LIFTS[0] > _ON_FACE and all(near.sides.all() for near in faced):
+        rows = seen(room * _EVEN_LIFTS)
+        differences = np.array([np.diff(rows, k, axis=0)[0] * (-1) ** k for k in range(len(rows))])
         if (np.abs(differences[-1]) < _UNSETTLED).all():
             return differences.sum(axis=0)  # Newton's forward formula, one step back
-    limit, higher = (_around(faced, point._replace(lift=k * _ON_FACE)) for k in (2, 20))
-    limit[np.abs(limit - higher) > _UNSETTLED] = limit[_TENSOR] = np.nan
-    return limit
+    # Where patches meet, each power of the lift comes with a logarithm too.
+    rows = seen(max(room * _LOWEST_LIFT, 2 * _ON_FACE) * 2.0 ** np.arange(8))
+    for growth in (2, 2, 4, 4, 8, 8):
+        rows = (growth * rows[:-1] - rows[1:]) / (growth - 1)
+    unsettled = ~(np.abs(rows[1] - rows[0]) < _UNSETTLED)
+    unsettled[_TENSOR] = unsettled[_TENSOR].any()
+    return np.where(unsettled, np.nan, rows[0])
