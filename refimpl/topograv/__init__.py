@@ -21,6 +21,7 @@ __getattr__, __all__ = lazy_exports(
         "effects.tiles": ["Tiles"],
         "effects.zoned": ["zoned_effect"],
         "geoid.workflow.chain": ["compute_geoid"],
+        "mosaics.running": ["by_units"],
         "reductions.rtm.api": ["rtm"],
         "reductions.station_anomalies": ["anomalies"],
     },

@@ -12,6 +12,7 @@ from topograv.core.errors import InputError
 if TYPE_CHECKING:
     from topograv.cli.harmonics import CoefficientFile
     from topograv.core.constants import Constants
+    from topograv.core.raster import Raster
     from topograv.effects.region import Region
     from topograv.io.table import Table
 
@@ -219,6 +220,20 @@ def points_from(
         height=height or "surface",
         registration=registration or "node",
     )
+
+
+def as_table(where: "Table | Region", dems: "list[Raster]", described: dict[str, Any]) -> "Table":
+    """The points as a table, which costs no import of xarray, with a region on the DEMs' ground."""
+    from topograv.core.earth import Earth
+    from topograv.effects.places import region_table
+    from topograv.effects.region import Region
+    from topograv.masses.nested import as_nest
+
+    if not (isinstance(where, Region) and where.level is None):
+        return provisional_table(where)
+    earth = Earth(ground=described.get("ground", "blocks"))
+    masses = as_nest(dems, None, described["land"], False, described["constants"], earth)
+    return region_table(where, masses.ground)
 
 
 def provisional_table(where: "Table | Region") -> "Table":

@@ -41,14 +41,21 @@ def bouguer_field(
         thickness: In metres. A negative one is missing mass below sea level.
         body: ``infinite-plate`` or ``shell``; or with a cap ``plate``, ``cap`` or
             ``simplified-cap``.
-        cap: The body's angular radius in degrees. A plate has the same area.
-        height: Of the point, which may be above, inside or below. The default is the top.
+        cap: The body's angular radius, above 0 and up to 180 degrees. A plate has the same area.
+        height: Of the point in metres: above, inside or below. The default is the top.
         density: In kg/m³. The default is the crust's.
         constants: G and the sphere's radius.
 
     Returns:
         A row for each element of the broadcast arguments, with ``v``, ``gravity`` (downward)
-        and ``v_uu``.
+        and ``v_uu``, in m²/s², mGal and E.
+
+    Raises:
+        InputError: If the body needs a cap and has none, or the reverse; or a number is not finite.
+
+    Examples:
+        >>> round(bouguer_field(1000, body="cap", cap=1.4995)["gravity"].item(), 2)
+        113.08
     """
     require_choice(body, BOUGUER_BODIES, "Bouguer body")
     if (cap is None) == (body in _LIMITED):

@@ -34,8 +34,8 @@ def condensation_change(
     """The field of flat terrain minus that of its condensed layer (Wichiencharoen 1982).
 
     Args:
-        height: Of the terrain, in metres.
-        cap: Its angular radius in degrees. A plate has the same area.
+        height: Of the terrain, in metres; 0 or more.
+        cap: Its angular radius, above 0 and up to 180 degrees. A plate has the same area.
         body: ``shell``, ``cap``, ``baeschlin`` (a cap whose layer has the density ρh, and so
             loses mass), ``plate`` or ``grushinsky`` (an infinite plate).
         density: In kg/m³. The default is the crust's.
@@ -43,7 +43,10 @@ def condensation_change(
 
     Returns:
         A row for each element of the broadcast arguments, with ``potential``, δV on the geoid,
-        and ``attraction``, δA on the ground and downward.
+        and ``attraction``, δA on the ground and downward; in m²/s² and mGal.
+
+    Raises:
+        InputError: If a height is negative or a cap is out of range.
     """
     require_choice(body, BODIES, "body")
     h, angle, rho = finite(height=height, cap=cap, density=checked_density(density, constants))
@@ -70,10 +73,10 @@ def ring_change(
     """What condensation changes for a ring about the point (Wichiencharoen 1982, section 2.3).
 
     Args:
-        height: Of the ring's top, in metres.
-        inner: The ring's inner angular radius in degrees.
-        outer: Its outer one.
-        level: The height h_P of the point, at which the ring begins.
+        height: Of the ring's top, in metres; 0 or more.
+        inner: The ring's inner angular radius, above 0 degrees.
+        outer: Its outer one, larger and up to 180 degrees.
+        level: The height h_P of the point in metres, at which the ring begins.
         method: ``cap``, ``baeschlin`` and ``plate`` subtract two such bodies. As in the
             report, they take δA on the ring's top, and so need a level of 0. ``series`` is
             eqs. 70 to 73, and ``squared-heights`` has h² − h_P² for (h − h_P)² in eq. 73.
@@ -84,6 +87,9 @@ def ring_change(
         ``potential`` and ``attraction`` as from :func:`condensation_change`; the ``radius`` of
         the inner rim on the plane; and ``ring_potential``, that of the ring itself at the
         point, for which the series is eqs. 52 and 53.
+
+    Raises:
+        InputError: If the radii are out of order, a body meets a level, or the series diverges.
     """
     require_choice(method, RING_METHODS, "ring method")
     h, first, last, low, rho = finite(
@@ -124,9 +130,17 @@ def ring_change(
 
 
 def rapp_terrain_correction(height: ArrayLike, *, model: int = 1) -> "pd.DataFrame":
-    """Rapp's postulated mean ``terrain_correction`` of 1° blocks from their heights in metres.
+    """Rapp's postulated mean ``terrain_correction`` of 1° blocks, from their heights.
 
-    The three models are those of Wichiencharoen (1982, Table 9).
+    Args:
+        height: The blocks' mean heights in metres.
+        model: 1, 2 or 3, as in Wichiencharoen (1982, Table 9).
+
+    Returns:
+        A row for each height, with the correction in mGal.
+
+    Raises:
+        InputError: If the model is unknown or a height is not finite.
     """
     require_choice(str(model), [str(known) for known in CLASSES], "model of Rapp's")
     (h,) = finite(height=height)

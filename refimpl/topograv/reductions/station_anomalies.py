@@ -1,9 +1,8 @@
 """From observed gravity to the free-air, Bouguer and isostatic anomalies."""
 
-import os
 import warnings
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,8 @@ from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.earth import Earth, Gradient
 from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError, TopogravWarning
-from topograv.core.fields import MGAL
 from topograv.core.layers import Layer
 from topograv.core.method import Method
-from topograv.core.normal import normal_gravity_at
 from topograv.core.points import Points
 from topograv.effects.api import station_columns
 from topograv.effects.evaluate import warn_of_short_cap
@@ -24,7 +21,6 @@ from topograv.effects.places import Column, Labelled, PointsLike, as_places
 from topograv.effects.request import Request
 from topograv.effects.zoned import NearAndFar
 from topograv.io.datasets import load_dataset
-from topograv.io.points.heights import undulation
 from topograv.masses.atmosphere import Atmosphere
 from topograv.masses.columns import CellValues, describe_masses
 from topograv.masses.model import Model
@@ -32,13 +28,11 @@ from topograv.masses.nested import Dems, as_nest
 from topograv.masses.registry import as_model
 from topograv.masses.stations import Stations
 from topograv.reductions.anomaly_terms import MEANINGS, BouguerBody
-from topograv.reductions.free_air import atmospheric_correction, minus_normal_gravity
+from topograv.reductions.free_air import Geoid, above_geoid, free_air_terms
 from topograv.reductions.reach import HAYFORD_RADIUS, cap_of
 from topograv.reductions.survey import off_the_ground, place_survey, require_heights
 from topograv.reductions.tables import column
 from topograv.reductions.zones import Beyond
-
-Geoid: TypeAlias = str | os.PathLike[str] | None
 
 
 def anomalies(
@@ -131,13 +125,13 @@ def anomalies(
         raise InputError("the stations must be a table with lon, lat, height and gravity")
     given, label = as_places(points)
     require_heights(given)
-    at, lift = _above_geoid(given, table, ellipsoidal, geoid)
+    at, lift = above_geoid(given, table, ellipsoidal, geoid)
     if datum == "ellipsoid" and lift is None:
         raise InputError(
             "the datum ellipsoid needs a geoid: give --ellipsoidal egm96 for ellipsoidal heights, "
             "or --geoid egm96 for heights above sea level"
         )
-    terms = _free_air(
+    terms = free_air_terms(
         column(table, "gravity").ravel(), at, lift, normal_gravity, atmosphere, constants
     )
 
@@ -190,38 +184,6 @@ def anomalies(
         settings["far_dem_extent"] = describe_masses(*both.far.parts)["dem_extent"]
     settings |= describe_masses(*(masses if both is None else both.fine).parts)
     return label(results, settings | placed.summary() | request.describe())
-
-
-def _above_geoid(
-    given: Points, table: Any, ellipsoidal: Geoid, geoid: Geoid
-) -> tuple[Points, FloatArray | None]:
-    """The stations with heights above sea level, and the geoid's height under them if known."""
-    converted = "ellipsoidal_height" in table  # as the reader of tables leaves it
-    if ellipsoidal is not None and (geoid is not None or converted):
-        raise InputError("the heights are either ellipsoidal or above sea level; give one geoid")
-    if (surface := ellipsoidal or geoid) is not None:
-        lift = undulation(surface, given)
-        return given.at_height(given.height - lift * (ellipsoidal is not None)), lift
-    return given, column(table, "ellipsoidal_height") - given.height if converted else None
-
-
-def _free_air(
-    gravity: FloatArray,
-    at: Points,
-    lift: FloatArray | None,
-    field: str,
-    atmosphere: str | Atmosphere,
-    constants: Constants,
-) -> dict[str, FloatArray]:
-    air = atmospheric_correction(atmosphere, at.height, constants)
-    low, high = (normal_gravity_at(at.lat, height, field) / MGAL for height in (0.0, at.height))
-    terms = {"normal_gravity": low, "height_correction": low - high, "atmospheric_correction": air}
-    terms["free_air"] = minus_normal_gravity(gravity, at, field) + air
-    if lift is not None:
-        terms["disturbance"] = (
-            minus_normal_gravity(gravity, at.at_height(at.height + lift), field) + air
-        )
-    return terms
 
 
 def _difference(

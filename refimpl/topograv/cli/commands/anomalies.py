@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from topograv.cli import options
-from topograv.cli.files import GridFile, Output, PointsFile, load_nest
+from topograv.cli.files import GridFile, Output, PointsFile, load_nest, open_nest
 from topograv.cli.groups import Masses, Reach, Work, flag_groups
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def command(
         normal_gravity=normal_gravity,
         atmosphere=atmosphere,
         model=chosen,
-        far_dem=_far_dems(far_dem, masses.dem, dems),
+        far_dem=_far_dems(far_dem, masses.dem),
         airborne=airborne,
         geoid=geoid,
         datum=datum,
@@ -101,18 +101,13 @@ def command(
     )
 
 
-def _far_dems(
-    given: list[GridFile] | None, near: list[GridFile], windows: "list[Raster]"
-) -> "list[Raster] | str | None":
+def _far_dems(given: list[GridFile] | None, near: list[GridFile]) -> "list[Raster] | str | None":
     if given:
         return None if [file.name for file in given] == ["none"] else load_nest(given)
-    if max(window.grid.largest_step for window in windows) > _FINEST_GLOBE:
-        coarse = [
-            f for f, w in zip(near, windows, strict=False) if w.grid.largest_step > _FINEST_GLOBE
-        ]
-        for dem in load_nest(coarse):
-            if dem.grid.is_global and dem.covered is None:
-                return [dem]
+    for dem in open_nest(near):
+        with dem:
+            if dem.grid.is_global and dem.grid.largest_step > _FINEST_GLOBE:
+                return [dem.read()]
     return "etopo5"
 
 

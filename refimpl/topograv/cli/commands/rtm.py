@@ -127,6 +127,7 @@ def command(
     if smoothing and reference is None:
         needed = None if len(masses.dem) == 1 else cap + filter_margin(smoothing, constants)
     dems, described = masses.load(points, needed)
+    points = options.as_table(points, dems, described)
     if reference_coefficients is not None:
         from topograv.io import read_coefficients
 
@@ -152,7 +153,7 @@ def command(
         result = rtm.refine(model, dems, surface, points, **chosen | of_model)
     out.write(result, *more_inputs)
     if where.points is not None:
-        options.tell(_misfits(result.attrs, len(result)))
+        options.tell(_misfits(result.attrs, len(points)))
     if global_model is not None:
         options.tell(f"datum: {result.attrs['datum']}")
 

@@ -42,11 +42,14 @@ class Collocation:
 
     The covariance is the second-order Markov model. Stations that share a cell are averaged.
 
-    Attributes:
+    Args:
         correlation_length: The distance in metres at which the covariance has halved.
         noise: The stations' standard error in mGal.
         max_gap: A node further than this many metres from every station is a gap. None takes
             the correlation length or 1.5 cells, whichever is more.
+
+    Raises:
+        InputError: If a value is not positive.
     """
 
     correlation_length: float = 20_000.0

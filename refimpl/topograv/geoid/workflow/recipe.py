@@ -21,7 +21,7 @@ from topograv.spectral.normal import tide_system_name
 class Survey:
     """What the gravity data are.
 
-    Attributes:
+    Args:
         quantity: ``anomaly`` (free-air), ``disturbance``, or ``gravity`` as observed; in mGal.
         heights: Whether the data's heights are ``normal``, ``orthometric`` or ``ellipsoidal``.
             Observed gravity becomes a disturbance with the last, and else an anomaly.
@@ -30,6 +30,9 @@ class Survey:
         gaps: ``refuse`` a gap inside a cap, or ``fill`` it from the global model and the DEM.
         spacing: For stations: that of the grid to make, in degrees or as ``1m`` or ``30s``.
         gridding: For stations: how to interpolate.
+
+    Raises:
+        InputError: If a choice is unknown, or the spacing is no angle.
     """
 
     quantity: str = "anomaly"
@@ -60,8 +63,8 @@ class Survey:
 class Recipe:
     """How to get from gravity to the geoid.
 
-    Attributes:
-        cap: The radius in degrees within which gravity data is integrated.
+    Args:
+        cap: The radius, above 0 and up to 180 degrees, within which gravity data is integrated.
         kernel: ``spherical``, ``spheroidal`` or ``molodenskii``.
         kernel_degree: Up to it the global model counts rather than the data. None takes the
             degree whose half wavelength is the cap's radius, or the model's if that is less.
@@ -69,7 +72,7 @@ class Recipe:
         atmosphere: ``ussa76``, one of its approximations, or ``none``.
         continuation: ``poisson``, ``molodenskii`` for his series, or ``none``.
         downward: How to invert Poisson's integral.
-        series_order: The last term of Molodenskii's series.
+        series_order: The last term of Molodenskii's series, up to the third.
         summation: ``fft`` or ``direct``.
         rule: ``interpolating`` or ``midpoint``.
         ellipsoid: The normal field of the data, and the figure that the result refers to.
@@ -78,6 +81,9 @@ class Recipe:
             :func:`topograv.reductions.rtm.refine` takes.
         zero_degree: The zero-degree term in metres, in place of that from ``w0`` and GM.
         omit: Terms to leave out, by their names in the result.
+
+    Raises:
+        InputError: If a choice is unknown, or both ``w0`` and ``zero_degree`` are given.
     """
 
     cap: float = 1.0

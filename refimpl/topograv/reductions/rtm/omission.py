@@ -39,13 +39,20 @@ def omission_error(
     cₙ R²/(n − 1)². Each error is the root of a sum of degree variances.
 
     Args:
-        degree: The last degree of the model, or several.
+        degree: The last degree of the model, or several; from 2 to below ``last_degree``.
         variances: ``tscherning-rapp``, or ``flury`` for a field from which the terrain is removed.
         last_degree: Where the sums stop.
 
     Returns:
         One row a degree: ``height_anomaly`` (m), ``gravity_anomaly`` (mGal), ``deflection``
         (both components together, in arc seconds) and ``vertical_gradient`` (E).
+
+    Raises:
+        InputError: If a degree is out of range, or the variances are unknown.
+
+    Examples:
+        >>> round(omission_error(360)["height_anomaly"].item(), 2)
+        0.23
     """
     import pandas as pd
 

@@ -83,11 +83,3 @@ def checked_heights(raster: Raster, name: str) -> FloatArray:
     if raster.covered is None:
         return values
     return fill_voids(np.where(raster.covered, values, np.nan), "nearest")
-
-
-def __getattr__(name: str) -> object:
-    if name not in ("filtered_surface", "harmonic_surface"):
-        raise AttributeError(name)
-    from topograv.reductions import rtm
-
-    return getattr(rtm, name)

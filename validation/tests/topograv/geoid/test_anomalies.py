@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import topograv
-from topograv import Grid, InputError, Raster
+from topograv import Grid, InputError, Raster, TopogravWarning
 from topograv.geoid import Collocation, gravity_anomalies, grid_gravity
 
 PLATE = 2 * np.pi * 6.6743e-11 * 2670 * 1e5  # mGal a metre
@@ -69,3 +69,13 @@ def test_gridding_through_the_bouguer_anomaly_recovers_hills_that_no_station_saw
     gappy = grid_gravity(stations[stations.lat < 0], dem, **options)
     assert gappy.sel(lat=slice(0.2, 1)).isnull().all()
     assert gappy.sel(lat=slice(-1, 0)).notnull().all()
+
+
+def test_a_dem_that_ends_too_near_draws_a_warning_and_a_nest_mends_it():
+    station = {"lon": [10.05], "lat": [45.05], "height": [1000.0], "anomaly": [0.0]}
+    small = Raster(Grid.regular(9.9, 10.1, 44.9, 45.1, (2, 2)), 1000)
+    wide = Raster(Grid.regular(5, 15, 42, 48, (6, 10)), 1000)
+    with pytest.warns(TopogravWarning, match="the DEM ends within 166.735 km"):
+        gravity_anomalies(station, small)
+    nested, whole = (gravity_anomalies(station, d).complete_bouguer for d in ([small, wide], wide))
+    assert nested.item() == pytest.approx(whole.item(), abs=0.05)

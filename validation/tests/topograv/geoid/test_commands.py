@@ -126,3 +126,16 @@ def test_benchmarks_are_read_under_their_usual_headings(
     (tmp_path / "marks.csv").write_text(f"{header}1,5;1,5;{values}\n2,5;0,5;{values}\n")
     run = topograv_cli(f"gnss --geoid n.nc --points marks.csv {flags}")
     assert "bias = 0.2500" in run.out, run.err
+
+
+def test_nested_dems_give_the_same_geoid_and_the_datum_is_printed(topograv_cli, config):
+    def run(*replacements):
+        small = ('"-118/-116/50/51"', '"-117.2/-116.8/50.3/50.7"'), ("240", "180")
+        path = config(*small, ("[recipe]", '[recipe]\nw0 = "ellipsoid"'), *replacements)
+        done = topograv_cli(f"geoid {path} --out out.csv")
+        assert done.status == 0, done.err
+        assert "zero-tide, W0 = 62636860.85 m2/s2, zero-degree term -0.937 m" in done.err
+        return pd.read_csv("out.csv").geoid.to_numpy()
+
+    inner = '[[dem]]\nfile = "rockies"\nwindow = "-117.5/-116.5/50/51"\n[[dem]]'
+    assert run(("[dem]", inner)) == pytest.approx(run(), abs=1e-4)
