@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 SUITE ?= quick
+OLD ?= HEAD~1
+NEW ?= HEAD
 
-.PHONY: report test lint bench clean
+.PHONY: report test lint bench bench-mosaic release speed-gate minimums clean
 
 # Runs the catalogue and writes reports/latest/index.html. SUITE=full adds the slow cases.
 report: $(VENV)/.installed
@@ -23,8 +25,32 @@ bench: $(VENV)/.installed-dev
 	$(BIN)/pytest benchmarks/kernels
 	$(BIN)/python -m benchmarks.compare --out reports/benchmarks.json
 
+# A synthetic continent on a local cluster: ten minutes, and 1.2 GB of scratch space.
+bench-mosaic: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.continent
+
+# Measures the release NAME of reports/releases.toml into reports/history and benchmarks/results.
+release: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.release $(NAME)
+
+# Fails if a hot kernel or a whole job is slower at the commit NEW than at OLD.
+speed-gate: $(VENV)/.installed-dev
+	PYTHON=$(abspath $(BIN))/python; set --; \
+	for name in $${WORKLOADS:-$$($$PYTHON benchmarks/run_workload.py)}; do \
+		set -- "$$@" --run "'$$PYTHON' '$(CURDIR)/benchmarks/run_workload.py' $$name"; \
+	done; \
+	$(BIN)/gravcheck speed $(OLD) $(NEW) "$$@"
+
+# Runs the tests on the oldest version of each dependency that pyproject.toml allows.
+minimums:
+	$(PYTHON) -m venv --clear $(VENV)-minimums
+	$(PYTHON) .ci/minimums.py > $(VENV)-minimums/constraints.txt
+	$(VENV)-minimums/bin/python -m pip install --quiet --constraint $(VENV)-minimums/constraints.txt \
+		--editable '.[geotiff,cluster]' pytest pytest-xdist hypothesis openpyxl
+	$(VENV)-minimums/bin/pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
+
 clean:
-	rm -rf $(VENV) .asv build dist reports/latest
+	rm -rf $(VENV) $(VENV)-minimums .asv build dist reports/latest
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \

@@ -75,6 +75,10 @@ def run(
     limits: LimitNames = None,
     constant: OwnConstants = None,
     tolerance: OwnTolerances = None,
+    repeat: Annotated[
+        int,
+        typer.Option(min=0, metavar="N", help="Time the solver N more times a case, for record."),
+    ] = 0,
 ) -> int:
     """Run cases, and write results.json and the report.
 
@@ -103,9 +107,10 @@ def run(
         entries = choosing.for_solver(entries, able, patterns or ())
         if choice.is_command:
             Command(name).require_placeholders(choosing.tasks(entries, terms))
-        work, timeout = partial(run_solver, solver=choice, terms=terms), timeout or SOLVER_TIMEOUT
-    elif fields:
-        raise InputError("--fields goes with --solver or --command")
+        work = partial(run_solver, solver=choice, terms=terms, repeat=repeat)
+        timeout = (timeout or SOLVER_TIMEOUT) * (1 + repeat)
+    elif fields or repeat:
+        raise InputError(f"{'--fields' if fields else '--repeat'} goes with --solver or --command")
     else:
         # Only a case with a task has a truth that follows the user's terms.
         entries = choosing.within(entries, able, exportable=bool(constant or tolerance))
@@ -135,13 +140,24 @@ def report_again(
         Path | None, typer.Option(metavar="DIR", help="[default: the results' folder]")
     ] = None,
     jobs: Jobs = None,
+    history: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            exists=True,
+            file_okay=False,
+            help="The releases that record kept. [default: reports/history]",
+        ),
+    ] = None,
 ) -> None:
     """Write the report from the results of an earlier run."""
     from gravcheck.results.records import Results
     from topograv.core.method import available_threads
 
+    if history and not any(history.glob("*.json")):
+        raise InputError(f"{history} holds no release; add one with gravcheck record")
     home = results if results.is_dir() else results.parent
-    _report(Results.read(results), out or home, jobs or available_threads())
+    _report(Results.read(results), out or home, jobs or available_threads(), history)
 
 
 def freeze(patterns: Patterns = None, jobs: Jobs = None) -> int:
@@ -159,13 +175,14 @@ def freeze(patterns: Patterns = None, jobs: Jobs = None) -> int:
     return shared.exit_status(results)
 
 
-def _report(results: "Results", out: Path, jobs: int) -> None:
+def _report(results: "Results", out: Path, jobs: int, history: Path | None = None) -> None:
     """Write the report, with whatever a checkout holds besides: baseline, benchmarks, releases."""
     from gravcheck.catalogue.case import OWN_DEM
     from gravcheck.report import write_report
     from gravcheck.results.baseline import compare
     from gravcheck.results.records import Results
     from gravcheck.running.provenance import CHECKOUT
+    from gravcheck.running.recording import usual_history
 
     home, comparison = CHECKOUT or Path.cwd(), None
     if (path := home / "reports" / "baseline.json").is_file() and OWN_DEM not in results.data:
@@ -179,7 +196,7 @@ def _report(results: "Results", out: Path, jobs: int) -> None:
         jobs=jobs,
         comparison=comparison,
         supplements=[home / "reports"],
-        asv_results=home / ".asv" / "results",
+        history=history or usual_history(results),
     )
     for fault in faults:
         warn(f"a figure could not be drawn: {fault}")

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, model_validator
 
 from gravcheck.formats import VERSION, read_json, validated, write_text
+from gravcheck.results.timing import Timing
 from gravcheck.scoring.outcome import AnyExhibit, Check, Record
 
 Status = Literal["pass", "fail", "skipped", "known-discrepancy", "not-reproduced"]
@@ -42,6 +43,7 @@ class CaseResult(Record):
         tolerances: Those that the user set in place of the case's, by field or by group.
         inputs: The SHA-256 of each outside file that it read.
         seconds: CPU time, compilation included.
+        timing: The samples of a solver's own time and memory.
     """
 
     model_config = ConfigDict(extra="ignore")
@@ -68,6 +70,7 @@ class CaseResult(Record):
     definition: str = ""
     inputs: dict[str, str] = {}
     seconds: float = 0.0
+    timing: Timing | None = None
 
     @property
     def family(self) -> str:

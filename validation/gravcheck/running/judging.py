@@ -4,6 +4,7 @@ topograv, a class, a command and a result file all take it.
 """
 
 import copy
+import statistics
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -22,10 +23,10 @@ from gravcheck.running.runner import (
     NO_TERMS,
     Findings,
     Terms,
-    cpu_seconds,
     describe_error,
     recorded,
 )
+from gravcheck.running.stopwatch import sampled, usage_of
 from gravcheck.scoring.diagnosis import diagnose
 from gravcheck.scoring.outcome import Check, Outcome, Skipped, Table
 from gravcheck.scoring.quantities import TWINS, Allowance, Values
@@ -53,11 +54,17 @@ def judge_topograv(case: JobCase, context: Context) -> Outcome:
 
 
 def run_solver(
-    entry: Entry, solver: Choice | Solver, terms: Terms = NO_TERMS, *, warm_up: bool = False
+    entry: Entry,
+    solver: Choice | Solver,
+    terms: Terms = NO_TERMS,
+    *,
+    warm_up: bool = False,
+    repeat: int = 0,
 ) -> CaseResult:
     """Give a case to a solver. The result's ``seconds`` are the solver's alone.
 
-    With ``warm_up`` the solver first answers a small task untimed, to import and compile.
+    With ``warm_up`` the solver first answers a small task untimed, to import and compile. With
+    ``repeat`` its time is that of so many further answers, and not of the one that is judged.
     """
 
     def findings(case: Case, context: Context) -> Findings:
@@ -76,7 +83,9 @@ def run_solver(
         # The solver may keep its copy, which asks for whichever of v_u and gravity it has.
         fields = tuple(dict.fromkeys(name if name in own else TWINS[name] for name in wanted))
         asked = copy.deepcopy(task.changed(fields=fields))
-        found = _attempt(built, asked, partial(_assessed, case, context, task, wanted), warm_up)
+        found = _attempt(
+            built, asked, partial(_assessed, case, context, task, wanted), warm_up, repeat
+        )
         if lacking and found["status"] == "pass":
             lacks["message"] += "; its other fields are within tolerance"
             return found | {"status": "skipped", **lacks}
@@ -99,16 +108,19 @@ class AnswerFile:
 
 
 def _attempt(
-    solver: Solver, task: JobTask, assess: Callable[[Values], Findings], warm_up: bool
+    solver: Solver, task: JobTask, assess: Callable[[Values], Findings], warm_up: bool, repeat: int
 ) -> Findings:
     """Whatever the solver does, it ends as findings."""
+    answer: dict[str, FloatArray] = {}
     try:
         if warm_up:
             with warnings.catch_warnings(action="ignore"):
                 solver.solve(task.smallest())
-        start = cpu_seconds()
-        answer = _answer(solver.solve, task)
-        seconds = cpu_seconds() - start
+        first = partial(usage_of, solver, lambda: answer.update(_answer(solver.solve, task)))
+        spare = copy.deepcopy(task) if repeat else task
+        timing = sampled(first, 1)
+        if repeat:
+            timing = sampled(partial(usage_of, solver, partial(solver.solve, spare)), repeat)
     except Unsupported as reason:
         return {"status": "skipped", "cause": "unsupported", "message": str(reason)}
     except WrongRows as fault:
@@ -118,7 +130,9 @@ def _attempt(
             raise
         said = str(error) if isinstance(error, SolverFailed) else describe_error(error)
         return {"status": "fail", "cause": "crashed", "message": said}
-    return assess(answer) | {"seconds": seconds}
+    if isinstance(solver, AnswerFile):  # the time to read it says nothing of the program
+        return assess(answer)
+    return assess(answer) | {"seconds": statistics.median(timing.seconds), "timing": timing}
 
 
 def _among(fields: Sequence[str], offered: Sequence[str]) -> tuple[str, ...]:

@@ -157,11 +157,16 @@ class Table(Exhibit):
 
 
 class Series(Record):
-    """One curve. ``limit`` draws it as a dashed bound, such as a tolerance."""
+    """One curve. ``limit`` draws it as a dashed bound, such as a tolerance.
+
+    ``low`` and ``high`` are the ends of an interval about each value, if there are any.
+    """
 
     label: str
     x: Numbers
     y: Numbers
+    low: Numbers = []
+    high: Numbers = []
     style: Literal["line", "points", "line+points", "limit"] = "line+points"
 
     @model_validator(mode="after")

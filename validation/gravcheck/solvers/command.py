@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -15,6 +14,7 @@ from gravcheck.exchange.export import TASK, export
 from gravcheck.jobs.task import RESULT, JobTask
 from gravcheck.scoring.quantities import Values
 from gravcheck.solvers.base import SolverFailed, Unsupported, exit_phrase
+from gravcheck.solvers.process import Usage, run_program
 from topograv.core.errors import InputError
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -26,16 +26,22 @@ class Command:
 
     It is split into words before the placeholders are filled, so a value is never read as
     anything but one argument. If it writes no ``{out}``, its standard output is the result.
+
+    Attributes:
+        folder: Where it runs, if not in the current one.
+        usage: What its last run took.
     """
 
-    def __init__(self, template: str) -> None:
+    def __init__(self, template: str, folder: Path | None = None) -> None:
+        self.folder, self.usage = folder, Usage(0.0)
         try:
             self.words = shlex.split(
                 template.replace("\\", "\\\\") if os.name == "nt" else template
             )
         except ValueError as error:
             raise InputError(f"the command cannot be split into words: {error}") from None
-        if not self.words or shutil.which(self.words[0]) is None:
+        program = "".join(self.words[:1])
+        if shutil.which(folder / program if folder and os.sep in program else program) is None:
             raise InputError(f"the command names no program that can be run: {template!r}")
         self.placeholders = set(_PLACEHOLDER.findall(template))
 
@@ -57,21 +63,29 @@ class Command:
             if lacking := self.placeholders - values.keys():
                 raise Unsupported(f"this task has no {{{min(lacking)}}}")
             export(task, folder, files=files)
-            words = [_PLACEHOLDER.sub(lambda key: values[key[1]], word) for word in self.words]
-            printed, complaints, result = folder / "stdout", folder / "stderr", folder / RESULT
-            with printed.open("wb") as out, complaints.open("wb") as err:
-                ended = subprocess.run(words, stdin=subprocess.DEVNULL, stdout=out, stderr=err)
-            last = " ".join(complaints.read_text("utf-8", "replace")[-300:].split())
-            if ended.returncode == _DECLINED:
-                raise Unsupported(last or f"{words[0]} declines this task")
-            if ended.returncode:
-                raise SolverFailed(f"{words[0]} {exit_phrase(ended.returncode)}. {last}".strip())
+            self._run(values, folder)
+            printed, result = folder / "stdout", folder / RESULT
             if not result.exists() and not printed.stat().st_size:
-                raise SolverFailed(f"{words[0]} wrote no result")
+                raise SolverFailed(f"{self.words[0]} wrote no result")
             try:
                 return read_answer(result if result.exists() else printed, task)
             except InputError as error:
                 raise SolverFailed(str(error).replace(scratch + os.sep, "")) from None
+
+    def run(self) -> None:
+        """Run a command that has no placeholders, and so needs no task."""
+        if self.placeholders:
+            raise InputError(f"{{{min(self.placeholders)}}} needs a case to fill it; add --case")
+        with tempfile.TemporaryDirectory() as scratch:
+            self._run({}, Path(scratch))
+
+    def _run(self, values: Mapping[str, str], scratch: Path) -> None:
+        words = [_PLACEHOLDER.sub(lambda key: values[key[1]], word) for word in self.words]
+        status, said, self.usage = run_program(words, scratch, self.folder)
+        if status == _DECLINED:
+            raise Unsupported(said or f"{words[0]} declines this task")
+        if status:
+            raise SolverFailed(f"{words[0]} {exit_phrase(status)}. {said}".strip())
 
 
 def _values(task: JobTask, files: Mapping[str, Any], folder: Path) -> dict[str, str]:

@@ -1,14 +1,27 @@
 """Accuracy and speed from release to release."""
 
+from gravcheck.report import releases
 from gravcheck.report.pages import Report
-from gravcheck.report.releases import release_exhibits
 from gravcheck.report.rendering import Page, Part
+from gravcheck.results.history import read_history
+
+_TEXT = (
+    "Each release was run on its own cases. A time is CPU time, divided by that of a fixed "
+    "calibration kernel that ran just before and after it, since a shared machine's speed wanders."
+)
 
 
 def pages(report: Report) -> list[Page]:
     """``releases.html``, if there is a history."""
-    exhibits = release_exhibits(report.asv_results) if report.asv_results else []
-    shown = [report.add(exhibit, "releases") for exhibit in exhibits]
-    part = Part(text="topograv against its own earlier commits, as asv measured it.", shown=shown)
-    title = "Accuracy and speed over releases"
-    return [Page("releases.html", title, "Releases", [part])] if shown else []
+    if not (history := read_history(report.history) if report.history else []):
+        return []
+    tables = [releases.overview(history), *([releases.changes(history)] if history[1:] else [])]
+    parts = [
+        Part(text=_TEXT, shown=[report.add(table, "releases", verbatim=True) for table in tables])
+    ]
+    for job in releases.jobs_of(history):
+        shown = [
+            report.add(item, "releases", verbatim=True) for item in releases.of_job(history, job)
+        ]
+        parts.append(Part(f"The job {job}", shown=shown))
+    return [Page("releases.html", "Accuracy and speed over releases", "Releases", parts)]
