@@ -5,7 +5,7 @@ SUITE ?= quick
 OLD ?= HEAD~1
 NEW ?= HEAD
 
-.PHONY: report test lint bench bench-mosaic release speed-gate minimums clean
+.PHONY: report test lint bench coverage faults bench-mosaic release speed-gate minimums clean
 
 # Runs the catalogue and writes reports/latest/index.html. SUITE=full adds the slow cases.
 report: $(VENV)/.installed
@@ -24,6 +24,14 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-dev
 	$(BIN)/pytest benchmarks/kernels
 	$(BIN)/python -m benchmarks.compare --out reports/benchmarks.json
+
+# Traces which cases call each public function, into reports/coverage.json.
+coverage: $(VENV)/.installed-dev
+	$(BIN)/python -m audit trace
+
+# Seeds faults in a copy of topograv, and writes the catalogue's score to reports/faults.json.
+faults: $(VENV)/.installed-dev
+	$(BIN)/python -m audit faults
 
 # A synthetic continent on a local cluster: ten minutes, and 1.2 GB of scratch space.
 bench-mosaic: $(VENV)/.installed-dev

@@ -32,7 +32,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     namespace = {"__name__": "__main__"}
     for language, line, code in blocks(page):
         # Any other label would let an example go untried.
-        assert language in ("python", "sh", "text", "toml", "json", "math"), f"{page.name}:{line}"
+        assert language in ("python", "sh", "text", "toml", "json", "math", "yaml"), (
+            f"{page.name}:{line}"
+        )
         if language == "python":
             exec(compile("\n" * (line - 1) + code, page, "exec"), namespace)
         elif language == "sh":
