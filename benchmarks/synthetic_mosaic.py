@@ -34,10 +34,8 @@ def write_tiles(folder: Path, west: int, east: int, south: int, north: int) -> N
             (folder / f"N{lat:02}E{lon:03}.hgt").write_bytes(tile.astype(">i2").tobytes())
 
 
-def stations(west: int, east: int, south: int, north: int, step: int) -> np.ndarray:
-    """Rows of longitude, latitude and height: the centre of every so many cells, on the ground."""
-    lon, lat = (
-        np.arange(low * PER_DEGREE + step // 2, high * PER_DEGREE, step) / PER_DEGREE
-        for low, high in ((west, east), (south, north))
-    )
-    return np.column_stack([a.ravel() for a in (*np.meshgrid(lon, lat), heights(lon, lat))])
+def patch(lon: int, lat: int, side: int) -> np.ndarray:
+    """Rows of longitude, latitude and height: the ground at a square of cells amid a tile."""
+    steps = (np.arange(side) + (PER_DEGREE - side) // 2) / PER_DEGREE
+    columns = (*np.meshgrid(lon + steps, lat + steps), heights(lon + steps, lat + steps))
+    return np.column_stack([column.ravel() for column in columns])

@@ -15,10 +15,10 @@ from topograv.core.errors import InputError, warn
 from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.lattice import describe_bounds, padded, without_gaps
-from topograv.geoid.tables import column
 from topograv.io.doubts import option
 from topograv.io.text.headings import heading
 from topograv.io.units import factor
+from topograv.reductions.tables import column
 from topograv.spectral.nodes import unit_vectors
 
 if TYPE_CHECKING:

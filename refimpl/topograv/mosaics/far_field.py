@@ -15,7 +15,7 @@ from topograv.core.volumes import Taper
 from topograv.mosaics.blocks import Box
 from topograv.mosaics.proxies import Proxy, Space
 
-_AT_ONCE = 192  # points, and as many masses: their pairs stay in the cache
+_AT_ONCE = 120  # points, and as many masses: their pairs stay in the cache
 _INTERPOLATED_AT_ONCE = 2048
 _TENSOR = ((0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2))
 

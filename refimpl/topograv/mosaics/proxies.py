@@ -128,7 +128,7 @@ def _level(layer: Layer, space: Space, orders: list[int]) -> FloatArray:
     )
     if isinstance(layer, SurfaceLayer):
         return (across.T @ layer.density @ along)[..., None]
-    moments, step = np.zeros(orders), 1 + 2**14 // layer.grid.shape[1]
+    moments, step = np.zeros(orders), 1 + 2**13 // layer.grid.shape[1]
     for start in range(0, layer.grid.shape[0], step):  # in parts that stay in the cache
         rows = slice(start, start + step)
         density = [term[rows] for term in (layer.density, *layer.density_gradient)]

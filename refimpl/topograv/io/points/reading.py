@@ -173,6 +173,10 @@ def _say_columns(
     sources: dict[str, list[int]], names: list[str], assigned: dict[str, int], *, guessed: bool
 ) -> None:
     """Tell which columns were used, unless the headings or the user leave no choice."""
+
+    def is_plain(name: str, role: str) -> bool:
+        return name in (role, f"{role} ({_UNITS.get(role)})")
+
     used = {index for indices in sources.values() for index in indices}
     unused = [n for i, n in enumerate(names) if i not in used and heading(n).role in sources]
     rivalled = {heading(name).role for name in unused}
@@ -180,7 +184,7 @@ def _say_columns(
         return
     plain = all(
         len(indices) == 1
-        and (role in assigned or (names[indices[0]] == role and role not in rivalled))
+        and (role in assigned or (is_plain(names[indices[0]], role) and role not in rivalled))
         for role, indices in sources.items()
     )
     if guessed or not plain:

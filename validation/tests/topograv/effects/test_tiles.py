@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -106,3 +108,23 @@ def test_tiles_that_spared_the_potential_do_not_serve_for_it(tmp_path):
     topograv.effect(dem, (0.4, 0.4, 900), fields="v_u", tiles=tiles)
     with pytest.raises(topograv.InputError, match=r"other inputs \(fields\)"):
         topograv.effect(dem, (0.4, 0.4, 900), fields="v,v_u", tiles=tiles)
+
+
+def test_a_checkpoint_of_release_0_1_0_resumes(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("checkpoint-0.1.0"), tmp_path / "old")
+    kept = {path: path.read_bytes() for path in folder.rglob("*.*")}
+    dem = Raster(Grid.regular(8, 9, 46, 47, (4, 4)), 100.0 * np.arange(16).reshape(4, 4))
+    lon = [8.125, 8.875, 8.375, 8.625, 8.25, 8.75]
+    points = (lon, [46.875, 46.125, 46.375, 46.625, 46.25, 46.75], 2000)
+    resumed = topograv.effect(dem, points, model="airy", tiles=Tiles(checkpoint=folder))
+    anew = topograv.effect(dem, points, model="airy")
+    np.testing.assert_allclose(resumed.gravity, anew.gravity, rtol=0, atol=2e-3)
+    assert all(path.read_bytes() == content for path, content in kept.items())
+    assert (len(kept), len(list(folder.rglob("*.*")))) == (3, 4)
+
+
+def test_a_deeply_nested_description_is_refused(tmp_path):
+    (tmp_path / "pass-1").mkdir()
+    (tmp_path / "pass-1/job.json").write_text("[" * 100_000 + "]" * 100_000)
+    with pytest.raises(InputError, match="not a checkpoint's description"):
+        compute(Tiles(checkpoint=tmp_path))

@@ -1,3 +1,0 @@
-"""Columns of the tables that users give."""
-
-from topograv.reductions.tables import column as column
