@@ -88,6 +88,10 @@ def _draw_series(axes: Axes, plot: Plot, index: int) -> Any:
         "none" if series.style == "line" and len(series.x) > 1 else MARKERS[rank % len(MARKERS)]
     )
     crowded = len(series.x) > 300
+    if series.low:
+        reach = np.abs(np.array([series.low, series.high]) - series.y)
+        colour = COLOURS[rank % len(COLOURS)]
+        axes.errorbar(series.x, series.y, reach, fmt="none", color=colour, lw=0.8, capsize=2)
     return axes.plot(
         series.x,
         series.y,

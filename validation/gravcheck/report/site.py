@@ -18,7 +18,6 @@ def write_report(
     jobs: int = 1,
     comparison: Comparison | None = None,
     supplements: Sequence[Path] = (),
-    asv_results: Path | None = None,
     history: Path | None = None,
 ) -> list[str]:
     """Write ``index.html`` and all that it links to.
@@ -29,7 +28,6 @@ def write_report(
         jobs: How many processes draw the figures, 1 or more.
         comparison: The run against a baseline.
         supplements: Folders that may hold ``benchmarks.json`` and ``leaderboard.json``.
-        asv_results: The folder in which asv keeps its results.
         history: The folder in which ``gravcheck record`` keeps the releases.
 
     Returns:
@@ -38,7 +36,7 @@ def write_report(
     Raises:
         InputError: A supplement is malformed, or ``out`` is a file.
     """
-    report = Report(results, Folder(out), comparison, [out, *supplements], asv_results, history)
+    report = Report(results, Folder(out), comparison, [out, *supplements], history)
     modules = (importlib.import_module(f"gravcheck.report.pages.{name}") for name in ORDER)
     pages = [page for module in modules for page in module.pages(report)]
     version, created = results.versions.get("topograv", ""), results.created.replace("T", " ")

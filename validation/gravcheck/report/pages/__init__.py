@@ -24,7 +24,6 @@ class Report:
     folder: Folder
     comparison: Comparison | None
     supplements: Sequence[Path]
-    asv_results: Path | None
     history: Path | None
 
     def add(self, exhibit: Table | Plot | Maps, part: str = "", *, verbatim: bool = False) -> Shown:
