@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from gravcheck.catalogue.case import Section
-from gravcheck.catalogue.terrain import Terrain
+from gravcheck.catalogue.terrain import RealTerrain, Terrain
 from gravcheck.scoring.quantities import Values
 from gravcheck.truth import models, newton
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Body
@@ -175,11 +175,15 @@ class Sites(Section):
 
 
 def points_of(sites: list[Sites], terrain: Terrain) -> Points:
-    """All the points of some groups of sites."""
+    """All the points of some groups of sites. In a nest they are spread over the finest DEM."""
     rows = []
     for group in sites:
-        lon, lat = group.verticals(terrain.dem)
-        ground = np.nan_to_num(surface_of(terrain).highest(lon, lat))
+        if isinstance(terrain, RealTerrain):
+            lon, lat = group.verticals((*terrain.finer, terrain.dem)[0])
+            ground = terrain.surface(lon, lat)
+        else:
+            lon, lat = group.verticals(terrain.dem)
+            ground = np.nan_to_num(surface_of(terrain).highest(lon, lat))
         levels = [ground + offset for offset in group.above_ground] + list(group.heights)
         levels = levels or [group.stations().height]
         rows += [np.broadcast_arrays(lon, lat, level) for level in levels]
@@ -194,6 +198,8 @@ def surface_of(terrain: Terrain) -> Raster:
 
 def true_bodies(terrain: Terrain, constants: Constants) -> list[Body]:
     """The masses of a terrain, as the judge states them."""
+    if isinstance(terrain, RealTerrain):
+        raise TypeError("blocks on a sphere cannot say a RealTerrain; take its true_fields")
     grid, density = terrain.dem.grid, terrain.density
     return models.bodies_of(
         terrain.model,

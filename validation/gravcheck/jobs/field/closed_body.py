@@ -6,11 +6,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gravcheck.catalogue.case import Context
-from gravcheck.catalogue.scenes import Sites, by_name
+from gravcheck.catalogue.scenes import Sites, by_name, points_of
 from gravcheck.catalogue.terrain import Shape, Terrain
 from gravcheck.jobs.field.axial import Cells, true_values
 from gravcheck.jobs.field.problem import Problem, Task, Trial, Values
-from gravcheck.jobs.field.rough import points_on
 from gravcheck.scoring.outcome import Maps, Plot, Table
 from gravcheck.truth.bodies import Array
 from gravcheck.truth.real_earth import closed_forms
@@ -58,7 +57,7 @@ class ClosedBody(Problem):
     def pose(self, context: Context) -> Task:
         grid = self.cells.grid()
         terrain = self.earth.of(Terrain(Raster(grid, self._heights(grid))))
-        return self.task(terrain, points_on(self.sites, terrain))
+        return self.task(terrain, points_of(self.sites, terrain))
 
     def expect(self, context: Context, task: Task) -> Values:
         at, G, figure = task.points, self.physics.G, self.earth.figure(self.physics)

@@ -6,10 +6,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gravcheck.catalogue.case import Context
-from gravcheck.catalogue.scenes import Ground, Sites, by_name
+from gravcheck.catalogue.scenes import Ground, Sites, by_name, points_of
 from gravcheck.catalogue.terrain import Shape, Terrain
 from gravcheck.jobs.field.problem import Problem, Task, Values
-from gravcheck.jobs.field.rough import points_on
 from gravcheck.truth.real_earth.ground import Dem, ground_of
 from gravcheck.truth.real_earth.polyhedron import polyhedron_fields
 from topograv import Raster
@@ -38,7 +37,7 @@ class Polyhedron(Problem):
 
     def pose(self, context: Context) -> Task:
         terrain = self.earth.of(Terrain(self._dem()))
-        return self.task(terrain, points_on(self.sites, terrain))
+        return self.task(terrain, points_of(self.sites, terrain))
 
     def expect(self, context: Context, task: Task) -> Values:
         context.require_extra("polyhedral_gravity", "peers")

@@ -22,7 +22,6 @@ from gravcheck.jobs.field.problem import Problem, Task, Terrain, Trial, Values
 from gravcheck.jobs.field.task import FIELD_UNITS
 from gravcheck.jobs.field.unbounded import unbounded_checks
 from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Plot, Series, Table
-from topograv.core.points import Points
 
 
 class Coarsening(Section):
@@ -68,10 +67,9 @@ class Rough(Problem):
 
     def pose(self, context: Context) -> Task:
         terrain = self.ground.terrain()
-        if self.earth is None and not self.finer:
-            return self.task(terrain, points_of(self.sites, terrain))
-        real = (self.earth or Shape()).of(terrain, [part.dem() for part in self.finer])
-        return self.task(real, points_on(self.sites, real))
+        if self.earth or self.finer:
+            terrain = (self.earth or Shape()).of(terrain, [part.dem() for part in self.finer])
+        return self.task(terrain, points_of(self.sites, terrain))
 
     def expect(self, context: Context, task: Task) -> Values:
         if isinstance(task.masses, RealTerrain):
@@ -160,17 +158,6 @@ class Rough(Problem):
             series=series,
         )
         return checks, [plot]
-
-
-def points_on(sites: list[Sites], terrain: RealTerrain) -> Points:
-    """All the points of some groups of sites, over the true ground in any shape."""
-    rows = []
-    for group in sites:
-        lon, lat = group.verticals((*terrain.finer, terrain.dem)[0])
-        levels = [terrain.surface(lon, lat) + offset for offset in group.above_ground]
-        levels = [*levels, *group.heights] or [group.stations().height]
-        rows += [np.broadcast_arrays(lon, lat, level) for level in levels]
-    return Points(*np.concatenate(rows, axis=1))
 
 
 def _terrain(task: Task) -> Terrain:

@@ -18,6 +18,7 @@ from gravcheck.truth.real_earth.solids import Indices, Solid, Spots
 
 _ON_EDGE = 1e-12  # degrees within which a point lies on a meridian or a parallel
 _LOG_ERROR = math.log(1e13)  # each box is integrated to about this part of its own field
+_LOG_ERROR_OF_A_SHEET = math.log(1e16)  # whose tensor is a small difference of large parts
 _NEAREST = 1.5  # half-widths between the point and a box
 _WIDEST = 0.3  # radians
 _WHERE_RIM_MEETS_SHORE = 1 / 64  # of a patch's side
@@ -129,14 +130,14 @@ class Settled(NamedTuple):
 
 def settle(boxes: Boxes, point: Viewpoint) -> Settled:
     """Halve boxes until the point is well clear of each. Those outside the cap are dropped."""
-    done = []
+    done, log_error = [], _LOG_ERROR_OF_A_SHEET if boxes.solid.is_sheet else _LOG_ERROR
     for halvings in itertools.count():
         if halvings > _MOST_HALVINGS:
             raise ValueError("the point touches a box")
         crowding, on_rim, on_shore, wanted = _survey(boxes, point)
         worst = crowding.max(axis=0)
         fine = wanted & (worst * _NEAREST <= 1)
-        orders = np.ceil(_LOG_ERROR / 2 / np.arcsinh(1 / crowding[:, fine])).astype(np.intp) + 1
+        orders = np.ceil(log_error / 2 / np.arcsinh(1 / crowding[:, fine])).astype(np.intp) + 1
         along, across = np.maximum(orders, 3)
         done.append(Settled(boxes[fine], along, across, on_rim[fine], on_shore[fine]))
         boxes, crowding = boxes[wanted & ~fine], crowding[:, wanted & ~fine]

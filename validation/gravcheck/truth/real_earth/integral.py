@@ -15,6 +15,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
@@ -25,7 +26,7 @@ from gravcheck.truth.real_earth.solids import Solid
 
 _ON_FACE = 1e-7  # metres
 _NEEDLE = 2e-5  # its half-width, over the distance to whatever else is near
-_EVEN_LIFTS, _LOWEST_LIFT = np.arange(1, 7) / 250, 1 / 4000  # over that same distance
+_LIFTS, _LOWEST_LIFT = np.array([1 / 200, 1 / 4]), 1 / 4000  # over that same distance
 _ROOMIEST = 5000.0  # metres
 _UNSETTLED = 1e-4 * UNIT_IN_SI / NEWTON  # a change by which a limit counts as not reached
 _SIDEWAYS, _HORIZONTAL, _TENSOR = slice(1, 3), slice(4, 6), slice(4, 10)
@@ -166,11 +167,14 @@ def _from_above(faced: Sequence[Boxes], point: Viewpoint) -> Array:
     def seen(lifts: Array) -> Array:
         return np.array([_around(faced, point._replace(lift=lift)) for lift in lifts])
 
-    if room * _EVEN_LIFTS[0] > _ON_FACE and all(near.sides.all() for near in faced):
-        rows = seen(room * _EVEN_LIFTS)
-        differences = np.array([np.diff(rows, k, axis=0)[0] * (-1) ** k for k in range(len(rows))])
-        if (np.abs(differences[-1]) < _UNSETTLED).all():
-            return differences.sum(axis=0)  # Newton's forward formula, one step back
+    low, high = room * _LIFTS
+    if low > _ON_FACE and all(near.sides.all() for near in faced):
+        nodes = chebyshev.chebpts1(10)
+        rows = seen((high + low + (high - low) * nodes) / 2)
+        if np.isfinite(rows).all():
+            series = chebyshev.chebfit(nodes, rows, nodes.size - 1)
+            if (np.abs(series[-1]) < _UNSETTLED).all():
+                return chebyshev.chebval((low + high) / (low - high), series)
     # Where patches meet, each power of the lift comes with a logarithm too.
     rows = seen(max(room * _LOWEST_LIFT, 2 * _ON_FACE) * 2.0 ** np.arange(8))
     for growth in (2, 2, 4, 4, 8, 8):

@@ -9,15 +9,15 @@ from pydantic import Field
 import topograv
 from gravcheck.catalogue.case import Context, Staged, Tolerance
 from gravcheck.catalogue.frozen import frozen
-from gravcheck.catalogue.scenes import Ground, Sites, Window, by_name, true_bodies
+from gravcheck.catalogue.scenes import Ground, Sites, Window, by_name, points_of, true_bodies
 from gravcheck.catalogue.terrain import Shape, Terrain
-from gravcheck.jobs.field.rough import points_on
 from gravcheck.jobs.task import flattened
 from gravcheck.scoring.outcome import Check, Maps, Plot, Series, Table
 from gravcheck.scoring.quantities import Values
+from gravcheck.studies.dems import coarsened, step
 from gravcheck.truth import closed_forms, newton
 from gravcheck.truth.real_earth.ground import GROUNDS
-from topograv import Grid, Points, Raster
+from topograv import Points, Raster
 from topograv.reductions import terrain_correction
 
 _ARC_SECONDS_A_MGAL = np.degrees(1e-5 / 9.8) * 3600
@@ -66,13 +66,9 @@ class SmoothGround(Staged[Errors]):
     def measure(self, context: Context) -> Errors:
         dem = self.ground.dem()
         hill = Shape(ground="smooth").of(Terrain(dem))
-        stations, on_hill = (
-            points_on([Sites(places=places, count=n, within=self.within, above_ground=[0])], under)  # type: ignore[arg-type]
-            for places, n, under in (
-                ("centres", self.stations, Shape().of(Terrain(dem))),
-                ("scattered", self.hillside, hill),
-            )
-        )
+        centres = Sites(places="centres", count=self.stations, within=self.within, above_ground=[0])
+        anywhere = centres.model_copy(update={"places": "scattered", "count": self.hillside})
+        stations, on_hill = points_of([centres], Terrain(dem)), points_of([anywhere], hill)
 
         def compute() -> Values:
             true = by_name(hill.true_fields(on_hill, self.cap, self.physics))
@@ -83,9 +79,11 @@ class SmoothGround(Staged[Errors]):
         truth = frozen(context, compute, flattened(inputs | {"constants": self.physics}))
         rms = {}
         for factor, ground in product(sorted({1, *self.tolerance.shares}), GROUNDS):
-            found = self._predicted(_means(dem, factor), ground, stations, on_hill)
+            found = self._predicted(
+                coarsened(dem, factor) if factor > 1 else dem, ground, stations, on_hill
+            )
             rms[factor, ground] = _sizes({name: found[name] - truth[name] for name in truth})
-        return Errors(3600 * float(np.diff(dem.grid.lat_edges).mean()), _sizes(truth), rms)
+        return Errors(3600 * step(dem), _sizes(truth), rms)
 
     def check(self, found: Errors) -> list[Check]:
         return [
@@ -144,14 +142,6 @@ class SmoothGround(Staged[Errors]):
         slopes = topograv.effect(dem, on_hill, fields="v_n,v_e,v_uu", **options)  # type: ignore[arg-type]
         corrections = terrain_correction(dem, stations, **options)  # type: ignore[arg-type]
         return dict(slopes.items()) | dict(corrections.items())
-
-
-def _means(dem: Raster, factor: int) -> Raster:
-    """The means of squares of cells. Rows and columns that are left over are dropped."""
-    rows, columns = np.array(dem.grid.shape) // factor
-    squares = dem.values[: rows * factor, : columns * factor].reshape(rows, factor, -1, factor)
-    grid = Grid(dem.grid.lon_edges[::factor], dem.grid.lat_edges[::factor])
-    return Raster(grid, squares.mean(axis=(1, 3)))
 
 
 def _sizes(values: Values) -> list[float]:

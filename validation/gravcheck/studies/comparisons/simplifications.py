@@ -10,13 +10,13 @@ from pydantic import Field
 import topograv
 from gravcheck.catalogue.case import Context, Section, Staged
 from gravcheck.catalogue.frozen import frozen
-from gravcheck.catalogue.scenes import Ground, Sites, by_name
+from gravcheck.catalogue.scenes import Ground, Sites, by_name, points_of
 from gravcheck.catalogue.terrain import RealTerrain, Shape
 from gravcheck.jobs.field.problem import Limits
-from gravcheck.jobs.field.rough import points_on
 from gravcheck.jobs.field.task import FIELD_UNITS, Task
-from gravcheck.scoring.outcome import Check, Maps, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Maps, Plot, Table
 from gravcheck.scoring.quantities import Values
+from gravcheck.studies.exhibits import by_category
 from topograv import Points, TopogravWarning, satellite, spectral
 
 _FIELDS = ("v", "v_n", "v_e", "v_u", "v_uu")
@@ -103,26 +103,23 @@ class Simplifications(Staged[list[Costs]]):
         return [*(self._plot(found, name) for name in list(_SHOWN)[1:]), *tables]
 
     def _plot(self, found: list[Costs], quantity: str) -> Plot:
-        index, series = list(_SHOWN).index(quantity), []
-        for cause in (_SIGNAL, "the sphere", _TRUE_ORBIT, "the blocks", "one density"):
-            x = [k for k, costs in enumerate(found) if cause in costs.differences]
-            y = [_rms(found[k].differences[cause])[index] for k in x]
-            series += [Series(label=cause, x=x, y=y, style="points")] if x else []
-        return Plot(
+        index, absent = list(_SHOWN).index(quantity), np.zeros((len(_SHOWN), 1))
+        return by_category(
+            [f"{costs.scene.region}, {costs.scene.level}" for costs in found],
+            {
+                cause: [_rms(costs.differences.get(cause, absent))[index] for costs in found]
+                for cause in (_SIGNAL, "the sphere", _TRUE_ORBIT, "the blocks", "one density")
+            },
             name=quantity.replace(" ", "-"),
             title=f"What the sphere, the blocks and one density cost in {quantity}",
             headline=quantity == "gravity",
-            x_label="",
-            x_ticks=[f"{costs.scene.region},\n{costs.scene.level}" for costs in found],
             y_label=f"RMS ({_SHOWN[quantity]})",
-            y_log=True,
-            series=series,
         )
 
     def _costs(self, context: Context, scene: Scene, shapes: dict[str, Shape]) -> Costs:
         base, finer = scene.ground.terrain(), [part.dem() for part in scene.finer]
         terrains = {cause: shape.of(base, finer) for cause, shape in shapes.items()}
-        points = points_on([scene.sites], terrains["all three"])
+        points = points_of([scene.sites], terrains["all three"])
         options: dict[str, Any] = {"cap": scene.cap, "stations": "cell", "constants": self.physics}
         default, *others = (
             topograv.effect(points=points, fields=_FIELDS, **terrain.keywords(), **options)
