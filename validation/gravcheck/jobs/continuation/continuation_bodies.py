@@ -75,14 +75,7 @@ class ContinuationBodies(GridCase[ContinuationTask]):
     def limit_of(self, task: ContinuationTask, name: str) -> float:
         if not self.noise:
             return self.tolerance.absolute
-        grid = task.gravity.grid
-        damping = np.exp(-self.height * wavenumbers(grid.bounds, grid.shape, self.physics.radius))
-        spectrum, errors = fft.dctn(self._on_the_sphere(task).values), []
-        for alpha in np.geomspace(1e-4, 1, 25):
-            gain = tikhonov(damping, alpha)
-            lost = Raster(grid, fft.idctn((1 - gain * damping) * spectrum)).on(task.nodes)
-            errors.append(np.hypot(rms(lost), self.noise * rms(gain)))
-        return self.tolerance.factor * float(min(errors))
+        return self.tolerance.factor * min(self._expected(task)[:-1])
 
     def judge(
         self, task: ContinuationTask, truth: Values, answer: Values, label: str = ""
@@ -96,13 +89,36 @@ class ContinuationBodies(GridCase[ContinuationTask]):
             yield Variant((f"seed {seed}",) if self.noise else (), self.pose(context, seed))
 
     def elaborate(self, context: Context, trial: Trial, outcome: Outcome) -> Outcome:
-        """The way up, from the true field on the sphere to the data without their noise."""
+        """The way up, from the true field on the sphere to the data without their noise; and
+        topograv's choice of the filter, against the best that there is."""
         task = self.model_copy(update={"noise": 0.0}).pose(context)
         raised = geoid.continue_upward(
             self._on_the_sphere(task), task.height, constants=self.physics
         )
         pair = Raster.from_xarray(raised).on(task.nodes), task.gravity.on(task.nodes)
-        return outcome.extended([Check.against("upward", *pair, self.tolerance.absolute, "mGal")])
+        checks = [Check.against("upward", *pair, self.tolerance.absolute, "mGal")]
+        if self.noise:
+            error = rms([trial.errors(*key, "gravity") for key in trial.answers])
+            name, limit = "RMS over the seeds, against Wiener's filter", self._expected(task)[-1]
+            checks.append(Check.against(name, error, 0, self.tolerance.factor * limit, "mGal"))
+        return outcome.extended(checks)
+
+    def _expected(self, task: ContinuationTask) -> list[float]:
+        """The RMS errors of many Tikhonov filters, and last of Wiener's for the true spectrum."""
+        grid, spectrum = task.gravity.grid, fft.dctn(self._on_the_sphere(task).values, norm="ortho")
+        wavenumber = wavenumbers(grid.bounds, grid.shape, self.physics.radius)
+        band = np.unique(np.rint(60 * wavenumber / wavenumber.max()).ravel(), return_inverse=True)[
+            1
+        ]
+        power = (np.bincount(band, spectrum.ravel() ** 2) / np.bincount(band))[band].reshape(
+            grid.shape
+        )
+        damping, errors = np.exp(-self.height * wavenumber), []
+        gains = [tikhonov(damping, alpha) for alpha in np.geomspace(1e-4, 1, 25)]
+        for gain in [*gains, damping * power / (damping**2 * power + self.noise**2)]:
+            lost = Raster(grid, fft.idctn((1 - gain * damping) * spectrum, norm="ortho"))
+            errors.append(float(np.hypot(rms(lost.on(task.nodes)), self.noise * rms(gain))))
+        return errors
 
     def _on_the_sphere(self, task: ContinuationTask) -> Raster:
         grid = task.gravity.grid
