@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from topograv.core.arrays import FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
-from topograv.core.normal import geocentric, level_ellipsoid, normal_gravity_at  # noqa: F401
+from topograv.core.normal import level_ellipsoid
 from topograv.spectral.potential import Potential
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.fields import MGAL
-from topograv.spectral.normal import level_ellipsoid
+from topograv.core.normal import level_ellipsoid
 from topograv.spectral.rings import as_cilm, as_series
 
 

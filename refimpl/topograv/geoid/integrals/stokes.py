@@ -9,7 +9,7 @@ from topograv.core.choices import require_choice
 from topograv.core.constants import DEFAULT_CONSTANTS, Constants
 from topograv.core.fields import MGAL, V
 from topograv.core.grid import Grid
-from topograv.core.normal import normal_gravity
+from topograv.core.normal import geocentric, normal_gravity
 from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.integrals.convolution import along_parallels
@@ -24,7 +24,6 @@ from topograv.geoid.lattice import (
     within_caps,
     without_gaps,
 )
-from topograv.spectral.normal import geocentric
 from topograv.spectral.potential import as_potential
 from topograv.spectral.synthesis import gravity_fields
 

@@ -25,7 +25,7 @@ _FOLLOWED = {"G": "G", "crust_density": "density", "water_density": "water"}
 _GIVEN = "as given"
 
 
-class LoopTolerance(Tolerance):
+class GeoidTolerance(Tolerance):
     """``rms`` is in metres; ``theory`` is the share by which a prediction may be missed.
 
     Attributes:
@@ -54,7 +54,7 @@ class GeoidLoop(GridCase[GeoidTask]):
     changes: dict[str, dict[str, Any]] = Field(default={}, alias="variants")
     switches: list[str] = []
     headline: bool = False
-    tolerance: LoopTolerance
+    tolerance: GeoidTolerance
 
     def pose(self, context: Context) -> GeoidTask:
         earth, campaign, fine = self._earth(), self.campaign, self.campaign.dem_grid()

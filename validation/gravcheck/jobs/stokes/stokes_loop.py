@@ -19,6 +19,10 @@ from gravcheck.truth.synthetic_field import Array, synthesis, zonal_waves
 from topograv import Raster, io
 
 _THESIS = "midpoint rule, far zone to degree 120"
+_NOT_HIS = (
+    "The printed figures are shown for comparison, and are not reproduced: the thesis does not "
+    "define its fields. The check of their magnitude confirms nothing of the thesis."
+)
 _METHODS: dict[str, dict[str, Any]] = {
     "spheroidal kernel": {"form": "spheroidal"},
     "spherical kernel": {"form": "spherical"},
@@ -41,7 +45,7 @@ class SyntheticField(Section):
     printed: tuple[float, float, float, float]
 
 
-class LoopTolerance(Tolerance):
+class StokesTolerance(Tolerance):
     """``std`` and ``agreement`` are in metres; ``factor`` is for the printed figures."""
 
     std: float
@@ -59,7 +63,7 @@ class StokesLoop(GridCase[StokesTask], BrunsCase):
     cap: float
     kernel_degree: int = Field(ge=_LOWEST_MODEL_DEGREE)
     fields: list[SyntheticField] = Field(min_length=1)
-    tolerance: LoopTolerance
+    tolerance: StokesTolerance
 
     def pose(self, context: Context) -> StokesTask:
         return self._posed(self.fields[0])[0]
@@ -108,7 +112,7 @@ class StokesLoop(GridCase[StokesTask], BrunsCase):
         apart = np.abs(task.solve(summation="direct")["geoid"] - truth - errors["default"]).max()
         name = "direct sum against FFT (cross-check)"
         checks.append(Check.against(name, apart, 0, self.tolerance.agreement, "m"))
-        return outcome.extended(checks, _exhibits(task, field.name, errors, rows))
+        return outcome.extended(checks, _exhibits(task, field.name, errors, rows), [_NOT_HIS])
 
     def _posed(self, field: SyntheticField, with_model: bool = True) -> tuple[StokesTask, Array]:
         """A field's task and true geoid; without the model, those of its short waves alone."""
