@@ -1,5 +1,6 @@
 """Compiling kernels with numba, and running them on threads."""
 
+import gc
 import logging
 import os
 import zlib
@@ -13,8 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+
+from topograv.core.compiled import shortcuts
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -62,34 +63,33 @@ def in_threads(
 
 
 class _CompileNotice(event.Listener):
-    """Says, once a process, why the first run takes longer."""
+    """Says, once a process, why the first run takes longer.
+
+    It also holds off the garbage collector, which would take a tenth of the compiler's time.
+    """
 
     told = False
+    paused_for = None
 
     def on_start(self, started: Any) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("topograv"):
+        if not started.data["dispatcher"].py_func.__module__.startswith("topograv"):
+            return
+        if gc.isenabled():
+            self.paused_for = started.data
+            gc.disable()
+        if not self.told:
             self.told = True
             logging.getLogger("topograv").warning(
                 "topograv: compiling kernels for this machine; later runs load them from a cache"
             )
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data is self.paused_for:
+            self.paused_for = None
+            gc.enable()
 
 
 event.register("numba:compile", _CompileNotice())
-
-
-class _QuickCache(FunctionCache):
-    """Loads a kernel without first importing the whole compiler, which takes half a second."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-
-
-_QUICK_CACHE_VERSIONS = {(0, 68)}  # it relies on numba's internals, so only where it was tried
 
 
 def _compile(function: Any, **options: Any) -> Any:
@@ -99,13 +99,11 @@ def _compile(function: Any, **options: Any) -> Any:
     function.__qualname__ += f"_{_digest(function):08x}"
     # An option that is not set would be inherited from whichever caller is compiled first.
     options = {"nogil": True, "error_model": "numpy", "_nrt": True, "forceinline": False} | options
-    compiled = numba.njit(**options)(function)
+    if numba.version_info.short in shortcuts.TRIED_VERSIONS and not numba.config.DISABLE_JIT:
+        return shortcuts.Kernel(function, options)
     with suppress(RuntimeError):  # no folder can be written to
-        if numba.version_info.short in _QUICK_CACHE_VERSIONS:
-            compiled._cache = _QuickCache(function)
-        else:
-            compiled = numba.njit(cache=True, **options)(function)
-    return compiled
+        return numba.njit(cache=True, **options)(function)
+    return numba.njit(**options)(function)
 
 
 def _digest(function: Any) -> int:
