@@ -11,6 +11,8 @@ _HOMES = {
     "auto": ("topograv.integrators.auto", "Auto"),
     "direct": ("topograv.integrators.direct", "Direct"),
     "fast": ("topograv.integrators.fast", "Fast"),
+    "dense": ("topograv.integrators.octree.dense", "Dense"),
+    "fft": ("topograv.integrators.rules.fft", "FFT"),
     "spectral": ("topograv.spectral.method", "Spectral"),
 }
 

@@ -10,24 +10,29 @@ from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.direct import Direct
 from topograv.integrators.fast import Fast
+from topograv.integrators.octree.dense import Dense, points_to_a_box
 
 # Below any of these a tree costs more to grow than it saves.
 _FEWEST_POINTS = 16
 _FEWEST_CELLS = 2_000
 _FEWEST_PAIRS = 2_000_000
 
+_FEWEST_TO_A_BOX = 300  # points, where a far field costs as much as 125 or a few times that
+
 
 @dataclass(frozen=True)
 class Auto:
-    """Whichever of :class:`Direct` and :class:`Fast` is expected to be quicker."""
+    """Whichever of :class:`Direct`, :class:`Fast` and :class:`Dense` is expected to be quicker."""
 
-    def choose(self, layers: Sequence[Layer], points: Points, settings: Settings) -> Direct | Fast:
+    def choose(
+        self, layers: Sequence[Layer], points: Points, settings: Settings
+    ) -> Direct | Fast | Dense:
         """The integrator for a job."""
         cells = max((_cells_in_reach(layer, settings.cap) for layer in layers), default=0)
         count = len(points)
         if count < _FEWEST_POINTS or cells < _FEWEST_CELLS or count * cells < _FEWEST_PAIRS:
             return Direct()
-        return Fast()
+        return Dense() if points_to_a_box(points, settings) >= _FEWEST_TO_A_BOX else Fast()
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         return self.choose(layers, points, settings)(layers, points, settings)

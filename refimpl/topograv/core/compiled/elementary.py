@@ -33,6 +33,14 @@ def quick_inverse_sqrt(value: Lanes) -> Lanes:
 
 
 @inlined
+def two_thirds_of_cubed_inverse(value: Lanes) -> Lanes:
+    """2/(3√x³), to 3e-8 and mostly ten times better. The factor spares a product."""
+    guess = estimated_inverse_sqrt(value)
+    square = guess * guess
+    return guess * square * (5 / 3 - value * square)
+
+
+@inlined
 def _series(x: Lanes, c: tuple[float, ...]) -> Lanes:
     """A polynomial of degree 10, grouped so that its terms do not wait for each other."""
     x2 = x * x
@@ -48,14 +56,29 @@ _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
 
 
 @inlined
-def log(value: Lanes) -> Lanes:
-    """The natural logarithm of a positive, normal number."""
+def _reduced(value: Lanes) -> tuple[Lanes, Lanes]:
+    """A multiple of ln 2 and a small x, such that the logarithm is the first plus 2 atanh x."""
     mantissa = mantissa_of(value)
     small = mantissa - math.sqrt(2.0)
     exponent = binary_exponent(value) + if_negative(small, 0.0, 1.0)
     mantissa = if_negative(small, mantissa, 0.5 * mantissa)
-    ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    return exponent * math.log(2.0) + ratio * _series(ratio * ratio, _ATANH)
+    return exponent * math.log(2.0), (mantissa - 1.0) / (mantissa + 1.0)
+
+
+@inlined
+def log(value: Lanes) -> Lanes:
+    """The natural logarithm of a positive, normal number."""
+    whole, ratio = _reduced(value)
+    return whole + ratio * _series(ratio * ratio, _ATANH)
+
+
+@inlined
+def quick_log(value: Lanes) -> Lanes:
+    """The same to 2e-11."""
+    whole, ratio = _reduced(value)
+    x, c = ratio * ratio, _ATANH
+    x2 = x * x
+    return whole + ratio * (c[0] + c[1] * x + x2 * (c[2] + c[3] * x + x2 * (c[4] + c[5] * x)))
 
 
 @inlined

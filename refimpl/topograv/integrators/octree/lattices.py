@@ -10,13 +10,15 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.compiled.elementary import two_thirds_of_cubed_inverse
 from topograv.core.compiled.jit import inlined, inner_kernel
 from topograv.core.compiled.simd import WIDTH, Lanes, aligned, load, spread, store
+from topograv.core.fields import V_U
 from topograv.integrators.octree.moments import DEGREES
-from topograv.integrators.tesseroids.cells import Block, Cells
+from topograv.integrators.tesseroids.cells import Block, Cells, Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES, WEIGHTS
 from topograv.integrators.tesseroids.geometry import RADIANS, Direction, Station
-from topograv.integrators.tesseroids.sums import add_stack, empty_stack, with_mass
+from topograv.integrators.tesseroids.sums import add, add_stack, empty_stack, with_mass
 
 # _TO_MASSES[n, k, i] is what the moment of degree k gives to node i of n.
 _TO_MASSES = np.zeros((DEGREES, DEGREES, DEGREES))
@@ -104,11 +106,12 @@ def add_lattices(
     pool: FloatArray,
     starts: IntArray,
     station: Station,
-    tensor: bool,
+    job: Job,
 ) -> None:
     """Add the field of the lattices that begin at some places in the pool."""
     cos_lon, sin_lon = math.cos(station.lon * RADIANS), math.sin(station.lon * RADIANS)
     heights, squares, gains = scratch[0], scratch[1], scratch[2]
+    tensor, upward = job.tensor, spread(0.0)
     for start in starts:
         header, at = pool[start:], start + _HEADER
         levels = int(header[_LEVELS])
@@ -124,6 +127,13 @@ def add_lattices(
             z = load(pool, at + 2 * WIDTH) - station.sin_lat
             hav, stack = 0.25 * (x * x + y * y + z * z), empty_stack()
             at += 3 * WIDTH
+            if job.upward:
+                m_l3 = mz_l3 = spread(0.0)
+                for k in range(levels):
+                    pull = load(pool, at) * two_thirds_of_cubed_inverse(squares[k] + gains[k] * hav)
+                    m_l3, mz_l3, at = m_l3 + pull, mz_l3 + pull * heights[k], at + WIDTH
+                upward += mz_l3 - (2.0 * hav) * (mz_l3 + station.r * m_l3)
+                continue
             for k in range(levels):
                 l2 = squares[k] + gains[k] * hav
                 stack = with_mass(stack, l2, heights[k], load(pool, at), tensor)
@@ -131,3 +141,4 @@ def add_lattices(
             north = station.cos_lat * z - station.sin_lat * (cos_lon * x + sin_lon * y)
             direction = Direction(north, cos_lon * y - sin_lon * x, hav)
             add_stack(sums, stack, station.r, direction, tensor)
+    add(sums, V_U, 1.5 * upward)

@@ -11,7 +11,7 @@ import numpy as np
 
 from topograv.bodies.kernels.lanes import lane
 from topograv.core.arrays import IntArray
-from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.jit import inlined
 from topograv.core.compiled.simd import (
     WIDTH,
     if_negative,
@@ -29,7 +29,7 @@ from topograv.integrators.tesseroids.geometry import (
     widest_parallel,
 )
 
-RUNGS = 3
+RUNGS = 4
 """The lattices of a node, each for a range of distances."""
 
 MOST_CHILDREN = 8
@@ -37,7 +37,6 @@ MOST_CHILDREN = 8
 _REACH, _STRICT_REACH = 1.0, 1.5  # a node's reach over its width
 _TALLNESS = 1.5  # the thickness over the width at which both ask for the same reach
 _SIMILAR = 1.5  # sides within this ratio of the longest are halved with it
-_LEAF = 36  # cells
 
 NODE = np.dtype(
     [
@@ -95,7 +94,13 @@ def is_halved(node: np.void, which: int) -> bool:
     return split[0] + split[1] + split[2] > 0 and (which == 0 or node["second_from"] < math.inf)
 
 
-@inner_kernel
+@inlined
+def middle_height(cells: Cells, block: Block) -> float:
+    """The height at which a block is halved. NaN would mean that it cannot be."""
+    return 0.5 * (block.low + block.high)
+
+
+@inlined
 def shape_node(node: np.void, cells: Cells, job: Job) -> float:
     """Note where a node lies and along which axes it is halved. Returns its reach in metres."""
     block = block_of(node)
@@ -110,12 +115,14 @@ def shape_node(node: np.void, cells: Cells, job: Job) -> float:
     along_height = factor * (block.high - block.low) / _TALLNESS
     reach = max(along_lat, along_lon, along_height)
     rows, columns = block.end_row - block.first_row, block.end_column - block.first_column
-    many, widest = rows * columns > _LEAF, max(along_lat, along_lon)
-    split = node["split"]
-    for which, longest in enumerate((reach, widest)):
+    many, widest = rows * columns > job.leaf, max(along_lat, along_lon)
+    split, tall = node["split"], along_height > reach / _SIMILAR
+    whole = tall and math.isnan(middle_height(cells, block))
+    for which in range(2):
+        longest = widest if which or whole else reach
         split[which, 0] = many and rows > 1 and along_lat > longest / _SIMILAR
         split[which, 1] = many and columns > 1 and along_lon > longest / _SIMILAR
-    split[0, 2] = along_height > reach / _SIMILAR and (many or along_height > 2 * widest)
+    split[0, 2] = tall and not whole and (many or along_height > 2 * widest)
     split[1, 2] = 0
     node["second_from"] = reach if split[0, 2] else math.inf
     return reach
@@ -145,22 +152,23 @@ def _half(start: float, middle: float, end: float, halved: int, second: int) -> 
 
 
 @inlined
-def _child(block: Block, split: IntArray, number: int) -> Block:
+def _child(block: Block, middle: float, split: IntArray, number: int) -> Block:
     """The part of a block that lies in the second half along the axes that have a bit set."""
     south, north, west, east, low, high = block
     rows = _half(south, (south + north) // 2, north, split[0], number & 4)
     columns = _half(west, (west + east) // 2, east, split[1], number & 2)
-    return Block(*rows, *columns, *_half(low, 0.5 * (low + high), high, split[2], number & 1))
+    return Block(*rows, *columns, *_half(low, middle, high, split[2], number & 1))
 
 
-@inner_kernel
+@inlined
 def write_children(room: np.ndarray, node: np.void, which: int, cells: Cells) -> int:
     """Write those of a set of children that hold any mass, shrunk to it, and count them."""
     split, count = node["split"][which], 0
+    middle = middle_height(cells, block_of(node)) if split[2] else 0.0
     for number in range(MOST_CHILDREN):
         if number & ~(4 * split[0] + 2 * split[1] + split[2]):
             continue
-        block, child = _child(block_of(node), split, number), room[count]
+        block, child = _child(block_of(node), middle, split, number), room[count]
         span = child["span"]
         span[0], span[1], span[2], span[3] = block[:4]
         child["low"], child["high"] = _heights_of_masses(cells, block)

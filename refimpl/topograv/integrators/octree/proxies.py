@@ -20,6 +20,8 @@ from topograv.integrators.tesseroids.geometry import angular_size, widest_parall
 # errors have either sign, and each estimate assumes the worst direction at the least distance.
 # The potential gets less, since every scale adds to it alike.
 _SHARE, _POTENTIAL_SHARE = 1 / 12, 1 / 40
+_UPWARD_SLACK = 3.0  # the upward pull is seldom along that worst direction
+_CROWDING = 3.0
 _STRICT_MARGIN = 3.0  # higher orders lean more on the moments of several degrees
 # A coefficient of several degrees falls more slowly than the product of each axis' decay.
 _CROSS_DECAY = 2.0
@@ -97,7 +99,7 @@ def _fewest_nodes(sizes: FloatArray, decay: float, demand: tuple[float, float, f
 
 @inner_kernel
 def choose_lattice(
-    sizes: FloatArray, cells: Cells, block: Block, distance: float, job: Job
+    sizes: FloatArray, cells: Cells, block: Block, distance: float, on_rim: bool, job: Job
 ) -> tuple[int, int, int]:
     """Nodes in latitude, longitude and height that serve from a distance on; a 0 means none do."""
     height, width = angular_size(cells, block)
@@ -105,9 +107,12 @@ def choose_lattice(
     area = (job.radius + block.high) ** 2 * cos_lat * height * width
     potential = area * (1.0 if cells.single else block.high - block.low) / distance
     potential *= _STRICT_MARGIN if job.strict else 1.0
+    slack = _UPWARD_SLACK if job.upward else 1.0
+    if on_rim:  # where a point meets many more such nodes, and their errors are alike
+        potential *= max(1.0, _CROWDING * distance / (job.radius * max(height, width * cos_lat)))
     demand = (
         potential / (_POTENTIAL_SHARE * job.tolerance.potential),
-        potential / (_SHARE * distance * job.tolerance.vector),
+        potential / (slack * _SHARE * distance * job.tolerance.vector),
         potential / (_SHARE * distance * distance * job.tolerance.tensor) if job.tensor else 0.0,
     )
     lat, lon, up = _decays(cells, block, distance, job)

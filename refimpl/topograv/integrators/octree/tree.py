@@ -5,12 +5,14 @@ nodes exist, so a point's result does not depend on the others that are computed
 """
 
 import math
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.compiled.jit import in_threads, inner_kernel, kernel
+from topograv.core.compiled.jit import in_threads, inlined, inner_kernel
 from topograv.integrators.octree.lattices import LARGEST_LATTICE, new_lattice_scratch, write_lattice
 from topograv.integrators.octree.moments import DEGREES, MomentSpace, new_moment_space, take_moments
 from topograv.integrators.octree.nodes import (
@@ -32,7 +34,12 @@ from topograv.integrators.tesseroids.geometry import separation, station_at
 
 _RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
 _LEAF_RANGES = (0.55, 0.9, 1.5)  # a leaf's start nearer, since opening it costs far more
+_RIM_RANGE = 0.7  # of a cap's radius: the last lattice is for the small nodes along its rim
 _NODES_PER_TASK = 128
+
+_SHARE_OF_ROOM = 1 / 8  # what a level may take of the pool's free part
+_MOST_VISITS = 2**24  # points times the families of one level that they go on to
+_MOST_RUNS = 16  # into which a run of points is cut at once
 
 
 class Tree(NamedTuple):
@@ -51,29 +58,66 @@ class _Visitors(NamedTuple):
 
 def grow(
     pool: Pool, cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int
-) -> Tree | None:
-    """Build the tree that some stations (one :class:`Station` a row) will walk.
+) -> Iterator[tuple[Tree, slice]]:
+    """Build the trees that some stations will walk.
 
-    It takes over the pool, from any tree that had it. Returns None if it would not fit.
+    A level that would take too much of the pool is built for one run of the stations after
+    another. The levels above it are kept, so nothing is built only to be thrown away.
+
+    Args:
+        pool: It is taken over from any tree that had it.
+        cells: The layer.
+        whole: The part of it that counts.
+        stations: One :class:`Station` a row, with neighbours mostly in a run.
+        job: The settings.
+        threads: At least 1.
+
+    Yields:
+        A tree, which lasts until the next is asked for, and the run of stations that it serves.
+
+    Raises:
+        MemoryError: If the pool cannot hold even one station's tree.
     """
+
+    def descend(
+        above: list[np.ndarray], level: np.ndarray, visitors: _Visitors, run: slice, each: float
+    ) -> Iterator[tuple[Tree, slice]]:
+        if not level.size:
+            yield Tree(_joined(above), pool.numbers), run
+            return
+        mark, count = pool.used, run.stop - run.start
+        visited = np.count_nonzero(np.diff(visitors.starts)[level["family"]])
+        room = _SHARE_OF_ROOM * (pool.numbers.size - mark)
+        excess = max(visited * each / max(room, 1), visitors.points.size / _MOST_VISITS)
+        if excess <= 1 or count == 1:
+            nodes = _joined([level])
+            below = _fill_level(nodes, pool, cells, stations, visitors, job, threads)
+            if below is not None:
+                sizes, first = nodes["children"], sum(map(len, above)) + nodes.size
+                nodes["first_child"] = first + np.cumsum(sizes).reshape(sizes.shape) - sizes
+                each = (pool.used - mark) / max(visited, 1)
+                yield from descend([*above, nodes], *below, run, each)
+                return
+            if count == 1:
+                raise MemoryError("One point's tree is too large; use the direct method.")
+        parts = min(max(math.ceil(2 * excess), 2), _MOST_RUNS, count)
+        for start, stop in pairwise(run.start + count * k // parts for k in range(parts + 1)):
+            pool.used = mark
+            yield from descend(
+                above, level, _among(visitors, start, stop), slice(start, stop), each
+            )
+
     pool.used = 0
-    level = np.zeros(1, NODE)
-    level["span"], level["low"], level["high"] = whole[:4], whole.low, whole.high
-    visitors = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.uint32))
-    levels, count = [], 0
-    while level.size:
-        # Judged by the nodes so far, a level that is far too large is not even begun.
-        if len(stations) > 1 and pool.fullness * (count + level.size) > count:
-            return None
-        children, visitors = _fill_level(level, pool, cells, stations, visitors, job, threads)
-        if pool.fullness > 1:
-            return None
-        levels.append(level)
-        count += level.size
-        sizes = level["children"]
-        level["first_child"] = count + np.cumsum(sizes).reshape(sizes.shape) - sizes
-        level = children
-    return Tree(_joined(levels), pool.numbers)
+    root = np.zeros(1, NODE)
+    root["span"], root["low"], root["high"] = whole[:4], whole.low, whole.high
+    everyone = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.uint32))
+    yield from descend([], root, everyone, slice(0, len(stations)), 0.0)
+
+
+def _among(visitors: _Visitors, start: int, stop: int) -> _Visitors:
+    """The visits of one run of the stations."""
+    kept = np.flatnonzero((visitors.points >= start) & (visitors.points < stop))
+    return _Visitors(np.searchsorted(kept, visitors.starts), visitors.points[kept])
 
 
 def _fill_level(
@@ -84,23 +128,33 @@ def _fill_level(
     visitors: _Visitors,
     job: Job,
     threads: int,
-) -> tuple[np.ndarray, _Visitors]:
-    """Give a level's nodes their lattices. Returns the next level, and the points that need it."""
+) -> tuple[np.ndarray, _Visitors] | None:
+    """Give a level's nodes their lattices.
+
+    Returns the next level and the points that need it, or None if the pool ran over.
+    """
     counts = np.zeros((level.size, 2), np.int64)
-    children, openers = {}, {}
+    visits, children, openers = np.diff(visitors.starts)[level["family"]], {}, {}
 
     def work(part: slice) -> None:
         if pool.fullness > 1:
             return
         nodes = level[part]
         with pool.scratch(_NODES_PER_TASK * RUNGS * LARGEST_LATTICE) as numbers:
-            room = numbers, new_moment_space(), new_lattice_scratch()
+            room = numbers, new_moment_space(), new_lattice_scratch(), np.zeros((4, DEGREES))
             used = _fill_nodes(nodes, *room, cells, stations, visitors, job)
             nodes["lattices"] += pool.append(numbers[:used])
-        found = _open_nodes(nodes, 2 * part.start, counts[part], cells, stations, visitors, job)
-        children[part.start], openers[part.start] = found
+        # A point goes on to one set at most, but the second's list begins as long as the first's.
+        listed = np.empty(visits[part].sum() + len(stations), np.uint32)
+        born = np.zeros(2 * MOST_CHILDREN * nodes.size * NODE.itemsize, np.uint8).view(NODE)
+        _open_nodes(nodes, born, listed, counts[part], cells, stations, visitors, job)
+        born["family"] += 2 * part.start
+        children[part.start] = _joined([born[: nodes["children"].sum()]])
+        openers[part.start] = listed[: counts[part].sum()].copy()
 
     in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
+    if pool.fullness > 1:
+        return None
     tasks = sorted(openers)
     points = np.concatenate([openers[task] for task in tasks])
     return _joined([children[task] for task in tasks]), _Visitors(
@@ -113,54 +167,67 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return np.concatenate([part.view(np.uint8) for part in parts]).view(NODE)
 
 
-@inner_kernel
-def _is_used(
-    node: np.void, reach: float, stations: FloatArray, visitors: _Visitors, job: Job
-) -> bool:
-    """Whether any point sees the whole node from the distance ``reach`` or beyond."""
+@inlined
+def _nearest_user(
+    node: np.void, first: float, second: float, stations: FloatArray, visitors: _Visitors, job: Job
+) -> float:
+    """The least distance, from ``first`` on, at which a point sees the whole node.
+
+    Any below ``second`` will do.
+    """
+    nearest = math.inf
     for visit in range(visitors.starts[node["family"]], visitors.starts[node["family"] + 1]):
         apart = separation(stored_extent(node), station_at(stations, visitors.points[visit]), job)
-        if apart.distance >= reach and apart.most_hav <= job.cap_haversine:
-            return True
-    return False
+        if first <= apart.distance < nearest and apart.most_hav <= job.cap_haversine:
+            nearest = apart.distance
+            if nearest < second:
+                break
+    return nearest
 
 
-@kernel
+@inner_kernel
 def _fill_nodes(
     nodes: np.ndarray,
     numbers: FloatArray,
     space: MomentSpace,
     scratch: FloatArray,
+    sizes: FloatArray,
     cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
 ) -> int:
     """Write the lattices of the nodes that some point can use, and return where they end."""
-    used, sizes = 0, np.zeros((4, DEGREES))
+    used, rim = 0, _RIM_RANGE * 2.0 * job.radius * math.sqrt(job.cap_haversine)
     for node in nodes:
         block, reach = block_of(node), shape_node(node, cells, job)
-        ranges = _RANGES if is_halved(node, 0) else _LEAF_RANGES
+        near, middle, far = _RANGES if is_halved(node, 0) else _LEAF_RANGES
+        ranges = near * reach, middle * reach, far * reach, rim
         for rung in range(RUNGS):
             node["serves_from"][rung] = math.inf
-        if not _is_used(node, ranges[0] * reach, stations, visitors, job):
+        nearest = _nearest_user(node, ranges[0], ranges[1], stations, visitors, job)
+        if nearest == math.inf:
             continue
         take_moments(space, cells, block)
-        weigh_moments(sizes, space.moments, cells, block, ranges[0] * reach, job)
-        rung = 0
-        for multiple in ranges:
-            orders = choose_lattice(sizes, cells, block, multiple * reach, job)
-            if min(orders) > 0:
-                node["serves_from"][rung] = multiple * reach
-                node["lattices"][rung] = used
-                used = write_lattice(
-                    numbers, used, space.moments, scratch, cells, block, orders, job.radius
-                )
-                rung += 1
+        weigh_moments(sizes, space.moments, cells, block, ranges[0], job)
+        # From the farthest in, so that no lattice is written that only nearer points would use.
+        for rung in range(RUNGS - (1 if job.cap_haversine <= 1 and rim > ranges[2] else 2), -1, -1):
+            orders = choose_lattice(sizes, cells, block, ranges[rung], rung == RUNGS - 1, job)
+            if min(orders) == 0:
+                break
+            for later in range(RUNGS - 1, 0, -1):
+                node["serves_from"][later] = node["serves_from"][later - 1]
+                node["lattices"][later] = node["lattices"][later - 1]
+            node["serves_from"][0], node["lattices"][0] = ranges[rung], used
+            used = write_lattice(
+                numbers, used, space.moments, scratch, cells, block, orders, job.radius
+            )
+            if ranges[rung] <= nearest:
+                break
     return used
 
 
-@inner_kernel
+@inlined
 def _list_openers(
     openers: np.ndarray, node: np.void, which: int, points: IntArray, stations: FloatArray, job: Job
 ) -> int:
@@ -176,23 +243,19 @@ def _list_openers(
     return count
 
 
-@kernel
+@inner_kernel
 def _open_nodes(
     nodes: np.ndarray,
-    first_family: int,
+    children: np.ndarray,
+    openers: np.ndarray,
     counts: IntArray,
     cells: Cells,
     stations: FloatArray,
     visitors: _Visitors,
     job: Job,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The sets of children that some point needs, and for each in turn those points."""
-    starts, most = visitors.starts, 0
-    for node in nodes:
-        most += starts[node["family"] + 1] - starts[node["family"]]
-    # A point goes on to one set at most, but the list of the second begins as long as the first.
-    openers, found = np.empty(most + len(stations), np.uint32), 0
-    children, born = np.zeros(2 * MOST_CHILDREN * nodes.size, NODE), 0
+) -> None:
+    """Write the sets of children that some point needs, and for each in turn those points."""
+    starts, found, born = visitors.starts, 0, 0
     for family in range(2 * nodes.size):
         index, which = divmod(family, 2)
         node = nodes[index]
@@ -204,6 +267,5 @@ def _open_nodes(
             found += counts[index, which]
             node["children"][which] = write_children(children[born:], node, which, cells)
             for child in children[born : born + node["children"][which]]:
-                child["family"] = first_family + family
+                child["family"] = family
             born += node["children"][which]
-    return children[:born].copy(), openers[:found].copy()

@@ -19,7 +19,9 @@ from topograv.integrators.octree.nodes import (
 from topograv.integrators.octree.tree import Tree
 from topograv.integrators.tesseroids.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.tesseroids.cells import Cells, Job
+from topograv.integrators.tesseroids.columns import add_columns, new_pieces
 from topograv.integrators.tesseroids.geometry import Station, separation, station_at
+from topograv.integrators.tesseroids.rim import add_rim
 
 _POINTS_PER_TASK = 256
 _AT_ONCE = 16  # nodes that are judged together
@@ -65,7 +67,8 @@ def walk_tree(
     """Add each station's field to its row of the results."""
 
     def work(part: slice) -> None:
-        _sum_nodes(results[part], new_workspace(), _new_walk(), tree, cells, stations[part], job)
+        room = new_workspace(), new_pieces(job), _new_walk()
+        _sum_nodes(results[part], *room, tree, cells, stations[part], job)
 
     chunk = min(_POINTS_PER_TASK, 1 + len(stations) // (4 * threads))
     in_threads(work, len(stations), chunk, threads, advance)
@@ -75,12 +78,14 @@ def walk_tree(
 def _sum_nodes(
     results: FloatArray,
     work: Workspace,
+    pieces: FloatArray | None,
     walk: _Walk,
     tree: Tree,
     cells: Cells,
     stations: FloatArray,
     job: Job,
 ) -> None:
+    sums = work.panels.sums
     for point in range(len(stations)):
         station = station_at(stations, point)
         walk.pending[0], depth, count = 0, 1, 0
@@ -96,10 +101,17 @@ def _sum_nodes(
                 count += verdict["serves"]
                 depth += verdict["children"]
                 if verdict["is_leaf"]:
-                    add_block(work, cells, block_of(tree.nodes[verdict["node"]]), station, job)
+                    leaf = tree.nodes[verdict["node"]]
+                    rest, apart = block_of(leaf), separation(stored_extent(leaf), station, job)
+                    if apart.most_hav > job.cap_haversine:
+                        if add_rim(sums, walk.scratch, cells, rest, station, apart.distance, job):
+                            continue
+                    elif pieces is not None:
+                        rest = add_columns(sums, pieces, cells, rest, station, job)
+                    if rest.end_row > rest.first_row:
+                        add_block(work, cells, rest, station, job)
             if count > len(walk.found) - _AT_ONCE or not depth:
-                found, sums = walk.found[:count], work.panels.sums
-                add_lattices(sums, walk.scratch, tree.numbers, found, station, job.tensor)
+                add_lattices(sums, walk.scratch, tree.numbers, walk.found[:count], station, job)
                 count = 0
         finish_point(work, cells, station, job, results, point)
 

@@ -18,7 +18,7 @@ from topograv.integrators.rules.pair import (
 )
 from topograv.integrators.rules.rule import Pass
 from topograv.integrators.rules.sampled import SampledRule
-from topograv.integrators.rules.sweep import Task, Zone, sweep
+from topograv.integrators.rules.sweep import Sweep, Zone, sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,10 +67,10 @@ def _taylor(pair: Pair) -> tuple[Lanes, Ten]:
 
 
 @inner_kernel
-def _sum_macmillan(task: Task) -> None:
+def _sum_macmillan(task: Sweep) -> None:
     sweep(_macmillan, task)
 
 
 @inner_kernel
-def _sum_taylor(task: Task) -> None:
+def _sum_taylor(task: Sweep) -> None:
     sweep(_taylor, task)

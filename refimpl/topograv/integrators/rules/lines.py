@@ -13,7 +13,7 @@ from topograv.integrators.rules.nodes import sum_point_masses
 from topograv.integrators.rules.pair import Pair, footprint, haversine, node_vertical
 from topograv.integrators.rules.rule import Pass
 from topograv.integrators.rules.sampled import SampledRule, gauss_legendre, require_order
-from topograv.integrators.rules.sweep import Node, Task, Zone, sweep
+from topograv.integrators.rules.sweep import Node, Sweep, Zone, sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,5 +72,5 @@ def _mass_line(pair: Pair) -> tuple[Lanes, Ten]:
 
 
 @inner_kernel
-def _sum_mass_lines(task: Task) -> None:
+def _sum_mass_lines(task: Sweep) -> None:
     sweep(_mass_line, task)

@@ -12,7 +12,7 @@ from topograv.core.layers import Layer, SurfaceLayer
 from topograv.integrators.rules.pair import Pair, extent, haversine, node_height, node_vertical
 from topograv.integrators.rules.rule import Pass
 from topograv.integrators.rules.sampled import SampledRule, gauss_legendre, require_order
-from topograv.integrators.rules.sweep import Node, Task, Zone, sweep
+from topograv.integrators.rules.sweep import Node, Sweep, Zone, sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +65,6 @@ def _point_mass(pair: Pair) -> tuple[Lanes, Ten]:
 
 
 @inner_kernel
-def sum_point_masses(task: Task) -> None:
+def sum_point_masses(task: Sweep) -> None:
     """One point mass a cell, at the task's node."""
     sweep(_point_mass, task)

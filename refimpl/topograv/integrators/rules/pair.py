@@ -25,7 +25,7 @@ class Bearing(NamedTuple):
     haversine: Lanes
 
 
-class Station(NamedTuple):
+class Viewpoint(NamedTuple):
     """A computation point: its height, the sphere's radius, and sin and cos of its latitude."""
 
     height: float
@@ -44,7 +44,7 @@ class Pair(NamedTuple):
         single: Whether the cells belong to a single layer; ``bottom`` then equals ``top``.
     """
 
-    station: Station
+    station: Viewpoint
     row: Bearing
     column: Bearing
     sin_lat: float

@@ -17,7 +17,7 @@ from topograv.integrators.rules.pair import (
     to_point_frame,
 )
 from topograv.integrators.rules.rule import CellRule, Pass
-from topograv.integrators.rules.sweep import Task, Zone, sweep
+from topograv.integrators.rules.sweep import Sweep, Zone, sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,11 +84,11 @@ def _tilted_prism(pair: Pair) -> tuple[float, Ten]:
 
 
 @inner_kernel
-def sum_prisms(task: Task) -> None:
+def sum_prisms(task: Sweep) -> None:
     """The kernel of :class:`Prism`, which other rules use near the point."""
     sweep(_tilted_prism, task)
 
 
 @inner_kernel
-def _sum_flat_prisms(task: Task) -> None:
+def _sum_flat_prisms(task: Sweep) -> None:
     sweep(_flat_prism, task)

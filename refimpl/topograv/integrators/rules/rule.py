@@ -15,8 +15,8 @@ from topograv.core.fields import FIELDS
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.rules.sweep import Cells, Kernel, Node, Task, Zone, new_scratch
-from topograv.integrators.tesseroids.cells import check_depths
+from topograv.integrators.rules.sweep import Kernel, Node, Sweep, Zone, new_scratch
+from topograv.integrators.tesseroids.cells import Cells, check_depths, pack
 from topograv.integrators.tesseroids.edges import mark_unbounded
 
 _POLAR_CELLS = 3
@@ -61,7 +61,10 @@ class CellRule(ABC):
         zone = Zone() if cap is None or cap >= 180 else Zone(cap=haversine_of(math.radians(cap)))
         plan = []
         for layer in layers:
-            cells, passes = Cells.of(layer), self.passes(layer, zone, sphere)
+            passes = self.passes(layer, zone, sphere)
+            if (packed := pack(layer, widest=360)) is None:
+                continue
+            cells = packed[0]
             plan.append((cells, [step for step in passes if _has_work(step.zone, cells, points)]))
         table = np.column_stack([points.lon, points.lat, points.height])
         results = np.zeros((len(points), len(FIELDS)))
@@ -70,7 +73,7 @@ class CellRule(ABC):
             for cells, passes in plan:
                 scratch = new_scratch(cells)
                 for kernel, zone, node in passes:
-                    kernel(Task(cells, table[part], node, zone, sphere, results[part], *scratch))
+                    kernel(Sweep(cells, table[part], node, zone, sphere, results[part], *scratch))
 
         pairs = sum(cells.density.size * len(passes) for cells, passes in plan)
         chunk = int(np.clip(_PAIRS_PER_TASK // max(pairs, 1), 1, 256))

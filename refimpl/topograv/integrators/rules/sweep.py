@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numba
 import numpy as np
@@ -21,39 +21,12 @@ from topograv.core.compiled.simd import (
     magnitude,
 )
 from topograv.core.grid import ON_EDGE
-from topograv.core.layers import Layer, SurfaceLayer
-from topograv.integrators.rules.pair import Bearing, Pair, Station, aside, share_in_cap
+from topograv.integrators.rules.pair import Bearing, Pair, Viewpoint, aside, share_in_cap
+from topograv.integrators.tesseroids.cells import Cells
 
 # The lines of the tables of rows and of columns: a Bearing, the haversine of the offset to the
 # centre, and for rows only the sine and cosine of the node's latitude and the centre's cosine.
 _START, _END, _WIDTH, _SINE, _HAVERSINE, _CENTRE, _SIN_LAT, _COS_LAT, _COS_CENTRE = range(9)
-
-
-class Cells(NamedTuple):
-    """A layer as plain arrays, each row filled up to whole lanes with cells of no density."""
-
-    lon_edges: FloatArray
-    lat_edges: FloatArray
-    bottom: FloatArray
-    top: FloatArray
-    density: FloatArray
-    single: bool
-
-    @classmethod
-    def of(cls, layer: Layer) -> Self:
-        """Copy a layer, so that the kernels see one type of array and compile once."""
-        grid, (rows, columns) = layer.grid, layer.grid.shape
-        bottom, top, density = values = np.empty((3, rows, -(-columns // WIDTH) * WIDTH))
-        if isinstance(layer, SurfaceLayer):
-            bottom[:] = top[:] = layer.height
-            density[:, :columns] = layer.density
-        else:
-            bottom[:, :columns], top[:, :columns] = layer.bottom, layer.top
-            np.multiply(layer.density, layer.top > layer.bottom, out=density[:, :columns])
-        values[:, :, columns:] = values[:, :, columns - 1 : columns]
-        density[:, columns:] = 0
-        single = isinstance(layer, SurfaceLayer)
-        return cls(grid.lon_edges.copy(), grid.lat_edges.copy(), bottom, top, density, single)
 
 
 class Node(NamedTuple):
@@ -82,7 +55,7 @@ class Zone(NamedTuple):
     inner: bool = False
 
 
-class Task(NamedTuple):
+class Sweep(NamedTuple):
     """One pass over a layer.
 
     Attributes:
@@ -100,32 +73,33 @@ class Task(NamedTuple):
     columns: FloatArray
 
 
-Kernel: TypeAlias = Callable[[Task], None]
+Kernel: TypeAlias = Callable[[Sweep], None]
 """A compiled :func:`sweep` with one rule's body in it."""
 
 
 def new_scratch(cells: Cells) -> tuple[FloatArray, FloatArray]:
     """Room for the trigonometry of each row and each column."""
-    rows, columns = cells.density.shape
+    rows, columns = len(cells.density), -(-cells.columns // WIDTH) * WIDTH
     return np.empty((_COS_CENTRE + 1, rows)), np.empty((_CENTRE + 1, columns))
 
 
 # Inlined before typing: a function that is passed on at run time cannot be cached.
 @numba.njit(inline="always")
-def sweep(body: Callable[[Pair], tuple[Lanes, Ten]], task: Task) -> None:
+def sweep(body: Callable[[Pair], tuple[Lanes, Ten]], task: Sweep) -> None:
     """Add the field of each cell of the zone to each point's results.
 
     ``body`` returns a size and a field, whose product is the cell's field at unit density.
     """
     cells, node, zone, rows, columns = task.cells, task.node, task.zone, task.rows, task.columns
-    count = columns.shape[1]
-    _fill_latitudes(rows, cells.lat_edges, node.north)
+    count, stride = columns.shape[1], cells.density.shape[1]
+    lat_edges, lon_edges = cells.lat_edges[:-WIDTH], cells.lon_edges[:-WIDTH]
+    _fill_latitudes(rows, lat_edges, node.north)
     for point in range(task.points.shape[0]):
         lon, lat, height = task.points[point, 0], task.points[point, 1], task.points[point, 2]
         cos_lat = math.sin(math.radians(90 - abs(lat)))
-        station = Station(height, task.sphere, math.sin(math.radians(lat)), cos_lat)
-        _fill_bearings(rows, cells.lat_edges, lat, node.north)
-        _fill_bearings(columns, cells.lon_edges, lon, node.east)
+        station = Viewpoint(height, task.sphere, math.sin(math.radians(lat)), cos_lat)
+        _fill_bearings(rows, lat_edges, lat, node.north)
+        _fill_bearings(columns, lon_edges, lon, node.east)
         total = nothing()
         for i in range(rows.shape[1]):
             row, nearest = _row(rows, i), rows[_CENTRE, i]
@@ -137,8 +111,8 @@ def sweep(body: Callable[[Pair], tuple[Lanes, Ten]], task: Task) -> None:
             narrowing = cos_lat * rows[_COS_CENTRE, i]
             for j in range(0, count, WIDTH):
                 distance = nearest + narrowing * load(columns, _CENTRE * count + j)
-                density = load(cells.density, i * count + j)
-                bottom, top = load(cells.bottom, i * count + j), load(cells.top, i * count + j)
+                density = load(cells.density, i * stride + j)
+                bottom, top = load(cells.bottom, i * stride + j), load(cells.top, i * stride + j)
                 column = _columns(columns, j)
                 pair = Pair(station, row, column, sine, cosine, bottom, top, node.up, cells.single)
                 if zone.cap < math.inf:

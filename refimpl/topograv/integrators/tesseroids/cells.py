@@ -20,7 +20,10 @@ WIDEST_CELL = 5.0
 NO_CAP = 2.0
 """A haversine that no distance reaches."""
 
-_HEAVY = 5e6  # kg/m², as of 2 km of rock
+HEAVY = 5e6
+"""kg/m², as of 2 km of rock. A lighter layer has a tighter tolerance in proportion."""
+
+_HEAVIEST_UPWARD = 1e8  # kg/m²; the quicker ways to the upward pull keep only eight digits
 
 
 class Cells(NamedTuple):
@@ -64,6 +67,9 @@ class Job(NamedTuple):
     single: bool  # whether the layer is a single layer
     tolerance: Tolerance  # divided by G
     strict: bool  # whether the accuracy is beyond the standard one
+    sideways: bool = True  # whether more is computed than the potential and the upward pull
+    upward: bool = False  # whether the upward pull alone is
+    leaf: int = 36  # the most cells in a leaf of the tree
 
 
 @inlined
@@ -80,6 +86,12 @@ def cosine_of(lat: FloatArray) -> FloatArray:
     return np.sin(np.radians(90 - np.abs(lat)))
 
 
+def only_upward(settings: Settings) -> bool:
+    """Whether a job asks for ``v_u`` alone at the standard accuracy, which has quicker ways."""
+    others = settings.potential or settings.horizontal or settings.tensor
+    return settings.accuracy == "standard" and not others
+
+
 def make_job(settings: Settings, cells: Cells, layers: int) -> Job:
     """The settings for one of some layers, which share the tolerance.
 
@@ -89,9 +101,10 @@ def make_job(settings: Settings, cells: Cells, layers: int) -> Job:
     haversine = NO_CAP if cap is None or cap == 180 else math.sin(math.radians(cap) / 2) ** 2
     potential, vector, tensor = (v / (settings.constants.G * layers) for v in settings.tolerance)
     tolerance = Tolerance(
-        potential if settings.potential else math.inf, vector * min(1, cells.load / _HEAVY), tensor
+        potential if settings.potential else math.inf, vector * min(1, cells.load / HEAVY), tensor
     )
     strict = settings.accuracy != "standard"
+    sideways = strict or settings.horizontal or settings.tensor
     return Job(
         float(settings.constants.radius),
         haversine,
@@ -99,6 +112,8 @@ def make_job(settings: Settings, cells: Cells, layers: int) -> Job:
         cells.single,
         tolerance,
         strict,
+        sideways,
+        only_upward(settings) and cells.load <= _HEAVIEST_UPWARD,
     )
 
 
@@ -112,8 +127,16 @@ def check_depths(layers: Sequence[Layer], points: Points, radius: float) -> None
             raise InputError(f"the {layer.name} reaches {-lowest:g} m deep, past the centre")
 
 
-def pack(layer: Layer) -> tuple[Cells, Block] | None:
-    """A layer's cells and the block that holds them all, or None if it has no mass."""
+def pack(layer: Layer, widest: float = WIDEST_CELL) -> tuple[Cells, Block] | None:
+    """A layer as compiled kernels take it.
+
+    Args:
+        layer: Any layer. Only its grid, heights and density are read.
+        widest: Cells with a longer side, in degrees, are cut into equal ones.
+
+    Returns:
+        The cells and the block that holds them all, or None if the layer has no mass.
+    """
     single = isinstance(layer, SurfaceLayer)
     if isinstance(layer, SurfaceLayer):
         bottom = top = np.broadcast_to(layer.height, layer.grid.shape)
@@ -125,8 +148,8 @@ def pack(layer: Layer) -> tuple[Cells, Block] | None:
         return None
     low = float(np.min(bottom, where=filled, initial=np.inf))
     high = float(np.max(top, where=filled, initial=-np.inf))
-    lon_edges, columns = _refine(layer.grid.lon_edges)
-    lat_edges, rows = _refine(layer.grid.lat_edges)
+    lon_edges, columns = _refine(layer.grid.lon_edges, widest)
+    lat_edges, rows = _refine(layer.grid.lat_edges, widest)
 
     def padded(values: FloatArray, empty: float) -> FloatArray:
         result = np.full((rows.size, columns.size + WIDTH), empty)
@@ -156,10 +179,10 @@ def pack(layer: Layer) -> tuple[Cells, Block] | None:
     return cells, Block(0, rows.size, 0, columns.size, low, high)
 
 
-def _refine(edges: FloatArray) -> tuple[FloatArray, IntArray]:
-    """Edges no further apart than ``WIDEST_CELL``, and the old cell that each new one is in."""
+def _refine(edges: FloatArray, widest: float) -> tuple[FloatArray, IntArray]:
+    """Edges no further apart than ``widest``, and the old cell that each new one is in."""
     steps = np.diff(edges)
-    pieces = np.ceil(steps / WIDEST_CELL * (1 - 1e-12)).astype(np.int64)
+    pieces = np.ceil(steps / widest * (1 - 1e-12)).astype(np.int64)
     source = np.repeat(np.arange(steps.size), pieces)
     piece = np.arange(source.size) - (np.cumsum(pieces) - pieces)[source]
     return np.append(edges[source] + piece * (steps / pieces)[source], edges[-1]), source

@@ -8,8 +8,8 @@ from topograv.integrators.tesseroids.cells import Job
 from topograv.integrators.tesseroids.geometry import Station, hav_and_sin, haversine, parallel_at
 from topograv.integrators.tesseroids.panels import (
     MOST_PANEL_NODES,
-    Panel,
     Panels,
+    WallPanel,
     enqueue,
     order_of,
 )
@@ -27,14 +27,14 @@ def longest_panel(job: Job) -> float:
 
 
 @inlined
-def vertical_gap(station: Station, wall: Panel) -> Lanes:
+def vertical_gap(station: Station, wall: WallPanel) -> Lanes:
     """The squared angle that the point's height above or below a wall adds to its distance."""
     z = clip(0.0, wall.low, wall.high)
     return z * z / (station.r * (station.r + larger(z, 0.0)))
 
 
 @inlined
-def _profile(station: Station, wall: Panel) -> tuple[float, float, float]:
+def _profile(station: Station, wall: WallPanel) -> tuple[float, float, float]:
     """Foot, base and gain such that hav ψ = base + gain hav(along − foot) on a wall's line."""
     if not wall.meridian:
         parallel = parallel_at(station, wall.offset)
@@ -49,7 +49,7 @@ def _profile(station: Station, wall: Panel) -> tuple[float, float, float]:
 
 @inner_kernel
 def add_graded(
-    panels: Panels, wall: Panel, end: float, cap: float, station: Station, job: Job
+    panels: Panels, wall: WallPanel, end: float, cap: float, station: Station, job: Job
 ) -> None:
     """Queue a wall in panels that grow away from the point and end at the haversine ``cap``.
 
@@ -80,11 +80,11 @@ def add_graded(
                 stop = min(stop, position + max(longest_panel(job) * room, shortest) / stretch)
                 start, length = foot + (position if side > 0 else -stop), stop - position
                 place = wall.meridian, wall.offset, start, length, wall.low, wall.high
-                panel = Panel(*place, wall.density)
+                panel = WallPanel(*place, wall.density)
                 arc, order = length * stretch, MOST_PANEL_NODES
                 if arc < room:
                     order = int(order_of(panel, arc, room, station, job))
                 enqueue(panels, panel, order, outside, station, job)
                 if distant_rim:
-                    enqueue(panels, Panel(*place, -wall.density), order, True, station, job)
+                    enqueue(panels, WallPanel(*place, -wall.density), order, True, station, job)
             position = stop

@@ -56,7 +56,7 @@ _ON_MERIDIAN, _ON_RIM, _OFFSET, _START, _LENGTH, _LOW, _HIGH, _DENSITY = range(0
 _OUTLINE = 5  # the numbers kept for a node: its direction, and the step to the north and east
 
 
-class Panel(NamedTuple):
+class WallPanel(NamedTuple):
     """A vertical strip on a meridian or a parallel, in radians and metres from the point.
 
     ``density`` is the density on its left minus that on its right, looking north or east.
@@ -93,7 +93,7 @@ def new_panels() -> Panels:
 
 
 @inlined
-def order_of(panel: Panel, arc: Lanes, room: Lanes, station: Station, job: Job) -> Lanes:
+def order_of(panel: WallPanel, arc: Lanes, room: Lanes, station: Station, job: Job) -> Lanes:
     """The nodes that panels need, from their length and their distance on the unit sphere."""
     inverse = larger(1.0 / room, 1.0)
     seen, thickness = arc * inverse, panel.high - panel.low
@@ -118,7 +118,7 @@ def order_of(panel: Panel, arc: Lanes, room: Lanes, station: Station, job: Job) 
 
 @inlined
 def enqueue(
-    panels: Panels, panel: Panel, order: int, on_rim: bool, station: Station, job: Job
+    panels: Panels, panel: WallPanel, order: int, on_rim: bool, station: Station, job: Job
 ) -> None:
     """Queue a panel, to be moved to the cap's rim if ``on_rim`` is set."""
     which = np.uint64(order)  # unsigned, to spare the tests for a negative index

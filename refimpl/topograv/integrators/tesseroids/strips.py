@@ -27,7 +27,7 @@ from topograv.core.compiled.simd import (
 from topograv.integrators.tesseroids.cells import Job
 from topograv.integrators.tesseroids.geometry import Station
 from topograv.integrators.tesseroids.grading import add_graded, longest_panel, vertical_gap
-from topograv.integrators.tesseroids.panels import Panel, Panels, enqueue, order_of
+from topograv.integrators.tesseroids.panels import Panels, WallPanel, enqueue, order_of
 
 _ENTRY = 10 * WIDTH
 # A wall lies within the cap from _ENTERS to _LEAVES, and beyond the rim before and after.
@@ -143,7 +143,9 @@ def _write(
     one, other, density = strip
     low, high = smaller(one, other), larger(one, other)
     density = if_negative(other - one, 0.0 - density, density)
-    wall = Panel(line.meridian, line.offset, line.start, line.end - line.start, low, high, density)
+    wall = WallPanel(
+        line.meridian, line.offset, line.start, line.end - line.start, low, high, density
+    )
     # A wall that is moved to the rim is as near as its outline, however high the point is.
     gap = if_negative(cap - line.most_hav, 0.0, vertical_gap(station, wall))
     room = sqrt(4.0 * line.least_hav + gap + 1e-36)
@@ -188,12 +190,12 @@ def list_strips(
 
 
 @inlined
-def _wall(strips: FloatArray, at: int, start: int, end: int) -> Panel:
+def _wall(strips: FloatArray, at: int, start: int, end: int) -> WallPanel:
     """One listed strip, between two of its four marks."""
     strip = strips[np.uint64(at) :]
     length = strip[end] - strip[start]
     heights = strip[_LOW], strip[_HIGH]
-    return Panel(
+    return WallPanel(
         strip[_MERIDIAN] != 0, strip[_OFFSET], strip[start], length, *heights, strip[_JUMP]
     )
 

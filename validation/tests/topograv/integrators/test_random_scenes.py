@@ -101,3 +101,9 @@ def test_both_integrators_keep_the_contract(seed):
             found = method(layers, points, replace(settings, potential=False, tensor=False))
             vector = (np.abs(found - truth) <= limits)[:, 1:4]
             assert vector[judged[:, 1:4]].all(), (method, accuracy, "the vector alone")
+    for wanted in ([3], [0, 3]):
+        settings = Settings(cap=cap, potential=0 in wanted, horizontal=False, tensor=False)
+        within = np.abs(Fast()(layers, points, settings) - truth) <= np.repeat(
+            settings.tolerance, (1, 3, 6)
+        )
+        assert within[:, wanted][judged[:, wanted]].all(), (wanted, "no horizontal pull")

@@ -7,6 +7,7 @@ import pytest
 
 from gravcheck.truth import bodies, newton
 from topograv import Constants, Grid, InputError, Points, SurfaceLayer, VolumeLayer
+from topograv.core.fields import V_U, V
 from topograv.core.method import TOLERANCES, Settings
 from topograv.integrators import Auto, Direct, Fast
 from topograv.integrators.octree.pool import Pool
@@ -57,6 +58,10 @@ def assert_within_contract(layers, points, cap=None):
                 assert np.array_equal(np.isnan(result[:, wanted]), np.isnan(truth[:, wanted]))
                 excess = np.nan_to_num(np.abs(result - truth)) / limits(accuracy)
                 assert excess[:, wanted].max() <= 1, (method, settings)
+    for wanted in ([V_U], [V, V_U]):
+        settings = Settings(cap=cap, potential=V in wanted, horizontal=False, tensor=False)
+        excess = np.abs(Fast()(layers, points, settings) - truth) / limits("standard")
+        assert excess[:, wanted].max() <= 1, settings
 
 
 @pytest.mark.parametrize("kind", ["volume", "single", "thick"])
@@ -158,7 +163,8 @@ def test_a_caps_rim_does_not_cut_deep_columns_into_cubes():
     cells, block = pack(layer)
     job = make_job(Settings(cap=cap), cells, 1)
     # Cubes of a leaf's width would be 2000 deep along the whole rim.
-    assert len(grow(Pool(), cells, block, make_stations(points, job), job, 1).nodes) < 2000
+    ((tree, _),) = grow(Pool(), cells, block, make_stations(points, job), job, 1)
+    assert len(tree.nodes) < 2000
     assert_within_contract([layer], points, cap)
 
 
@@ -170,17 +176,26 @@ def test_on_the_line_of_a_single_layers_edge_just_past_its_corner():
     assert (np.abs(result - truth)[:, :4] <= limits("standard")[:4]).all()
 
 
-def test_a_tree_that_would_grow_too_large_is_grown_in_batches(monkeypatch):
-    grid = GRIDS["mountains"]
-    layer, height = noisy_layer(grid, "volume")
-    points = Points(*np.meshgrid(grid.lon[::6], grid.lat[::6]), height[::6, ::6])
-    whole, counts = Fast()([layer], points, Settings()), []
-    pool, (cells, block) = Pool(), pack(layer)
-    job = make_job(Settings(), cells, 1)
-    grow(pool, cells, block, make_stations(points, job), job, 1)
-    monkeypatch.setattr("topograv.integrators.octree.pool.CAPACITY", int(0.9 * pool.used))
-    assert np.array_equal(Fast()([layer], points, Settings(advance=counts.append)), whole)
-    assert len(counts) > 1
+def test_a_tree_too_large_for_its_pool_is_grown_in_runs_with_nothing_thrown_away(monkeypatch):
+    grid = Grid.regular(86, 87, 27, 28, (120, 120))
+    layer = VolumeLayer(grid, 0, noisy_layer(grid, "volume")[1] / 8 + 500, 2670)
+    points = Points(*np.meshgrid(grid.lon[::3], grid.lat[::3]), 1300)
+    asked, append = [], Pool.append
+
+    def counted(pool, values):
+        start = append(pool, values)
+        asked.append((values.size, pool.fullness))
+        return start
+
+    monkeypatch.setattr(Pool, "append", counted)
+    whole, needed = Fast()([layer], points, Settings()), sum(size for size, _ in asked)
+    asked.clear()
+    monkeypatch.setattr("topograv.integrators.octree.pool.CAPACITY", int(0.9 * needed))
+    assert np.array_equal(Fast()([layer], points, Settings()), whole)
+    assert max(fullness for _, fullness in asked) <= 1
+    monkeypatch.setattr("topograv.integrators.octree.pool.CAPACITY", 1000)
+    with pytest.raises(MemoryError, match="direct method"):
+        Fast()([layer], points[:2], Settings())
 
 
 @pytest.mark.parametrize("kind", ["volume", "single", "thick"])
