@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 from topograv.core.arrays import FloatArray
 from topograv.core.errors import InputError
 from topograv.satellite.orbits import EARTH_ROTATION, checked_state, ground_track, trajectory
+from topograv.spectral.frames import warn_if_on_sphere
 from topograv.spectral.potential import Potential, as_potential
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ def arc_effects(
     for potential in map(as_potential, named.values()):
         if abs(potential.series[0, 0]) > _LARGEST_SHARE * abs(field.series[0, 0]):
             raise InputError("the masses to take out are a whole planet, not its relief")
+        warn_if_on_sphere(potential, "a real orbit")
         reduced = field + replace(potential, series=-potential.series)
         effects.append(
             _differences([arc.states for arc in arcs], [arc.fit(reduced) for arc in arcs])
