@@ -28,7 +28,7 @@ def plate_field(
 
         V = πGρ [z(ℓ − |z|) + a² asinh(z/a)],   V_u = −2πGρ [ℓ − |z|],   V_uu = 2πGρ [z/ℓ],
 
-    with 4πGρ less in V_uu inside.
+    with 4πGρ less in V_uu inside. On a face, ℓ is the √(a² + b²) of Wichiencharoen's (1982) eq. 15.
     """
     height, bottom, top, a = finite(height=height, bottom=bottom, top=top, radius=radius)
     _require_positive(a)

@@ -35,7 +35,7 @@ def _climb(
 ) -> tuple[FloatArray, FloatArray]:
     """Pressure and temperature higher up in one layer (Novák 2000, eqs. 4.82 to 4.84).
 
-    The exponent of eq. 4.83 is gμ/(κτ).
+    The pressure goes as (T₀/T) to the power gμ/(κτ), with the lapse rate τ.
     """
     warming = lapse * rise / temperature
     shrink = np.divide(np.log1p(warming), warming, out=np.ones_like(warming), where=warming != 0)
