@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Context, Staged
 from gravcheck.catalogue.scenes import Ground, Sites, points_of, spread_evenly, true_bodies
 from gravcheck.jobs.field.problem import Limits
 from gravcheck.jobs.field.task import FIELD_UNITS, Task, Terrain
-from gravcheck.scoring.outcome import Check, Outcome, Table
+from gravcheck.scoring.outcome import Check, Table
 from gravcheck.truth.bodies import FIELDS, Array, densities_at
 from topograv import Grid, Points, Raster
 from topograv.core.fields import EOTVOS, MGAL, TENSOR, VECTOR
@@ -24,7 +24,11 @@ _BELOW = 1e-7  # metres under a face at which its lower side is read
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
-class Identity(Case):
+Found = list[tuple[str, str, _Comparison]]
+"""Each comparison, after its accuracy and its method."""
+
+
+class Identity(Staged[Found]):
     """Each limit is that of one answer, times the sum of the answers' weights in the identity.
 
     Attributes:
@@ -44,29 +48,37 @@ class Identity(Case):
     turn: float = 90
     tolerance: Limits = Limits()
 
-    def run(self, context: Context) -> Outcome:
-        terrain = self.ground.terrain()
-        points = points_of(self.sites, terrain)
-        checks, rows = [], []
-        for accuracy in self.accuracies:
-            task = Task(terrain, points, FIELDS, self.cap, self.physics, accuracy)
-            for method in self.methods:
-                for label, field, left, right, weight in getattr(self, f"_{self.identity}")(
-                    task, method
-                ):
-                    limit, unit = weight * self.tolerance.of(field, accuracy), FIELD_UNITS[field]
-                    name = f"{label}, {method}, {accuracy}"
-                    checks.append(Check.against(name, left, right, limit, unit))
-                    if (accuracy, method) == (self.accuracies[-1], self.methods[0]):
-                        rows.append([f"{label} ({unit})", left.min(), left.max(), checks[-1].error])
+    def measure(self, context: Context) -> Found:
+        terrain, sides = self.ground.terrain(), getattr(self, f"_{self.identity}")
+        task = Task(terrain, points_of(self.sites, terrain), FIELDS, self.cap, self.physics)
+        return [
+            (accuracy, method, comparison)
+            for accuracy in self.accuracies
+            for method in self.methods
+            for comparison in sides(replace(task, accuracy=accuracy), method)
+        ]
+
+    def check(self, found: Found) -> list[Check]:
+        checks = []
+        for accuracy, method, (label, field, left, right, weight) in found:
+            limit, unit = weight * self.tolerance.of(field, accuracy), FIELD_UNITS[field]
+            checks.append(Check.against(f"{label}, {method}, {accuracy}", left, right, limit, unit))
+        return checks
+
+    def show(self, found: Found) -> list[Table]:
+        rows = [
+            [f"{label} ({FIELD_UNITS[field]})", left.min(), left.max(), np.abs(left - right).max()]
+            for accuracy, method, (label, field, left, right, _) in found
+            if (accuracy, method) == (self.accuracies[-1], self.methods[0])
+        ]
         table = Table(
             name="sides",
-            title=f"The identity at {len(points)} points",
+            title=f"The identity at {found[0][2][2].size} points",
             caption=f"By the method {self.methods[0]} at the {self.accuracies[-1]} accuracy.",
             columns=["Quantity", "Minimum", "Maximum", "Largest misfit"],
             rows=rows,
         )
-        return Outcome(checks=checks, exhibits=[table])
+        return [table]
 
     def _sources(self, task: Task, points: Points) -> tuple[Array, Array]:
         """4πG times the volume density just above each point, and the surface density at it."""

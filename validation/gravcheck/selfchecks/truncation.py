@@ -5,15 +5,19 @@ from itertools import product
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context
+from gravcheck.catalogue.case import Context, Staged
 from gravcheck.catalogue.frozen import frozen
-from gravcheck.catalogue.globes import Relative
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series
+from gravcheck.catalogue.tolerances import Relative
+from gravcheck.scoring.outcome import Check, Plot, Series
+from gravcheck.truth.bodies import Array
 from gravcheck.truth.truncation import distance_coefficients
 from topograv import spectral
 
+Found = dict[float, Array]
+"""For each cap, ``[ours or true, kernel, degree]`` over the true Q₀."""
 
-class Truncation(Case):
+
+class Truncation(Staged[Found]):
     """The kernels 1/l, 1/l³ and 1/l⁵, which every field of a point mass is made of.
 
     Attributes:
@@ -25,8 +29,8 @@ class Truncation(Case):
     degrees: list[int] = Field(min_length=1)
     tolerance: Relative
 
-    def run(self, context: Context) -> Outcome:
-        degrees, checks, curves = sorted({0, *self.degrees}), [], []
+    def measure(self, context: Context) -> Found:
+        degrees, found = sorted({0, *self.degrees}), {}
         kernels = list(product((1, 3, 5), self.depths))
         powers, depths = np.array(kernels, float).T[:, :, None]
         t = 1 - depths / self.physics.radius
@@ -43,14 +47,30 @@ class Truncation(Case):
 
         truths = frozen(context, closed_forms, {"ratios": t, "caps": self.caps, "degrees": degrees})
         for cap in self.caps:
-            found = spectral.truncation_coefficients(kernel, degrees[-1], cap)[:, degrees]
-            worst = np.zeros(len(degrees))
-            for (power, depth), truth, row in zip(kernels, truths[f"{cap:g}"], found, strict=True):
-                name, allowed = f"1/l^{power}, {depth:g} m deep, {cap:g}°", self.tolerance.relative
-                ours, true = row / truth[0], truth / truth[0]
-                checks.append(Check.against(name, ours, true, allowed, margin=allowed / 2))
-                worst = np.maximum(worst, np.abs(ours - true))
-            curves.append(Series(label=f"{cap:g}° cap", x=degrees, y=np.maximum(worst, 1e-18)))
+            ours = spectral.truncation_coefficients(kernel, degrees[-1], cap)[:, degrees]
+            found[cap] = np.array([ours, truths[f"{cap:g}"]]) / truths[f"{cap:g}"][:, :1]
+        return found
+
+    def check(self, found: Found) -> list[Check]:
+        allowed = self.tolerance.relative
+        return [
+            Check.against(
+                f"1/l^{power}, {depth:g} m deep, {cap:g}°", ours, true, allowed, margin=allowed / 2
+            )
+            for cap, sides in found.items()
+            for (power, depth), ours, true in zip(
+                product((1, 3, 5), self.depths), *sides, strict=True
+            )
+        ]
+
+    def show(self, found: Found) -> list[Plot]:
+        degrees, allowed = sorted({0, *self.degrees}), self.tolerance.relative
+        curves = [
+            Series(
+                label=f"{cap:g}° cap", x=degrees, y=np.abs(ours - true).max(axis=0, initial=1e-18)
+            )
+            for cap, (ours, true) in found.items()
+        ]
         limit = Series(label="tolerance", x=[0, degrees[-1]], y=[allowed] * 2, style="limit")
         plot = Plot(
             name="errors",
@@ -60,7 +80,7 @@ class Truncation(Case):
             y_log=True,
             series=[*curves, limit],
         )
-        return Outcome(checks=checks, exhibits=[plot])
+        return [plot]
 
 
 KIND = Truncation

@@ -40,7 +40,8 @@ def _profile(radius: float) -> Any:
         weight = density * 9.80665 * (_EARTH / (_EARTH + height)) ** 2
         return [-weight, density * scale**2, density * scale]
 
-    return solve_ivp(rates, (0, _TOP), [101_325, 0, 0], rtol=1e-12, dense_output=True).sol
+    limits = {"rtol": 1e-12, "atol": 1e-10}  # the pressure falls to 0.4 Pa
+    return solve_ivp(rates, (0, _TOP), [101_325, 0, 0], dense_output=True, **limits).sol
 
 
 def standard_air(height: ArrayLike, *, G: float, radius: float) -> Air:
@@ -55,3 +56,31 @@ def standard_air(height: ArrayLike, *, G: float, radius: float) -> Air:
         factor * mass * shrink**2,
         factor * radius * (inner - mass * shrink),
     )
+
+
+def equivalent_height() -> float:
+    """How thick the air would be at the density of sea level, in metres."""
+    return float(_profile(np.inf)(_TOP)[1] / _density(0.0, 101_325))
+
+
+def column(
+    height: float,
+    distance: float,
+    bottom: float,
+    top: float,
+    density: ArrayLike,
+    *,
+    radius: float,
+    origin: float,
+) -> tuple[float, float]:
+    """∫ ρ ξ²/l dξ along a radial line some degrees away, and its derivative upward at the point.
+
+    ``density`` is a polynomial in ξ less ``origin``, from its constant up.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    h = bottom + (top - bottom) * (1 + nodes) / 2
+    xi, psi = radius + h, np.radians(distance)
+    up, across = h - height - 2 * xi * np.sin(psi / 2) ** 2, xi * np.sin(psi)
+    rho = np.polynomial.polynomial.polyval(xi - origin, np.asarray(density))
+    mass, length = (top - bottom) / 2 * weights * rho * xi**2, np.hypot(up, across)
+    return float(mass @ (1 / length)), float(mass @ (up / length**3))

@@ -32,6 +32,16 @@ def bending(x: Array, curve: str) -> Array:
     return (x <= 2) * (c1 * x**6 + c2 * x**4 + c3 * x**2 + c4) + c5 * x**4 + c6 * x**2 + c7
 
 
+def spread_of(psi: Array, regionality: float, curve: str) -> Array:
+    """The share of a point load that a steradian carries at a distance. Both are in radians."""
+    from scipy.integrate import simpson
+
+    reach = _reach(curve) * regionality
+    nodes = np.linspace(0, reach, 20_001)
+    total = 2 * math.pi * simpson(bending(nodes / regionality, curve) * np.sin(nodes), x=nodes)
+    return np.where(psi <= reach, bending(psi / regionality, curve), 0) / total
+
+
 def blurring(step: float, regionality: float, depth: float) -> tuple[float, float]:
     """The most that flat-topped roots change the potential (m) and the pull of a wave of load.
 
@@ -60,11 +70,10 @@ def bent(
         regionality: The length l of eq. 3.58, in radians.
         curve: ``kelvin``, or the polynomials of ``vening-meinesz`` or ``abd-elmotaal``.
     """
-    from scipy.integrate import simpson
     from scipy.signal import fftconvolve
 
     lon, lat = np.radians(lon_edges), np.radians(lat_edges)
-    reach = (_REACH if curve == "kelvin" else _POLYNOMIALS[curve][-1]) * regionality
+    reach = _reach(curve) * regionality
     polemost = np.abs(lat).max() + reach
     if polemost > math.pi / 2 - regionality or max(np.ptp(np.diff(e)) for e in (lon, lat)) > 1e-12:
         raise ValueError("the plate's truth needs an even grid that is well clear of the poles")
@@ -75,8 +84,7 @@ def bent(
     amounts = load.T * (np.diff(np.sin(lat)) * step)[:, None]
 
     psi = np.linspace(0, reach, 20_001)
-    shape = bending(psi / regionality, curve)
-    shape /= 2 * math.pi * simpson(shape * np.sin(psi), x=psi)
+    shape = spread_of(psi, regionality, curve)
     half_chords = np.sin(psi / 2)
     east = np.sin(np.arange(math.ceil(sideways / step) + 1) * step / 2) ** 2
     carried = np.zeros(amounts.shape)
@@ -89,6 +97,10 @@ def bent(
         spread = fftconvolve(amounts[row, None], np.hstack([half[:, :0:-1], half]), axes=1)
         carried[near] += spread[:, east.size - 1 : 1 - east.size]
     return np.degrees(lon), np.degrees(lat), carried
+
+
+def _reach(curve: str) -> float:
+    return _REACH if curve == "kelvin" else _POLYNOMIALS[curve][-1]
 
 
 def _resampled(edges: Array, load: Array, regionality: float, margin: float) -> tuple[Array, Array]:
