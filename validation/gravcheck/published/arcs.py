@@ -1,40 +1,47 @@
 """What mass models do to fitted short arcs and to ranges, beside published sizes."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Tolerance
+from gravcheck.catalogue.case import Context
 from gravcheck.catalogue.globes import Compensated, Earth, model_series
-from gravcheck.scoring.outcome import Check, Outcome, Plot, Series, Table
+from gravcheck.published.comparison import Comparison
+from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from topograv import satellite, spectral
 
-_AXES = ("along_track", "cross_track", "radial")
-_EFFECTS = {"orbit": ("m", 1.0), "range": ("m", 1.0), "range rate": ("µm/s", 1e6)}
+_EFFECTS = {
+    "orbit": (["along_track", "cross_track", "radial"], "m", 1.0),
+    "range": (["range"], "m", 1.0),
+    "range rate": (["range_rate"], "µm/s", 1e6),
+}
+_TIME = "range over its rate"
 
 
-class Row(Compensated):
+class PrintedSizes(Compensated):
     """A model, and the published size of some of its effects: orbit, range or range rate.
 
     Attributes:
-        missed: Sizes that are published but not reproduced. They are shown and not judged.
+        missed: Sizes that are published, and that no tolerance applies to.
     """
 
     printed: dict[str, float] = {}
     missed: dict[str, float] = {}
 
 
-class Factor(Tolerance):
-    """The factor within which sizes must agree."""
+class Flown(NamedTuple):
+    """Each arc's effects, and for each model and effect its largest value on each arc."""
 
-    factor: float = Field(gt=1)
+    arcs: list[Any]
+    sizes: dict[tuple[str, str], list[float]]
 
 
-class Arcs(Case):
+class Arcs(Comparison[Flown]):
     """An effect's size is its largest value on an arc, and then the median over the arcs.
 
     Attributes:
         starts: For each arc, the longitude of its node and its phase past the node, in degrees.
-        remark: Why the ``missed`` sizes are not reproduced.
     """
 
     earth: Earth
@@ -43,46 +50,48 @@ class Arcs(Case):
     height: float
     inclination: float
     starts: list[tuple[float, float]] = Field(min_length=1)
-    rows: list[Row] = Field(min_length=1)
-    remark: str = ""
-    tolerance: Factor
+    rows: list[PrintedSizes] = Field(min_length=1)
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Flown:
         series = model_series(self.earth.masses(self.physics), self.rows, self.degree)
-        field = spectral.load_potential(self.field)
-        arcs = []
+        field, arcs, sizes = spectral.load_potential(self.field), [], {}
         for node, phase in self.starts:
             state = satellite.circular_orbit(self.height, self.inclination, node=node, phase=phase)
             arcs.append(satellite.arc_effects(field, series, state))
-        checks, lines = [], []
+        for label in series:
+            for effect, (names, _, scale) in _EFFECTS.items():
+                own = [arc.sel(model=label)[names].to_array().values for arc in arcs]
+                sizes[label, effect] = [scale * float(np.abs(values).max()) for values in own]
+            times = 1e6 * np.divide(sizes[label, "range"], sizes[label, "range rate"])
+            sizes[label, _TIME] = times.tolist()
+        return Flown(arcs, sizes)
+
+    def check(self, found: Flown) -> list[Check]:
+        checks = []
         for row in self.rows:
-            own = [arc.sel(model=row.label) for arc in arcs]
-            columns = (_AXES, ["range"], ["range_rate"])
-            for (effect, (unit, scale)), names in zip(_EFFECTS.items(), columns, strict=True):
-                sizes = [
-                    scale * float(np.abs(arc[list(names)].to_array().values).max()) for arc in own
-                ]
-                size, printed = float(np.median(sizes)), (row.printed | row.missed).get(effect)
-                verdict = "missed" if effect in row.missed else ""
-                lines.append(
-                    [row.label, effect, unit, size, min(sizes), max(sizes), printed, verdict]
-                )
-                if effect in row.printed:
-                    ratio = size / row.printed[effect]
-                    checks.append(
-                        Check(
-                            name=f"{row.label}, {effect} over the printed",
-                            error=max(ratio, 1 / ratio),
-                            tolerance=self.tolerance.factor,
-                            value=ratio,
-                        )
-                    )
+            for effect, printed in row.printed.items():
+                size = float(np.median(found.sizes[row.label, effect]))
+                name = f"{row.label}, {effect} over the printed"
+                checks += self.tolerance.by_factor(name, size, printed)
+        return checks
+
+    def show(self, found: Flown) -> list[Table | Plot]:
+        units, lines = {effect: unit for effect, (_, unit, _) in _EFFECTS.items()}, []
+        for row in self.rows:
+            printed = row.printed | row.missed
+            if {"range", "range rate"} <= printed.keys():
+                printed[_TIME] = 1e6 * printed["range"] / printed["range rate"]
+            for effect, unit in (units | {_TIME: "s"}).items():
+                sizes = np.percentile(found.sizes[row.label, effect], [50, 0, 100])
+                lines.append([row.label, effect, unit, *sizes, printed.get(effect)])
         table = Table(
             name="sizes",
-            title=f"The largest effect on each of {len(arcs)} arcs of 30 minutes",
-            columns=["Model", "Effect", "Unit", "Median", "Least", "Most", "Printed", "Note"],
+            title=f"The largest effect on each of {len(found.arcs)} arcs of 30 minutes",
+            columns=["Model", "Effect", "Unit", "Median", "Least", "Most", "Printed"],
             rows=lines,
+            digits=3,
         )
+        first = found.arcs[0]
         plots = [
             Plot(
                 name=name.replace("_", "-"),
@@ -90,8 +99,8 @@ class Arcs(Case):
                 x_label="Time (s)",
                 y_label=f"{label} ({unit})",
                 series=[
-                    Series(label=str(model), x=arcs[0].time.values, y=scale * values, style="line")
-                    for model, values in zip(series, arcs[0][name].values, strict=True)
+                    Series(label=row.label, x=first.time.values, y=scale * values, style="line")
+                    for row, values in zip(self.rows, first[name].values, strict=True)
                 ],
             )
             for name, label, unit, scale in (
@@ -100,8 +109,7 @@ class Arcs(Case):
                 ("range_rate", "Range-rate effect", "µm/s", 1e6),
             )
         ]
-        notes = [self.remark] if self.remark else []
-        return Outcome(checks=checks, exhibits=[table, *plots], notes=notes)
+        return [table, *plots]
 
 
 KIND = Arcs

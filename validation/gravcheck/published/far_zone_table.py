@@ -1,14 +1,15 @@
 """Printed statistics of far-zone terrain effects over a region."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
-from gravcheck.catalogue.globes import STATISTICS, Earth, statistics
+from gravcheck.catalogue.case import Context, Section
+from gravcheck.catalogue.globes import Earth, statistics
 from gravcheck.catalogue.scenes import Window
-from gravcheck.scoring.outcome import Check, Discrepancy, Maps, Outcome, Panel, Table
+from gravcheck.published.comparison import Compared, Comparison, PrintedRow, statistics_table
+from gravcheck.scoring.outcome import Check, Discrepancy, Maps, Panel, Table
 from gravcheck.truth.bodies import Array
 from topograv import Constants, Points, Raster, io, spectral
 from topograv.core.layers import Layer
@@ -18,7 +19,7 @@ from topograv.masses import Topography, as_model, topography
 from topograv.reductions.columns import UniformColumns
 
 
-class Row(Section):
+class FarEffect(PrintedRow):
     """One effect, and its printed ``STATISTICS``.
 
     Attributes:
@@ -30,7 +31,6 @@ class Row(Section):
         mapped: Whether to draw it.
     """
 
-    label: str
     model: str
     masses: Literal["all", "compensation"] = "all"
     field: Literal["dte", "site", "pite"] = "dte"
@@ -38,98 +38,89 @@ class Row(Section):
     height: float | None = None
     formula: Literal["rigorous", "second-order"] = "rigorous"
     squares_degree: int | None = None
-    printed: tuple[float, float, float, float]
     confirmed: float | None = None
     evidence: str = ""
     mapped: bool = False
 
 
-class PrintedTable(Section):
+class FarTable(Section):
     """Rows that were printed together, for one window of the regional dataset."""
 
     name: str
     title: str
     window: Window
-    rows: list[Row] = Field(min_length=1)
+    rows: list[FarEffect] = Field(min_length=1)
 
 
-class Agreement(Tolerance):
-    """Means must agree to ``relative`` or ``absolute``; or spreads to within a ``factor``."""
+class Measured(NamedTuple):
+    """A row's statistics, those of the rigorous result if it is another, and its map."""
 
-    relative: float = 0.0
-    absolute: float = 0.0
-    factor: float | None = Field(default=None, gt=1)
+    table: FarTable
+    row: FarEffect
+    compared: list[Compared]
+    panel: Panel
 
 
-class FarZoneTable(Case):
+class FarZoneTable(Comparison[list[Measured]]):
     """The terrain is reckoned from the height of ``dataset`` under each point.
 
     Attributes:
         stride: Take a point in every so many rows and columns of the dataset.
-        remark: A note on the outcome.
     """
 
     earth: Earth
     degree: int
     dataset: str
     stride: int = Field(default=1, ge=1)
-    tables: list[PrintedTable] = Field(min_length=1)
-    remark: str = ""
-    tolerance: Agreement
+    tables: list[FarTable] = Field(min_length=1)
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> list[Measured]:
         smallest = min(row.cap for table in self.tables for row in table.rows)
-        far = _FarTerrain(self.earth.masses(self.physics), smallest, self.degree)
-        checks, exhibits, panels = [], [], []
+        far, found = _FarTerrain(self.earth.masses(self.physics), smallest, self.degree), []
         for table in self.tables:
             dem = io.read_raster(io.dataset_path(self.dataset), window=table.window)
             land = topography(Raster(dem.grid, np.maximum(dem.values, 0)), constants=self.physics)
             lon, lat = dem.grid.lon[:: self.stride], dem.grid.lat[:: self.stride]
             ground = Points(lon, lat[:, None], land.surface[:: self.stride, :: self.stride])
-            lines = []
             for row in table.rows:
                 points = ground if row.height is None else ground.at_height(row.height)
-                values = rigorous = far.rigorous(row, land, points)
-                if row.formula == "second-order":
-                    values = far.second_order(row, points, ground.height)
-                found, unit = statistics(values), QUANTITIES[row.field].unit
-                checks += self._judge(f"{table.name}, {row.label}", row, found, unit)
-                lines.append([row.label, unit, *np.ravel([np.round(found, 3), row.printed], "F")])
-                if values is not rigorous:
-                    exact = [x for value in statistics(rigorous) for x in (round(value, 3), None)]
-                    lines.append(["the same, rigorous", unit, *exact])
-                if row.mapped:
-                    grid = np.round(values, 4).reshape(lat.size, lon.size)
-                    panels.append(Panel(title=row.label, unit=unit, lon=lon, lat=lat, values=grid))
-            headings = [f"{name}{end}" for name in STATISTICS for end in ("", ", printed")]
-            columns = ["Effect", "Unit", *headings]
-            exhibits.append(Table(name=table.name, title=table.title, columns=columns, rows=lines))
-        maps = (
-            [Maps(name="maps", title="Far-zone terrain effects", panels=panels)] if panels else []
-        )
-        notes = [self.remark] if self.remark else []
-        return Outcome(checks=checks, exhibits=[*exhibits, *maps], notes=notes)
-
-    def _judge(self, name: str, row: Row, found: list[float], unit: str) -> list[Check]:
-        if (factor := self.tolerance.factor) is not None:
-            ratios = {
-                "std": found[0] / row.printed[0],
-                "range": (found[3] - found[2]) / (row.printed[3] - row.printed[2]),
-            }
-            return [
-                Check(
-                    name=f"{name}, {key} over the printed",
-                    error=max(x, 1 / x),
-                    tolerance=factor,
-                    value=x,
+                values, unit, lines = (
+                    far.rigorous(row, land, points),
+                    QUANTITIES[row.field].unit,
+                    [],
                 )
-                for key, x in ratios.items()
-            ]
-        mean, discrepancy = row.printed[1], None
-        if row.confirmed is not None:
-            mean, discrepancy = row.confirmed, Discrepancy(printed=mean, evidence=row.evidence)
-        allowed = max(self.tolerance.absolute, self.tolerance.relative * abs(mean))
-        return [Check.against(f"{name}, mean", found[1], mean, allowed, unit, discrepancy)]
+                if row.formula == "second-order":
+                    lines = [Compared("the same, rigorous", unit, statistics(values), [None] * 4)]
+                    values = far.second_order(row, points, ground.height)
+                lines.insert(0, Compared(row.label, unit, statistics(values), row.printed))
+                grid = np.round(values, 4).reshape(lat.size, lon.size)
+                panel = Panel(title=row.label, unit=unit, lon=lon, lat=lat, values=grid)
+                found.append(Measured(table, row, lines, panel))
+        return found
+
+    def check(self, found: list[Measured]) -> list[Check]:
+        checks, limits = [], self.tolerance
+        for table, row, ((_, unit, ours, _), *_), _ in found:
+            name, (std, mean, low, high), flaw = f"{table.name}, {row.label}", row.printed, None
+            checks += limits.by_factor(f"{name}, std over the printed", ours[0], std)
+            checks += limits.by_factor(f"{name}, mean over the printed", ours[1], mean)
+            checks += limits.by_factor(
+                f"{name}, range over the printed", ours[3] - ours[2], high - low
+            )
+            if row.confirmed is not None:
+                mean, flaw = row.confirmed, Discrepancy(printed=mean, evidence=row.evidence)
+            if allowed := limits.allowed("Mean", mean):
+                checks.append(Check.against(f"{name}, mean", ours[1], mean, allowed, unit, flaw))
+        return checks
+
+    def show(self, found: list[Measured]) -> list[Table | Maps]:
+        exhibits: list[Table | Maps] = []
+        for table in self.tables:
+            lines = [line for item in found if item.table is table for line in item.compared]
+            exhibits.append(statistics_table(table.name, table.title, lines))
+        if panels := [item.panel for item in found if item.row.mapped]:
+            exhibits.append(Maps(name="maps", title="Far-zone terrain effects", panels=panels))
+        return exhibits
 
 
 class _FarTerrain:
@@ -140,7 +131,7 @@ class _FarTerrain:
         self._constants: Constants = masses.constants
         self._zones: dict[str | None, spectral.FarZone] = {}
 
-    def rigorous(self, row: Row, region: Topography, points: Points) -> Array:
+    def rigorous(self, row: FarEffect, region: Topography, points: Points) -> Array:
         """The masses outside the cap, less those of the shell under each point."""
         quantity = QUANTITIES[row.field]
         at = points.at_height(0.0) if quantity.on_geoid else points
@@ -159,7 +150,7 @@ class _FarTerrain:
             total += sign * (far - shell + cap)[:, quantity.column]
         return total * quantity.factor(at, self._constants)
 
-    def second_order(self, row: Row, points: Points, ground: Array) -> Array:
+    def second_order(self, row: FarEffect, points: Points, ground: Array) -> Array:
         """The same by the papers' formulas."""
         heights = Raster(self._masses.grid, self._masses.equivalent_height())
         options = {"ground": ground, "degree": self._degree, "constants": self._constants}

@@ -1,42 +1,34 @@
-"""A paper's statistics of the terms of a regional geoid, in magnitude, from other heights."""
+"""A paper's statistics of the terms of a regional geoid, beside ours from other heights."""
 
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
-from gravcheck.catalogue.globes import STATISTICS, Earth, statistics
+from gravcheck.catalogue.case import Context
+from gravcheck.catalogue.globes import Earth, statistics
 from gravcheck.catalogue.scenes import Ground, Window
+from gravcheck.published.comparison import Compared, Comparison, PrintedRow, statistics_table
 from gravcheck.results.records import MISS
-from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Table
+from gravcheck.scoring.outcome import Check, Maps, Panel, Table
 from topograv import Raster, geoid, reductions
 from topograv.reductions.rapp import CLASSES
 
 
-class Row(Section):
+class GeoidTerm(PrintedRow):
     """One term, and its printed ``STATISTICS``.
 
     Attributes:
         term: As the scheme names it.
-        miss: Why these heights cannot reproduce it. It is then shown but not checked.
+        miss: Why it is far from print. No tolerance then applies to it.
     """
 
-    label: str
     term: str
-    printed: tuple[float, float, float, float]
     miss: str | None = None
     mapped: bool = False
 
 
-class Magnitude(Tolerance):
-    """The RMS must agree within a ``factor``, after allowing ``rounding`` in its unit."""
-
-    factor: float = Field(gt=1)
-    rounding: float = 0.0
-
-
-class GeoidStatistics(Case):
+class GeoidStatistics(Comparison[dict[str, Any]]):
     """Effects on gravity at the cells of ``ground``, and on the geoid in ``region``.
 
     Attributes:
@@ -56,47 +48,37 @@ class GeoidStatistics(Case):
     cap: float
     degree: int
     earth: Earth | None = None
-    rows: list[Row] = Field(min_length=1)
-    tolerance: Magnitude
+    rows: list[GeoidTerm] = Field(min_length=1)
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> dict[str, Any]:
         dem = self.ground.dem()
         land = Raster(dem.grid, np.maximum(dem.values, 0)).to_xarray()
-        surface = _cut(land, self.window)
-        terms = getattr(self, f"_{self.scheme}")(land, surface)
-        checks, lines, panels, notes = [], [], [], []
+        return getattr(self, f"_{self.scheme}")(land, _cut(land, self.window))
+
+    def check(self, found: dict[str, Any]) -> list[Check]:
+        checks = []
+        for row in (row for row in self.rows if row.miss is None):
+            ours = statistics(found[row.term].values)
+            sizes = (float(np.hypot(*figures[:2])) for figures in (ours, row.printed))
+            checks += self.tolerance.by_factor(f"{row.label}: RMS against the printed", *sizes)
+            name = f"{row.label}: mean against the printed"
+            checks += self.tolerance.by_factor(name, ours[1], row.printed[1])
+        return checks
+
+    def show(self, found: dict[str, Any]) -> list[Table | Maps]:
+        lines, panels = [], []
         for row in self.rows:
-            term = terms[row.term]
-            found, unit = statistics(term.values), term.attrs["units"]
-            ours, printed = (np.hypot(*figures[:2]) for figures in (found, row.printed))
-            slack = self.tolerance.rounding
-            ratio = max(ours / (printed + slack), (printed - slack) / ours, 1)
-            if row.miss is None:
-                name = f"{row.label}: RMS against the printed"
-                checks.append(
-                    Check(name=name, error=ratio, tolerance=self.tolerance.factor, unit="times")
-                )
-            else:
-                notes.append(f"{MISS} {row.label} is off by a factor of {ratio:.1f}. {row.miss}")
-            lines.append([row.label, unit, *np.ravel([np.round(found, 3), row.printed], "F")])
+            term = found[row.term]
+            lines.append(Compared(row.label, term.units, statistics(term.values), row.printed))
             if row.mapped:
-                axes = {"lon": term.lon.values, "lat": term.lat.values}
-                panels.append(
-                    Panel(
-                        title=row.label, unit=unit, values=term.values, scale="sequential", **axes
-                    )
-                )
-        columns = [
-            "Term",
-            "Unit",
-            *(f"{name}{end}" for name in STATISTICS for end in ("", ", printed")),
-        ]
-        exhibits: list[Any] = [
-            Table(name="statistics", title="Statistics", columns=columns, rows=lines)
-        ]
-        if panels:
-            exhibits.append(Maps(name="maps", title="Some of the terms", panels=panels))
-        return Outcome(checks=checks, exhibits=exhibits, notes=notes)
+                cells = {"lon": term.lon.values, "lat": term.lat.values, "values": term.values}
+                panels.append(Panel(title=row.label, unit=term.units, scale="sequential", **cells))
+        maps = [Maps(name="maps", title="Some of the terms", panels=panels)] if panels else []
+        return [statistics_table("statistics", "Statistics", lines), *maps]
+
+    def remark(self, found: dict[str, Any]) -> list[str]:
+        misses = [f"{MISS} {row.label}. {row.miss}" for row in self.rows if row.miss]
+        return super().remark(found) + misses
 
     def _novak(self, land: Any, surface: Any) -> dict[str, Any]:
         """Gravity terms, and each with ``_geoid`` after Poisson's and Stokes' integrals."""

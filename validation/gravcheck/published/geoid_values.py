@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
-from gravcheck.scoring.outcome import Check, Discrepancy, Outcome, Table
+from gravcheck.catalogue.case import Context, Section, Staged, Tolerance
+from gravcheck.scoring.outcome import Check, Discrepancy, Table
 from gravcheck.truth import stokes_kernels
 from topograv import Constants, Points, geoid
 from topograv.core.errors import InputError
@@ -77,32 +77,37 @@ class ValueTolerance(Tolerance):
     computed: float = 0.0
 
 
-class GeoidValues(Case):
+class GeoidValues(Staged[list[Check]]):
     """Each value must match print, or the judge's own quadrature."""
 
     values: list[Value] = Field(min_length=1)
     tolerance: ValueTolerance
 
-    def run(self, context: Context) -> Outcome:
-        checks, rows = [], []
-        for value in self.values:
-            ours = float(_QUANTITIES[value.quantity](self.physics, **value.arguments))
-            if value.printed is None:
-                truth = getattr(stokes_kernels, value.quantity)(**value.arguments)
-                limit = self.tolerance.computed * max(1, abs(truth))
-            else:
-                truth = float(value.printed)
-                limit = value.slack * 10.0 ** int(Decimal(value.printed).as_tuple().exponent)
-            flaw = None
-            if value.faulty is not None:
-                if abs(value.faulty - truth) <= limit:
-                    raise InputError(f"the faulty value of {value.name} agrees with the truth")
-                flaw = Discrepancy(printed=value.faulty, evidence=value.evidence)
-            checks.append(Check.against(value.name, ours, truth, limit, value.unit, flaw))
-            rows.append([value.name, value.unit, value.printed or truth, ours])
+    def measure(self, context: Context) -> list[Check]:
+        return [self._compared(value) for value in self.values]
+
+    def check(self, found: list[Check]) -> list[Check]:
+        return found
+
+    def show(self, found: list[Check]) -> list[Table]:
+        pairs = zip(self.values, found, strict=True)
+        rows = [[c.name, c.unit, value.printed or c.truth, c.value] for value, c in pairs]
         columns = ["Quantity", "Unit", "Truth", "topograv"]
-        table = Table(name="values", title="Values", columns=columns, rows=rows, digits=9)
-        return Outcome(checks=checks, exhibits=[table])
+        return [Table(name="values", title="Values", columns=columns, rows=rows, digits=9)]
+
+    def _compared(self, value: Value) -> Check:
+        ours, flaw = float(_QUANTITIES[value.quantity](self.physics, **value.arguments)), None
+        if value.printed is None:
+            truth = getattr(stokes_kernels, value.quantity)(**value.arguments)
+            limit = self.tolerance.computed * max(1, abs(truth))
+        else:
+            truth = float(value.printed)
+            limit = value.slack * 10.0 ** int(Decimal(value.printed).as_tuple().exponent)
+        if value.faulty is not None:
+            if abs(value.faulty - truth) <= limit:
+                raise InputError(f"the faulty value of {value.name} agrees with the truth")
+            flaw = Discrepancy(printed=value.faulty, evidence=value.evidence)
+        return Check.against(value.name, ours, truth, limit, value.unit, flaw)
 
 
 KIND = GeoidValues

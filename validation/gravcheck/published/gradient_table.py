@@ -1,32 +1,29 @@
 """Printed statistics of V_zz at satellite height over a region, with maps."""
 
+from typing import Literal
+
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
 import topograv
-from gravcheck.catalogue.case import Case, Context, Section
-from gravcheck.catalogue.globes import (
-    STATISTICS,
-    Absolute,
-    Compensated,
-    Earth,
-    model_series,
-    statistics,
-)
+from gravcheck.catalogue.case import Context, Section
+from gravcheck.catalogue.globes import STATISTICS, Compensated, Earth, model_series, statistics
 from gravcheck.catalogue.scenes import Window
-from gravcheck.scoring.outcome import Check, Maps, Outcome, Panel, Table
+from gravcheck.published.comparison import Compared, Comparison, PrintedRow, statistics_table
+from gravcheck.scoring.outcome import Check, Maps, Panel, Table
 from topograv.spectral.potential import Potential
 
 
-class Row(Compensated):
+class PrintedGradients(Compensated, PrintedRow):
     """A model, and its printed ``STATISTICS`` in E.
 
     Attributes:
         relative: A share of each printed value that is allowed where it exceeds the tolerance.
+        missed: The statistics that miss the tolerance. They are shown, and reported as missed.
     """
 
-    printed: tuple[float, float, float, float]
+    missed: list[Literal["Std", "Mean", "Min", "Max"]] = []
     relative: float = Field(default=0.0, ge=0)
 
 
@@ -41,7 +38,10 @@ class Map(Section):
     headline: bool = False
 
 
-class GradientTable(Case):
+Found = tuple[dict[str, Potential], list[Compared]]
+
+
+class GradientTable(Comparison[Found]):
     """The statistics are those of a grid over ``window``, with a ``step`` in degrees."""
 
     earth: Earth
@@ -49,32 +49,38 @@ class GradientTable(Case):
     height: float
     window: Window
     step: float = Field(gt=0)
-    rows: list[Row] = Field(min_length=1)
+    rows: list[PrintedGradients] = Field(min_length=1)
     maps: list[Map] = []
-    tolerance: Absolute
 
-    def run(self, context: Context) -> Outcome:
-        series = model_series(self.earth.masses(self.physics), self.rows, self.degree)
-        checks = []
-        lines: list[list[str | float]] = []
+    def measure(self, context: Context) -> Found:
+        series, lines = model_series(self.earth.masses(self.physics), self.rows, self.degree), []
         for row in self.rows:
             grid = self._grid(series[row.label], "v_uu", self.window, self.step)
-            found = statistics(grid.values)
-            lines.append([row.label])
-            for name, value, printed in zip(STATISTICS, found, row.printed, strict=True):
-                allowed = max(self.tolerance.absolute, row.relative * abs(printed))
-                checks.append(Check.against(f"{row.label}, {name}", value, printed, allowed, "E"))
-                lines[-1] += [round(value, 3), printed]
-        table = Table(
-            name="statistics",
-            title=f"V_zz at {self.height / 1000:g} km, in E",
-            columns=[
-                "Model",
-                *(f"{name}{end}" for name in STATISTICS for end in ("", ", printed")),
-            ],
-            rows=lines,
-        )
-        return Outcome(checks=checks, exhibits=[table, *(self._map(m, series) for m in self.maps)])
+            lines.append(Compared(row.label, "E", statistics(grid.values), row.printed))
+        return series, lines
+
+    def check(self, found: Found) -> list[Check]:
+        return [check for check, missed in self._compared(found) if not missed]
+
+    def show(self, found: Found) -> list[Table | Maps]:
+        table = statistics_table("statistics", f"V_zz at {self.height / 1000:g} km", found[1])
+        return [table, *(self._map(wanted, found[0]) for wanted in self.maps)]
+
+    def unreproduced(self, found: Found) -> str:
+        pairs = self._compared(found)
+        misses = [f"{c.name} is {c.value:.4f} for {c.truth:g}" for c, missed in pairs if missed]
+        count = f"{len(misses)} of the {len(pairs)} values miss the tolerance: {'; '.join(misses)}."
+        return f"{count if misses else ''} {self.not_reproduced}".strip()
+
+    def _compared(self, found: Found) -> list[tuple[Check, bool]]:
+        """Each statistic against print, and whether it is a known miss."""
+        pairs = []
+        for row, line in zip(self.rows, found[1], strict=True):
+            for name, value, printed in zip(STATISTICS, line.ours, row.printed, strict=True):
+                allowed = max(self.tolerance.allowed(name, printed), row.relative * abs(printed))
+                check = Check.against(f"{row.label}, {name}", value, printed, allowed, "E")
+                pairs.append((check, name in row.missed and not check.passed))
+        return pairs
 
     def _grid(self, potential: Potential, field: str, window: Window, step: float) -> xr.DataArray:
         region = topograv.Region(*window, spacing=step, height=self.height)

@@ -1,18 +1,21 @@
 """Wichiencharoen's statistics of C − δA′, with C looked up from each block's height."""
 
+from typing import NamedTuple
+
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
+from gravcheck.catalogue.case import Context, Section
 from gravcheck.catalogue.scenes import Ground
-from gravcheck.scoring.outcome import Check, Discrepancy, Outcome, Table
+from gravcheck.published.comparison import Comparison
+from gravcheck.scoring.outcome import Check, Discrepancy, Table
 from gravcheck.truth.bodies import Array
 from topograv import Points, Raster, reductions
 
 _ROUNDING = 1e-6  # mGal
 
 
-class Row(Section):
+class PrintedForCap(Section):
     """The printed statistics in mGal for a cap in degrees."""
 
     cap: float = Field(gt=0, le=180)
@@ -21,33 +24,37 @@ class Row(Section):
     max: float
 
 
-class Share(Tolerance):
-    """The share of a printed statistic by which it may be missed."""
+class Readings(NamedTuple):
+    """One statistic: as printed, with the heights as lower and as upper bounds, and topograv's."""
 
-    relative: float = Field(gt=0)
+    name: str
+    printed: float
+    lower: float
+    upper: float
+    ours: float
 
 
-class HeightClasses(Case):
-    """The table of classes is read both ways, and print is held to follow the lower bounds.
+class HeightClasses(Comparison[list[Readings]]):
+    """The table of classes is read both ways. topograv must give the reading by upper bounds.
 
     Attributes:
         heights: The table's heights in metres, ascending.
         corrections: Its terrain corrections in mGal.
+        evidence: Why print is held to follow the lower bounds, if it is.
     """
 
     ground: Ground
     heights: list[float] = Field(min_length=2)
     corrections: list[float] = Field(min_length=2)
-    rows: list[Row] = Field(min_length=1)
-    evidence: str
-    tolerance: Share
+    rows: list[PrintedForCap] = Field(min_length=1)
+    evidence: str = ""
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> list[Readings]:
         dem = self.ground.dem()
         grid, height = dem.grid, np.maximum(dem.values, 0)
         points = Points(grid.lon, grid.lat[:, None], height)
         index = np.searchsorted(self.heights, points.height)
-        checks, lines = [], list[list]()
+        found = []
         for row in self.rows:
             ours = reductions.approximate(
                 Raster(grid, height),
@@ -61,28 +68,23 @@ class HeightClasses(Case):
                 np.take(self.corrections, i) - plate for i in (index, (index - 1).clip(0))
             )
             for name in ("mean", "std", "max"):
-                printed, label = getattr(row, name), f"{name} to {row.cap:g}°"
-                value, stated, used = (float(getattr(np, name)(v)) for v in (ours, upper, lower))
-                flaw = Discrepancy(printed=printed, evidence=self.evidence)
-                limit = self.tolerance.relative * abs(printed)
-                checks += [
-                    Check.against(label, value, stated, _ROUNDING, "mGal", flaw),
-                    Check.against(f"{label}, from lower bounds", used, printed, limit, "mGal"),
-                ]
-                lines.append([row.cap, name, printed, used, value])
-        table = Table(
-            name="statistics",
-            title=f"C − δA′ over {grid.size} blocks (mGal)",
-            columns=[
-                "Cap (°)",
-                "",
-                "Printed",
-                "Heights as lower bounds",
-                "As upper bounds: topograv",
-            ],
-            rows=lines,
-        )
-        return Outcome(checks=checks, exhibits=[table])
+                values = (float(getattr(np, name)(v)) for v in (lower, upper, ours))
+                found.append(Readings(f"{name} to {row.cap:g}°", getattr(row, name), *values))
+        return found
+
+    def check(self, found: list[Readings]) -> list[Check]:
+        checks = []
+        for name, printed, lower, upper, ours in found:
+            flaw = Discrepancy(printed=printed, evidence=self.evidence) if self.evidence else None
+            checks.append(Check.against(name, ours, upper, _ROUNDING, "mGal", flaw))
+            if limit := self.tolerance.allowed(name, printed):
+                label = f"{name}, from lower bounds"
+                checks.append(Check.against(label, lower, printed, limit, "mGal"))
+        return checks
+
+    def show(self, found: list[Readings]) -> list[Table]:
+        columns = ["Statistic", "Printed", "Heights as lower bounds", "As upper bounds", "topograv"]
+        return [Table(name="statistics", title="C − δA′ (mGal)", columns=columns, rows=found)]
 
     def _plate_change(self, h: Array, cap: float) -> Array:
         """Eq. 65 less eq. 66, in mGal."""

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section, Tolerance
-from gravcheck.scoring.outcome import Check, Discrepancy, Outcome, Plot, Series, Table
-from gravcheck.studies.bare_rules import solve, true_fields
+from gravcheck.catalogue.case import Context, Section, Staged, Tolerance
+from gravcheck.scoring.outcome import Check, Discrepancy, Plot, Series, Table
+from gravcheck.solvers.bare_layers import solve, true_fields
 from gravcheck.truth.bodies import Array
 from gravcheck.truth.lattice import mass_line_v_uu
 from topograv.core.fields import EOTVOS, V_UU
@@ -16,7 +16,7 @@ from topograv.core.layers import VolumeLayer
 from topograv.core.points import Points
 
 
-class Entry(Section):
+class PrintedError(Section):
     """One printed figure, in Eötvös.
 
     Attributes:
@@ -33,40 +33,58 @@ class Entry(Section):
     evidence: str | None = None
 
 
-class _Limits(Tolerance):
-    """In Eötvös against the print; against the lattice sum, relative and in Eötvös."""
+class LatticeLimits(Tolerance):
+    """In Eötvös against the print, if at all; against the lattice sum, relative and in Eötvös."""
 
-    printed: float
+    printed: float | None = None
     relative: float
     absolute: float
 
 
-class MassLineShell(Case):
+Found = list[tuple[PrintedError, float, float]]
+"""Each figure, with the error of mass lines and the lattice sum."""
+
+
+class MassLineShell(Staged[Found]):
     """The point lies over a corner of the cells, on the equator.
 
     Attributes:
         reach: How many cells to each side become mass lines. The shell beyond is taken as exact.
+        not_reproduced: Why print is not met.
     """
 
     thickness: float = Field(gt=0)
     reach: int = Field(ge=1)
-    entries: list[Entry] = Field(min_length=1)
-    tolerance: _Limits
+    entries: list[PrintedError] = Field(min_length=1)
+    not_reproduced: str = ""
+    tolerance: LatticeLimits
 
-    def run(self, context: Context) -> Outcome:
-        checks, series = [], []
-        rows: list[list] = []
+    def measure(self, context: Context) -> Found:
+        found: Found = []
         for cell in dict.fromkeys(entry.cell for entry in self.entries):
             entries = [entry for entry in self.entries if entry.cell == cell]
             heights = np.array([entry.height for entry in entries])
             ours, sums = self._errors(cell, heights), self._lattice(cell, heights)
-            for entry, value, truth in zip(entries, ours, sums, strict=True):
-                checks += self._checks(entry, value, truth)
-                printed = f"< {entry.printed:g}" if entry.bound else f"{entry.printed:.2f}"
-                rows.append([cell, entry.height, printed, value, truth])
-            series.append(Series(label=f"{cell:g}″", x=heights.tolist(), y=np.abs(ours).tolist()))
+            found += zip(entries, ours, sums, strict=True)
+        return found
+
+    def check(self, found: Found) -> list[Check]:
+        return [check for item in found for check in self._checks(*item)]
+
+    def unreproduced(self, found: Found) -> str:
+        return self.not_reproduced
+
+    def show(self, found: Found) -> list[Table | Plot]:
+        rows = [
+            [e.cell, e.height, f"< {e.printed:g}" if e.bound else f"{e.printed:.2f}", *values]
+            for e, *values in found
+        ]
+        series = []
+        for cell in dict.fromkeys(entry.cell for entry in self.entries):
+            x, y = zip(*((e.height, abs(v)) for e, v, _ in found if e.cell == cell), strict=True)
+            series.append(Series(label=f"{cell:g}″", x=x, y=y))
         figures = [entry for entry in self.entries if not entry.bound]
-        x, y = [entry.height for entry in figures], [abs(entry.printed) for entry in figures]
+        x, y = zip(*((entry.height, abs(entry.printed)) for entry in figures), strict=True)
         plot = Plot(
             name="errors",
             title="The error of mass lines falls exponentially with height over cell size",
@@ -83,7 +101,7 @@ class MassLineShell(Case):
             rows=rows,
             digits=5,
         )
-        return Outcome(checks=checks, exhibits=[table, plot])
+        return [table, plot]
 
     def _errors(self, cell: float, heights: Array) -> Array:
         """Four times the error of one quadrant, since all four are alike."""
@@ -109,17 +127,19 @@ class MassLineShell(Case):
         density = constants.crust_density
         return mass_line_v_uu(heights, side, self.thickness, density, G=constants.G) / EOTVOS
 
-    def _checks(self, entry: Entry, value: float, truth: float) -> list[Check]:
+    def _checks(self, entry: PrintedError, value: float, truth: float) -> list[Check]:
         name, limits = f"{entry.cell:g}″ at {entry.height:g} m", self.tolerance
         limit = limits.relative * abs(truth) + limits.absolute
         if entry.evidence:
             fault = Discrepancy(printed=entry.printed, evidence=entry.evidence)
             return [Check.against(name, value, truth, limit, "E", fault)]
-        printed, allowed = (0, entry.printed) if entry.bound else (entry.printed, limits.printed)
-        return [
-            Check.against(f"{name}, against the print", value, printed, allowed, "E"),
-            Check.against(f"{name}, against the lattice sum", value, truth, limit, "E"),
-        ]
+        checks = [Check.against(f"{name}, against the lattice sum", value, truth, limit, "E")]
+        if limits.printed is not None:
+            printed, allowed = (
+                (0, entry.printed) if entry.bound else (entry.printed, limits.printed)
+            )
+            checks.append(Check.against(f"{name}, against the print", value, printed, allowed, "E"))
+        return checks
 
 
 KIND = MassLineShell

@@ -1,12 +1,14 @@
 """A printed table of omission errors."""
 
 import math
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Case, Context, Section
-from gravcheck.scoring.outcome import Check, Discrepancy, Outcome, Table
+from gravcheck.catalogue.case import Context, Section, Staged
+from gravcheck.scoring.outcome import Check, Discrepancy, Table
+from topograv.reductions import rtm
 
 _COLUMNS = {
     "height_anomaly": ("m", 0.01),
@@ -16,7 +18,7 @@ _COLUMNS = {
 _RADIUS, _GRAVITY, _LAST_DEGREE = 6_371_000.0, 9.81, 100_000
 
 
-class Row(Section):
+class PrintedErrors(Section):
     """One printed row.
 
     Attributes:
@@ -30,7 +32,7 @@ class Row(Section):
     made_with: int | None = None
 
 
-class Omission(Case):
+class Omission(Staged[Any]):
     """Where print is wrong, a term-by-term sum is the truth, and the stated fault must give print.
 
     Attributes:
@@ -38,29 +40,33 @@ class Omission(Case):
     """
 
     variances: str
-    rows: list[Row] = Field(min_length=1)
+    rows: list[PrintedErrors] = Field(min_length=1)
     roots_summed: bool = False
 
-    def run(self, context: Context) -> Outcome:
-        from topograv.reductions.rtm.omission import omission_error
+    def measure(self, context: Context) -> Any:
+        return rtm.omission_error([row.degree for row in self.rows], self.variances)
 
-        ours = omission_error([row.degree for row in self.rows], self.variances)
-        checks, lines = [], []
+    def check(self, found: Any) -> list[Check]:
+        checks = []
         for row in self.rows:
             right = self._summed(row.degree, 1.0)
             remade = self._summed(row.made_with or row.degree, 0.5 if self.roots_summed else 1.0)
-            line: list[str | int | float | None] = [row.degree]
             for k, (name, (unit, digit)) in enumerate(_COLUMNS.items()):
-                value, printed = float(ours.loc[row.degree, name]), row.printed[k]
+                value, printed = float(found.loc[row.degree, name]), row.printed[k]
                 label = f"{name}, degree {row.degree}"
-                line += [printed, value]
                 if not (row.made_with or self.roots_summed):
                     checks.append(Check.against(label, value, printed, digit / 2, unit))
                     continue
                 fault = Discrepancy(printed=printed, evidence=self._evidence(row, remade[k], unit))
                 checks.append(Check.against(label, value, right[k], 1e-9 * right[k], unit, fault))
                 checks.append(Check.against(f"{label}, the fault", remade[k], printed, digit, unit))
-            lines.append(line)
+        return checks
+
+    def show(self, found: Any) -> list[Table]:
+        lines = [
+            [row.degree, *np.ravel([row.printed, found.loc[row.degree, list(_COLUMNS)]], "F")]
+            for row in self.rows
+        ]
         headings = [
             f"{name} ({unit}), {whose}"
             for name, (unit, _) in _COLUMNS.items()
@@ -69,7 +75,7 @@ class Omission(Case):
         table = Table(
             name="errors", title="Omission errors", columns=["Degree", *headings], rows=lines
         )
-        return Outcome(checks=checks, exhibits=[table])
+        return [table]
 
     def _summed(self, degree: int, power: float) -> list[float]:
         """Kadlec (2011), eqs. 2.39 to 2.44, with the degree variances raised to a power."""
@@ -85,7 +91,7 @@ class Omission(Case):
         )
         return [math.sqrt(math.fsum(factor**2 * c**power)) for factor in factors]
 
-    def _evidence(self, row: Row, remade: float, unit: str) -> str:
+    def _evidence(self, row: PrintedErrors, remade: float, unit: str) -> str:
         faults = [f"starting above degree {row.made_with}"] if row.made_with else []
         faults += ["summing the roots of the degree variances"] if self.roots_summed else []
         return f"{' and '.join(faults).capitalize()} gives {remade:.4g} {unit}."

@@ -1,13 +1,15 @@
 """Martinec and Vaníček's formulas for the indirect effect, at the centre of a round plateau."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Context, Section, Tolerance
+from gravcheck.catalogue.case import Context, Section, Staged
+from gravcheck.catalogue.tolerances import Relative
 from gravcheck.jobs.reduction.true_effects import ReductionCase
-from gravcheck.scoring.outcome import Check, Discrepancy, Outcome, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Discrepancy, Plot, Series, Table
 from gravcheck.truth import axisymmetric, tabulated
 from topograv import Grid, Raster, reductions
 
@@ -23,19 +25,18 @@ class Claim(Section):
     evidence: str
 
 
-class Relative(Tolerance):
-    """The share of a value, or of the shell's term if that is larger, by which it may be off."""
-
-    relative: float = Field(gt=0)
+Curves = Mapping[Name, list[float]]
+"""The indirect effect by each formula, in metres, for each cap."""
 
 
-class Plateau(ReductionCase):
+class Plateau(ReductionCase, Staged[Curves]):
     """The plateau is one cell around the pole, with sea level beyond it.
 
     Attributes:
         height: In metres.
         radius: The plateau's, in degrees. At 180 it is a shell.
         caps: The radii in degrees to which the formulas integrate.
+        tolerance: A share of each value, or of the shell's term if that is larger.
     """
 
     height: float = Field(gt=0)
@@ -46,14 +47,16 @@ class Plateau(ReductionCase):
     headline: bool = False
     tolerance: Relative
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> Curves:
+        return {name: [self._ours(name, cap) for cap in self.caps] for name in self.formulas}
+
+    def check(self, found: Curves) -> list[Check]:
         true = self._exact(self.radius)
         rigorous = reductions.reduce(self._dem(), self._point(), constants=self.physics)
         checks = self.compare(rigorous, {"pite": true, "pite_shell": self._exact(180)}, "rigorous")
         for name in ("martinec-32", "martinec-38"):
             checks.append(self._check(name, self._ours(name, None), true))
-        curves = {name: [self._ours(name, cap) for cap in self.caps] for name in self.formulas}
-        for name, values in curves.items():
+        for name, values in found.items():
             for cap, value in zip(self.caps, values, strict=True):
                 checks.append(self._check(f"{name} to {cap:g}°", value, self._printed(name, cap)))
         for claim in self.claims:
@@ -64,17 +67,21 @@ class Plateau(ReductionCase):
             refuted = (check.truth or 0) > claim.accuracy
             checks.append(check.model_copy(update={"discrepancy": flaw if refuted else None}))
 
+        return checks
+
+    def show(self, found: Curves) -> list[Table | Plot]:
+        true = self._exact(self.radius)
         table = Table(
             name="indirect-effect",
             title="The indirect effect at the centre (m)",
             caption=f"The true value is {true:.7f} m.",
-            columns=["Cap (°)", *curves],
-            rows=np.round([self.caps, *curves.values()], 4).T.tolist(),
+            columns=["Cap (°)", *found],
+            rows=np.round([self.caps, *found.values()], 4).T.tolist(),
             digits=8,
         )
         errors = [
             Series(label=name, x=self.caps, y=np.abs(np.subtract(values, true)).clip(1e-4).tolist())
-            for name, values in curves.items()
+            for name, values in found.items()
         ]
         plot = Plot(
             name="error-by-cap",
@@ -90,7 +97,7 @@ class Plateau(ReductionCase):
                 Series(label="1 cm", x=self.caps, y=[0.01] * len(self.caps), style="limit"),
             ],
         )
-        return Outcome(checks=checks, exhibits=[table, plot] if self.radius < 180 else [table])
+        return [table, plot] if self.radius < 180 else [table]
 
     def _dem(self) -> Raster:
         heights = [[0.0], [self.height]] if self.radius < 180 else [[self.height]]

@@ -1,30 +1,24 @@
 """Published statistics of a reduction over a region, recomputed from another DEM."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Context, Section, Tolerance
+from gravcheck.catalogue.case import Context, Section
+from gravcheck.catalogue.globes import STATISTICS, statistics
 from gravcheck.catalogue.scenes import Ground, ModelName, Window, averaged, within
 from gravcheck.jobs.field.task import Terrain
 from gravcheck.jobs.reduction.true_effects import UNITS, ReductionCase, lattice, nodes
-from gravcheck.scoring.outcome import Check, Outcome, Skipped, Table
+from gravcheck.published.comparison import Compared, Comparison, statistics_table
+from gravcheck.scoring.outcome import Check, Skipped, Table
 from gravcheck.truth.bodies import Array
 from topograv import Points, Raster, reductions
 from topograv.core.raster import as_raster
 
-_STATISTICS: dict[str, Callable[[Array], Any]] = {
-    "std": np.std,
-    "mean": np.mean,
-    "min": np.min,
-    "max": np.max,
-}
 
-
-class Row(Section):
+class PrintedEffect(Section):
     """A model or a classical formula, and those of its statistics that are printed.
 
     Attributes:
@@ -62,13 +56,7 @@ class Outside(Section):
     cell: float = Field(gt=0)
 
 
-class Factor(Tolerance):
-    """How many times too large or too small a statistic may be."""
-
-    factor: float = Field(gt=1)
-
-
-class PrintedStatistics(ReductionCase):
+class PrintedStatistics(Comparison[list[Compared]], ReductionCase):
     """The user's own DEM takes the place of the case's, if it covers the ground's window.
 
     Attributes:
@@ -83,32 +71,35 @@ class PrintedStatistics(ReductionCase):
     window: Window
     side: int = Field(default=36, ge=2)
     cap: float | None = Field(default=None, gt=0, le=180)
-    rows: list[Row] = Field(min_length=1)
-    tolerance: Factor
+    rows: list[PrintedEffect] = Field(min_length=1)
 
-    def run(self, context: Context) -> Outcome:
-        base = self.ground.terrain(self._dem(context))
-        surface = lattice(base, *within(base.dem.grid, self.window), self.side)
-        checks, lines = [], list[list]()
-        for row in self.rows:
-            values, line = self._values(base, row, nodes(surface, row.height)), [row.label]
-            for name, statistic in _STATISTICS.items():
-                ours, printed = float(statistic(values)), getattr(row, name)
-                line.append(f"{ours:.4g}" if printed is None else f"{ours:.4g} ({printed:g})")
-                if printed:
-                    checks.append(self._check(f"{name}, {row.label}", ours, printed))
-            lines.append(line)
-        effect, _, part = self.field.partition("_")
-        table = Table(
-            name="statistics",
-            title=f"The {'near-zone ' if part else ''}{effect.upper()} ({UNITS[effect]})",
-            caption=f"Ours at {surface.grid.size} points, with the printed value in brackets.",
-            columns=["", "Standard deviation", "Mean", "Minimum", "Maximum"],
-            rows=lines,
+    def measure(self, context: Context) -> list[Compared]:
+        base, unit, found = (
+            self.ground.terrain(self._dem(context)),
+            UNITS[self.field.split("_")[0]],
+            [],
         )
-        return Outcome(checks=checks, exhibits=[table])
+        surface = lattice(base, *within(base.dem.grid, self.window), self.side)
+        for row in self.rows:
+            ours = statistics(self._values(base, row, nodes(surface, row.height)))
+            found.append(Compared(row.label, unit, ours, (row.std, row.mean, row.min, row.max)))
+        return found
 
-    def _values(self, base: Terrain, row: Row, points: Points) -> Array:
+    def check(self, found: list[Compared]) -> list[Check]:
+        return [
+            check
+            for row in found
+            for name, ours, printed in zip(STATISTICS, row.ours, row.printed, strict=True)
+            if printed
+            for check in self.tolerance.by_factor(f"{name.lower()}, {row.label}", ours, printed)
+        ]
+
+    def show(self, found: list[Compared]) -> list[Table]:
+        effect, _, part = self.field.partition("_")
+        title = f"The {'near-zone ' if part else ''}{effect.upper()}"
+        return [statistics_table("statistics", title, found)]
+
+    def _values(self, base: Terrain, row: PrintedEffect, points: Points) -> Array:
         options: dict[str, Any] = {"cap": row.cap or self.cap, "fields": self.field.split("_")[0]}
         if row.formula is None:
             result = self.reduce(replace(base, model=row.model, depth=row.depth), points, **options)
@@ -117,13 +108,6 @@ class PrintedStatistics(ReductionCase):
             options |= {"formula": row.formula, "constants": self.physics}
             result = reductions.approximate(land, points, **options)
         return result[self.field].to_numpy()
-
-    def _check(self, name: str, ours: float, printed: float) -> Check:
-        error = max(ours / printed, printed / ours) if ours * printed > 0 else np.inf
-        limit = self.tolerance.factor
-        return Check(
-            name=name, error=error, tolerance=limit, unit="times", value=ours, truth=printed
-        )
 
     def _dem(self, context: Context) -> Raster:
         if (own := context.own_dem()) is not None:

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from gravcheck.catalogue.case import Case, Context, Section
-from gravcheck.scoring.outcome import Check, Discrepancy, Outcome, Table
+from gravcheck.catalogue.case import Context, Section, Staged
+from gravcheck.scoring.outcome import Check, Discrepancy, Table
 from gravcheck.truth import tabulated
 from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.choices import require_choice
@@ -125,24 +125,30 @@ class Block(Call):
         return self.factor * values
 
 
-class PrintedTable(Case):
+class PrintedTable(Staged[list[FloatArray]]):
     """Each legible value must come out within half a unit of its last digit."""
 
     blocks: list[Block] = Field(min_length=1)
 
-    def run(self, context: Context) -> Outcome:
-        checks, listed, grids, notes = [], [], [], []
-        for index, block in enumerate(self.blocks, 1):
-            ours = block.ours(self.physics)
-            checks += self._checks(block, ours)
-            notes += _unread(block)
+    def measure(self, context: Context) -> list[FloatArray]:
+        return [block.ours(self.physics) for block in self.blocks]
+
+    def check(self, found: list[FloatArray]) -> list[Check]:
+        return [c for pair in zip(self.blocks, found, strict=True) for c in self._checks(*pair)]
+
+    def remark(self, found: list[FloatArray]) -> list[str]:
+        return [note for block in self.blocks for note in _unread(block)]
+
+    def show(self, found: list[FloatArray]) -> list[Table]:
+        listed, grids = [], []
+        for index, (block, ours) in enumerate(zip(self.blocks, found, strict=True), 1):
             if block.cells.size <= _LARGEST_LISTED:
                 listed += _listed(block, ours)
             else:
                 grids.append(_grid(block, ours, f"block-{index}"))
         columns = ["Quantity", "At", "Unit", "Printed", "topograv"]
         table = Table(name="values", title="Printed and recomputed", columns=columns, rows=listed)
-        return Outcome(checks=checks, exhibits=[table, *grids] if listed else [*grids], notes=notes)
+        return [table, *grids] if listed else grids
 
     def _checks(self, block: Block, ours: FloatArray) -> list[Check]:
         printed, half, trusted = block.reading()

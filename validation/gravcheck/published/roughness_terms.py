@@ -4,10 +4,10 @@ import numpy as np
 from pydantic import Field
 
 import topograv
-from gravcheck.catalogue.case import Context, Section
+from gravcheck.catalogue.case import Context, Section, Staged
 from gravcheck.jobs.field.task import Terrain
 from gravcheck.jobs.reduction.true_effects import ReductionCase
-from gravcheck.scoring.outcome import Check, Outcome, Table
+from gravcheck.scoring.outcome import Check, Table
 from gravcheck.truth import axisymmetric
 from topograv import Grid, Points, Raster, VolumeLayer
 
@@ -23,14 +23,14 @@ class Line(Section):
     top: float
 
 
-class RoughnessTerms(ReductionCase):
+class RoughnessTerms(ReductionCase, Staged[list[Check]]):
     """The plateau's rim is the cap's, so all the roughness is in the far zone."""
 
     height: float = Field(gt=0)
     cap: float = Field(gt=0, lt=180)
     lines: list[Line] = []
 
-    def run(self, context: Context) -> Outcome:
+    def measure(self, context: Context) -> list[Check]:
         physics, top = self.physics, self.physics.radius + self.height
         terms = axisymmetric.novak_plateau(
             self.height, self.cap, G=physics.G, R=physics.radius, rho=physics.crust_density
@@ -51,14 +51,20 @@ class RoughnessTerms(ReductionCase):
             checks += self.compare(ours, truth, model)
         for line in self.lines:
             checks += self._kernels(line)
+        return checks
+
+    def check(self, found: list[Check]) -> list[Check]:
+        return found
+
+    def show(self, found: list[Check]) -> list[Table]:
         table = Table(
             name="values",
             title="The printed formulas, evaluated, and topograv",
             columns=["Quantity", "Unit", "Formula", "topograv"],
-            rows=[[c.name, c.unit, c.truth, c.value] for c in checks if c.truth],
+            rows=[[c.name, c.unit, c.truth, c.value] for c in found if c.truth],
             digits=9,
         )
-        return Outcome(checks=checks, exhibits=[table])
+        return [table]
 
     def _kernels(self, line: Line) -> list[Check]:
         """The rule ``mass-line`` on one slim cell, for a unit of Gρ and of solid angle."""
