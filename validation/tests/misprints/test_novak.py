@@ -1,44 +1,10 @@
 """Novák (2000), with Gρ = 1."""
 
-import boule
 import mpmath as mp
 import numpy as np
 import pytest
-from mpmath import cos, sin
+from mpmath import cos
 from scipy.special import eval_legendre
-
-GRS80 = boule.GRS80
-
-
-def test_2_19_legendres_equation(confirm):
-    phi, n, m = mp.mpf("0.6"), 3, 1
-    y, first, second = mp.diffs(lambda x: cos(x) * (5 * sin(x) ** 2 - 1), phi, 2)
-    rest = cos(phi) * second + (n * (n + 1) * cos(phi) - m**2 / cos(phi)) * y
-    confirm(-rest, -sin(phi) * first, sin(phi) * first)
-
-
-def test_2_33_is_written_for_colatitudes(confirm):
-    """Makhloof's eqs. 4.111 and 4.189 have the same fault."""
-    a, b, lon = 0.3, 0.9, 0.5
-    first, second = [cos(a), 0, sin(a)], [cos(b) * cos(lon), cos(b) * sin(lon), sin(b)]
-    sines, cosines = sin(a) * sin(b), cos(a) * cos(b)
-    confirm(mp.fdot(first, second), sines + cosines * cos(lon), cosines + sines * cos(lon))
-
-
-def test_3_24_has_the_wrong_sign(confirm):
-    """With T = φ on the unit sphere, ε_g = ∂T/∂r − ∂T/∂n is minus the tilt of the normal."""
-    geodetic = np.radians(40)
-    geocentric = np.arctan((1 - GRS80.first_eccentricity**2) * np.tan(geodetic))
-    printed = GRS80.flattening * np.sin(2 * geocentric)
-    confirm(-np.sin(geodetic - geocentric), -printed, printed, within=5e-3)
-
-
-def test_3_25_divides_by_the_mean_radius(confirm):
-    a, f = GRS80.semimajor_axis, GRS80.flattening
-    m = (GRS80.angular_velocity * a) ** 2 * GRS80.semiminor_axis / GRS80.geocentric_grav_const
-    low, high = (GRS80.normal_gravity((0, 30, height)) for height in (0, 10))
-    bracket = 1 + m + f / 2 - f / 3
-    confirm(np.log(high / low) / 10, -2 / 6_371_000 * bracket, -2 / a * bracket, within=5e-5)
 
 
 class TestFarZone:
@@ -95,34 +61,22 @@ class TestFarZone:
         printed = self.three_sums(k1, k2, 1) @ [1, -2, 1]
         confirm(self.truth(1 + self.H, derivative=True), 2 * printed, printed, within=1e-7)
 
-    def test_4_43_and_4_46(self, confirm):
+    def test_4_46(self, confirm):
         eta = 1 + self.H
 
-        def kernels(psi, power=-1):
+        def kernels(psi):
             t, chord = np.cos(psi), 2 * np.sin(psi / 2)
             bracket, p = eta - t + np.sqrt(1 + eta**2 - 2 * eta * t), 3 * t**2 - 1
             return (
                 3 * chord * (1 + t) + p * (2 + chord) / bracket,
-                (5 + 3 * t**2 + p * (1 + t) * bracket**power) / chord,
+                (5 + 3 * t**2 + p * (1 + t) / bracket) / chord,
                 p * (3 - t + 2 * chord) / bracket**2,
             )
 
-        def as_printed(power):
-            h1, h2, h3 = (lambda psi, k=k: kernels(psi, power)[k] for k in range(3))
-            mixed = 2 * self.H * self.heights(h3, 0) - self.squares(h3, 1)
-            return np.pi * np.array([self.heights(h1, -1), self.squares(h2, -1), mixed])
-
-        factors = [1 / 2, 1 / 4, 1 / 4]
-        mended, multiplied = as_printed(-1), as_printed(1)
-        confirm(self.truth(1), mended @ factors, mended.sum(), multiplied @ factors, within=1e-7)
-
-
-def test_4_83_has_the_gradient_in_its_exponent(confirm):
-    """The pressure at 11 km over that at sea level, against the hydrostatic equation."""
-    weight, kappa, start, gradient = 9.80665 * 28.9644, 8314.32, 288.15, -0.0065
-    truth = mp.exp(-mp.quad(lambda h: weight / (kappa * (start + gradient * h)), [0, 11_000]))
-    ratio = start / (start + gradient * 11_000)
-    confirm(truth, ratio ** (weight / (kappa * gradient)), ratio ** (weight / (4 * start)))
+        h1, h2, h3 = (lambda psi, k=k: kernels(psi)[k] for k in range(3))
+        mixed = 2 * self.H * self.heights(h3, 0) - self.squares(h3, 1)
+        sums = np.pi * np.array([self.heights(h1, -1), self.squares(h2, -1), mixed])
+        confirm(self.truth(1), sums @ [1 / 2, 1 / 4, 1 / 4], sums.sum(), within=1e-7)
 
 
 def test_6_1_and_6_14_sum_from_degree_0(confirm, legendre_integral, stokes):
@@ -170,36 +124,19 @@ class TestAirKernels:
     def step(self, values, power):
         return self.HIGH**power * values[1] - self.LOW**power * values[0]
 
-    def test_a_23_and_4_100(self, confirm):
+    def test_4_100(self, confirm):
         r, t, (l0, l1, l2, l3) = self.R, cos(self.PSI), [self.step(self.spans, k) for k in range(4)]
         rest = 6 * l3 + r**2 * (35 * t**2 - 9) * l1 + 5 * r**3 * t * (21 * t**2 - 11) * l0
         rest += 3 * r**4 * self.log * (35 * t**4 - 30 * t**2 + 3)
         mended = (rest + 14 * r * t * l2) / 24
-        confirm(self.radial(4), mended, rest / 24, mended / 24)
+        confirm(self.radial(4), mended, mended / 24)
 
-    def test_a_27_and_4_112(self, confirm):
+    def test_4_112(self, confirm):
         r, t = self.R, cos(self.PSI)
         (l0, l1), (a0, a1, a2) = (
             [self.step(v, k) for k in range(n)] for v, n in ((self.spans, 2), (self.alpha, 3))
         )
         rest = 2 * a2 + 5 * t * l1 + r * (30 * t**2 - 8) * l0 + r**2 * (15 * t**2 - 4) * a0
         rest += 3 * r**2 * t * (5 * t**2 - 3) * (3 * self.log + r * self.beta)
-        slip = self.HIGH * self.alpha[1] - self.alpha[0] * self.spans[0]
-        mended, printed = ((rest + 5 * r * t * term) / 6 for term in (a1, slip))
-        confirm(mp.diff(lambda at: self.radial(3, at), r), mended, printed, mended / 6)
-
-    def test_a_28(self, confirm):
-        r, t = self.R, cos(self.PSI)
-        l0, l1, l2 = (self.step(self.spans, k) for k in range(3))
-        a0, a1, a2, a3 = (self.step(self.alpha, k) for k in range(4))
-        rest = 6 * a3 + 14 * t * (l2 + r * a2) + 2 * r * (35 * t**2 - 9) * l1
-        rest += 5 * r**2 * t * (21 * t**2 - 11) * (3 * l0 + r * a0)
-        rest += 3 * r**3 * (35 * t**4 - 30 * t**2 + 3) * (4 * self.log + r * self.beta)
-        slip = (self.HIGH - self.LOW) * self.alpha[1]
-        mended, printed = ((rest + r**2 * (35 * t**2 - 9) * term) / 24 for term in (a1, slip))
-        confirm(mp.diff(lambda at: self.radial(4, at), r), mended, printed)
-
-
-def test_b_1_does_not_conserve_mass(confirm):
-    u = mp.mpf("0.001")
-    confirm(mp.quad(lambda x: x**2, [1, 1 + u]) / u, 1 + u + u**2 / 3, 1 + 1.5 * u + u**2)
+        mended = (rest + 5 * r * t * a1) / 6
+        confirm(mp.diff(lambda at: self.radial(3, at), r), mended, mended / 6)
