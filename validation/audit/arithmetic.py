@@ -1,0 +1,165 @@
+"""The faults that topograv's arithmetic can have, and a copy of topograv with some wired in.
+
+Arithmetic counts as physics where its value can flow into a result. Left out are the modules
+that read, write, label and schedule, and every expression that only feeds a message, a
+comparison, an index or a count.
+"""
+
+import ast
+import shutil
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[2] / "refimpl" / "topograv"
+
+_NO_PHYSICS = (
+    *("cli/*", "io/*", "*/config.py", "satellite/ephemeris.py", "spectral/icgem.py"),
+    *(f"core/{name}.py" for name in ("axes", "coverage", "rounding", "compiled/simd")),
+    *(f"effects/{name}.py" for name in ("checkpoint", "cluster", "progress", "region", "tiles")),
+    # These choose how the work is done, and any choice must give the same answer.
+    *(f"integrators/{name}.py" for name in ("auto", "octree/ordering", "octree/pool")),
+)
+_COMPILERS = {"kernel", "inner_kernel", "inlined"}
+_STEERING_CALLS = {"warn", "range", "int", "round", "ceil", "floor", "slice", "searchsorted"}
+_STEERING_TYPES = {"int", "bool", "str", "IntArray", "BoolArray"}
+_STEERING_PARTS = {"test", "slice", "ifs", "annotation", "returns", "decorator_list"}
+
+CHANGES = {"sign": (-1, 0), "doubled": (2, 0), "term dropped": (0, 0), "factor dropped": (0, 1)}
+"""The gain and the offset of each kind of fault."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """One fault: a change to one side of an operation.
+
+    Attributes:
+        file: Its path inside topograv.
+        span: The operation's first line and column, and its last.
+        side: ``left``, ``right``, ``operand`` or ``value``, as Python's syntax tree names it.
+        compiled: Whether it lies in a kernel.
+    """
+
+    file: str
+    function: str
+    span: tuple[int, ...]
+    side: str
+    change: str
+    operation: str
+    operand: str
+    compiled: bool
+
+
+def sites() -> list[Site]:
+    """Every fault, in the order of the source."""
+    found = []
+    for path in sorted(SOURCE.rglob("*.py")):
+        file = path.relative_to(SOURCE).as_posix()
+        if any(fnmatch(file, pattern) for pattern in _NO_PHYSICS):
+            continue
+        for name, function in _functions(ast.parse(path.read_text("utf-8"))):
+            compiled = bool(_COMPILERS & {ast.unparse(d) for d in function.decorator_list})
+            for node in flowing(function):
+                for side, change in _changes(node):
+                    texts = ast.unparse(node), ast.unparse(getattr(node, side))
+                    found.append(Site(file, name, _span(node), side, change, *texts, compiled))
+    return found
+
+
+def wired_copy(faults: Mapping[int, Site], folder: Path) -> Path:
+    """Copy topograv with the faults wired to their switches. Return the folder to import from."""
+    package = folder / "refimpl" / "topograv"
+    shutil.copytree(SOURCE, package)  # with numba's cache, for the kernels that stay as they are
+    (folder / "datasets").symlink_to(SOURCE.parents[1] / "datasets")
+    for file in {site.file for site in faults.values()}:
+        own = {number: site for number, site in faults.items() if site.file == file}
+        tree = ast.parse((package / file).read_text("utf-8"))
+        _Wiring(own).visit(tree)
+        futures = sum(getattr(node, "module", "") == "__future__" for node in tree.body)
+        tree.body.insert(1 + futures, ast.parse("from audit import switch as _switch").body[0])
+        (package / file).write_text(ast.unparse(ast.fix_missing_locations(tree)), "utf-8")
+    return package.parent
+
+
+def _functions(node: ast.AST, prefix: str = "") -> Iterator[tuple[str, ast.FunctionDef]]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.FunctionDef):
+            yield prefix + child.name, child
+        elif isinstance(child, ast.ClassDef):
+            yield from _functions(child, f"{prefix}{child.name}.")
+
+
+def flowing(function: ast.FunctionDef) -> list[ast.AST]:
+    """The nodes whose value can reach what a function returns, stores or passes on."""
+    read = {argument.arg for argument in function.args.args}  # a caller sees its arrays change
+    while True:
+        nodes = list(_walk(function, read))
+        names = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)}
+        if names <= read:
+            return nodes
+        read |= names
+
+
+def _walk(node: ast.AST, read: set[str], steering: bool = False) -> Iterator[ast.AST]:
+    match node:
+        case ast.Raise() | ast.Assert() | ast.Compare() | ast.JoinedStr():
+            return
+        case ast.Call(func=f) if ast.unparse(f).split(".")[-1] in _STEERING_CALLS:
+            return
+        case ast.Return() if steering:
+            return
+        case ast.FunctionDef(returns=returns):
+            steering = returns is not None and ast.unparse(returns) in _STEERING_TYPES
+        case ast.Assign(targets=[target]) | ast.AugAssign(target=target):
+            parts = target.elts if isinstance(target, ast.Tuple) else [target]
+            if all(isinstance(part, ast.Name) and part.id not in read for part in parts):
+                return
+    yield node
+    for field, value in ast.iter_fields(node):
+        for child in value if isinstance(value, list) else [value]:
+            if isinstance(child, ast.AST) and field not in _STEERING_PARTS:
+                yield from _walk(child, read, steering)
+
+
+def _changes(node: ast.AST) -> list[tuple[str, str]]:
+    second = "value" if isinstance(node, ast.AugAssign) else "right"
+    match node:
+        case ast.UnaryOp(op=ast.USub(), operand=operand) if not isinstance(operand, ast.Constant):
+            return [("operand", "sign")]
+        case ast.BinOp(op=ast.Add() | ast.Sub()) | ast.AugAssign(op=ast.Add() | ast.Sub()):
+            return [(second, "sign"), (second, "term dropped")]
+        case ast.BinOp(op=ast.Mult() | ast.Div()) | ast.AugAssign(op=ast.Mult() | ast.Div()):
+            return [(second, "doubled"), (second, "factor dropped")]
+        case ast.BinOp(op=ast.Pow()):
+            return [("right", "doubled")]
+    return []
+
+
+def _span(node: ast.AST) -> tuple[int, ...]:
+    keys = ("lineno", "col_offset", "end_lineno", "end_col_offset")
+    return tuple(getattr(node, key, -1) for key in keys)
+
+
+class _Wiring(ast.NodeTransformer):
+    def __init__(self, faults: Mapping[int, Site]) -> None:
+        self._faults = faults
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        result = self.generic_visit(node)
+        if not isinstance(node, ast.BinOp | ast.UnaryOp | ast.AugAssign):
+            return result
+        for number, site in self._faults.items():
+            if site.span == _span(node):
+                changed = _call("operand", getattr(node, site.side), number, site)
+                if isinstance(node, ast.AugAssign):
+                    changed = _call("seen", changed, number, site)
+                else:
+                    result = _call("seen", result, number, site)
+                setattr(node, site.side, changed)
+        return result
+
+
+def _call(name: str, value: ast.AST, number: int, site: Site) -> ast.Call:
+    function = ast.parse(f"_switch.{'compiled_' * site.compiled}{name}", mode="eval").body
+    return ast.Call(function, [value, ast.Constant(number)], [])  # type: ignore[list-item]

@@ -1,0 +1,90 @@
+"""The score of a run of faults and its survivors, as tables for the report."""
+
+import sys
+import tomllib
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from audit.arithmetic import Site
+from audit.trials import Trial
+
+_REASONS = Path(__file__).with_name("harmless.toml")
+_NEGATED = "results negated"
+
+
+def score(
+    sites: Mapping[int, Site],
+    results: Mapping[int, list[str]],
+    trials: Mapping[int, Trial],
+    population: int,
+    out: Path,
+) -> tuple[float, str]:
+    """Write the score. Return the share that was caught, and the same in a sentence.
+
+    Every survivor counts against the score, even one that changes nothing.
+    """
+    from gravcheck.results.records import Supplement
+    from gravcheck.running import provenance
+    from gravcheck.scoring.outcome import Table
+
+    reasons = tomllib.loads(_REASONS.read_text("utf-8"))
+    groups: dict[str, list[Trial]] = defaultdict(list)
+    survivors: list[list[Any]] = []
+    for number, trial in trials.items():
+        if trial.counting:
+            continue
+        if site := sites.get(number):
+            group, place = site.file.split("/")[0], f"{site.file}:{site.span[0]}, {site.function}"
+            fault = f"{site.change}: {site.operand} in {site.operation}"
+            reason = reasons.get(site.file, {}).get(site.function, "")
+        else:
+            group, place, fault, reason = _NEGATED, results[number][0], "result negated", ""
+        groups[group].append(trial)
+        if not trial.verdict:
+            survivors.append([place, fault, len(trial.cases), _effect(trial), reason])
+    rows = [_row(name, groups[name]) for name in sorted(groups, key=lambda n: (n == _NEGATED, n))]
+    rows.append(_row("all", [trial for group in groups.values() for trial in group]))
+    _, seeded, checked, ended, _, percent = rows[-1]
+    summary = f"The cases catch {checked + ended} of {seeded} seeded faults, or {percent} %."
+    aside = sum(trial.counting for trial in trials.values())
+    exhibits = [
+        Table(
+            name="score",
+            title="Seeded faults that the catalogue catches",
+            caption=f"{summary} {len(sites)} were drawn at random from the {population} signs, "
+            f"terms, factors and exponents in the physics. Of these {aside} proved to work on "
+            "counts or lists, and are left out. No baseline and no unit test takes part.",
+            columns=["Where", "Seeded", "Fail a check", "End a case", "Survive", "Caught (%)"],
+            rows=rows,
+        ),
+        Table(
+            name="survivors",
+            title="The faults that survive",
+            caption="Each counts against the score, even where it changes nothing.",
+            columns=["Where", "Fault", "Cases tried", "Effect", "Why it is harmless"],
+            rows=sorted(survivors),
+        ),
+    ]
+    record = Supplement(
+        command=["python", "-m", "audit", *sys.argv[1:]],
+        hardware=provenance.hardware(),
+        versions=provenance.versions(),
+        exhibits=list(exhibits),
+    )
+    out.write_text(record.model_dump_json(indent=1) + "\n", "utf-8")
+    return (checked + ended) / seeded, summary
+
+
+def _row(name: str, trials: list[Trial]) -> list[Any]:
+    counts = [sum(trial.verdict == word for trial in trials) for word in ("check", "error", "")]
+    return [name, len(trials), *counts, round(100 * (1 - counts[2] / len(trials)), 1)]
+
+
+def _effect(trial: Trial) -> str:
+    if not trial.cases:
+        return "no case evaluates it"
+    if trial.moved < 1e-6:
+        return "no check moves"
+    return f"a check moves by {100 * trial.moved:.2g} % of its tolerance"

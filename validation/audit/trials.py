@@ -1,0 +1,131 @@
+"""Running the cases, cheapest first, against the faults that each one reaches."""
+
+import gc
+import multiprocessing
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import _lru_cache_wrapper, cache
+from typing import Any
+
+import numpy as np
+
+from audit.switch import COUNTING, REAL, SEEN, TABLE
+
+_MOST_MEMORY = 8 << 30  # bytes; a fault can ask for any amount
+
+
+@dataclass
+class Trial:
+    """What became of one fault.
+
+    Attributes:
+        verdict: ``check`` if a check failed, ``error`` if the case raised, crashed or hung, and
+            empty if the fault survives.
+        cases: The cases that were run with it. The last one gave the verdict.
+        evaluated: The bits of ``SEEN`` over all the cases.
+        moved: The most that it changed a check's error, as a share of the tolerance.
+    """
+
+    verdict: str = ""
+    cases: list[str] = field(default_factory=list)
+    evaluated: int = 0
+    moved: float = 0.0
+    seconds: float = 0.0
+
+    @property
+    def counting(self) -> bool:
+        """Whether its expression turned out to give only whole numbers, texts or lists."""
+        return self.evaluated == COUNTING
+
+
+def observed(case: str) -> tuple[Any, np.ndarray]:
+    """A case's result with no fault on, and the ``SEEN`` bits that it sets."""
+    TABLE[:, SEEN] = 0
+    return _run(case), TABLE[:, SEEN].copy()
+
+
+def try_faults(
+    faults: Mapping[int, tuple[int, int]],
+    cases: Iterable[str],
+    patience: float,
+    announce: Callable[[str], None],
+) -> dict[int, Trial]:
+    """Run each case without a fault, and then with each surviving one that it evaluates.
+
+    Args:
+        faults: The gain and the offset of each, by its number.
+        cases: Their ids, in the order in which to try them. One that fails without a fault,
+            or checks nothing, is passed over.
+        patience: CPU seconds after which a fault is given up as a survivor.
+        announce: Takes a line on the progress.
+    """
+    trials = {number: Trial() for number in faults}
+    for case in cases:
+        alive = [n for n, t in trials.items() if not t.verdict and t.seconds < patience]
+        if not alive:
+            break
+        sound, seen = observed(case)
+        if sound.status == "fail" or not sound.checks:
+            announce(f"{case}: {sound.status} without a fault, so it is passed over")
+            continue
+        for number in alive:
+            trial = trials[number]
+            trial.evaluated |= int(seen[number])
+            if seen[number] & REAL:
+                _try(trial, number, faults[number], sound)
+        left = sum(not trial.verdict and not trial.counting for trial in trials.values())
+        announce(f"{case}: {sound.seconds:.2f} s; {left} faults are not caught yet")
+    return trials
+
+
+def _try(trial: Trial, number: int, change: tuple[int, int], sound: Any) -> None:
+    """One case with one fault on, in a process of its own."""
+    forking = multiprocessing.get_context("fork")
+    ours, theirs = forking.Pipe(duplex=False)
+
+    def work() -> None:
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
+        resource.setrlimit(resource.RLIMIT_CPU, (int(10 + 10 * sound.seconds),) * 2)
+        warnings.simplefilter("ignore")
+        TABLE[number, :SEEN] = change
+        result = _run(sound.id)
+        theirs.send((result.status, result.cause, result.checks, time.process_time()))
+
+    process = forking.Process(target=work)
+    process.start()
+    theirs.close()
+    try:
+        status, cause, checks, seconds = ours.recv()
+    except EOFError:
+        status, cause, checks, seconds = "fail", "crashed", [], 0.0
+    process.join()
+    trial.cases.append(sound.id)
+    trial.seconds += seconds
+    if status == "fail":
+        trial.verdict = "error" if cause else "check"
+    shares = {check.name: check.share for check in sound.checks if check.passed}
+    changes = [abs(check.share - shares[check.name]) for check in checks if check.name in shares]
+    trial.moved = max([trial.moved, *changes])
+
+
+def _run(case: str) -> Any:
+    from gravcheck.running.runner import run_case
+
+    for name, module in list(sys.modules.items()):  # a remembered value would hide a fault
+        for value in list(vars(module).values()) if name.startswith("topograv") else ():
+            if isinstance(value, _lru_cache_wrapper):
+                value.cache_clear()
+    gc.freeze()  # so that a forked process does not copy the whole heap
+    return run_case(_catalogue()[case])
+
+
+@cache
+def _catalogue() -> dict[str, Any]:
+    from gravcheck.catalogue.finding import select
+
+    return {entry.id: entry for entry in select()}
