@@ -14,6 +14,11 @@ class AxialField(NamedTuple):
     """The potential and its first two derivatives upward, in SI units.
 
     On a surface where one jumps, it is the limit from above.
+
+    Attributes:
+        v: In m²/s².
+        v_u: In m/s².
+        v_uu: In 1/s².
     """
 
     v: FloatArray

@@ -1,9 +1,4 @@
-"""The spherical Bouguer cap, exact and simplified, and the single layer it condenses to.
-
-Heights are in metres above the sphere, the cap's angular radius is in degrees, and densities
-are in kg/m³ (kg/m² for a layer). The point lies on the axis: above, inside or below the body.
-A top below the bottom stands for missing mass.
-"""
+"""The spherical Bouguer cap, exact and simplified, and the single layer it condenses to."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +25,25 @@ def cap_field(
         r V = 2πGρ ∫ r′ (ℓ − |r − r′|) dr′,
 
     which is integrated in closed form, as are its first two derivatives by r.
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        bottom: The height of the lower face, in metres.
+        top: That of the upper face. One below the bottom stands for missing mass.
+        angle: The cap's radius in degrees: above 0 and at most 180.
+        density: In kg/m³, of either sign. The default is the crust's.
+        constants: G, and the sphere's radius.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
+
+    Examples:
+        >>> from topograv.bodies import cap_field
+        >>> round(-1e5 * float(cap_field(1000, 0, 1000, 1.4995).v_u), 2)  # mGal
+        113.08
     """
     height, bottom, top, angle = finite(height=height, bottom=bottom, top=top, angle=angle)
     r, psi = geocentric(height, constants), _radians(angle)
@@ -61,6 +75,19 @@ def cap_layer_field(
     """The field of a cap-shaped single layer at the height ``level``.
 
     r V = 2πGσ r′ (ℓ − |r − r′|); Wichiencharoen (1982, eqs. 40 and 63) has two cases of it.
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        level: The height of the layer, in metres.
+        angle: The cap's radius in degrees: above 0 and at most 180.
+        density: In kg/m², of either sign.
+        constants: G, and the sphere's radius.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
     """
     height, level, angle = finite(height=height, level=level, angle=angle)
     r, source, psi = geocentric(height, constants), geocentric(level, constants), _radians(angle)
@@ -85,6 +112,20 @@ def simplified_cap_field(
 
     Those hold on the top face. Elsewhere the cap is taken as the difference of two that end
     at the point's level. The curvature is lost, so the result is close to the plate's.
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        bottom: The height of the lower face, in metres.
+        top: That of the upper face. One below the bottom stands for missing mass.
+        angle: The cap's radius in degrees: above 0 and at most 180.
+        density: In kg/m³, of either sign. The default is the crust's.
+        constants: G, and the sphere's radius.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
     """
     height, bottom, top, angle = finite(height=height, bottom=bottom, top=top, angle=angle)
     r, psi = geocentric(height, constants), _radians(angle)
@@ -110,7 +151,22 @@ def small_angle_cap_v_u(
     density: ArrayLike | None = None,
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> FloatArray:
-    """V_u in m/s² at any height, with cos ψ = 1 and sin ψ = ψ (Kadlec 2011, eq. 2.107)."""
+    """V_u in m/s² at any height, with cos ψ = 1 and sin ψ = ψ (Kadlec 2011, eq. 2.107).
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        bottom: The height of the lower face, in metres.
+        top: That of the upper face. One below the bottom stands for missing mass.
+        angle: The cap's radius in degrees: above 0 and at most 180.
+        density: In kg/m³, of either sign. The default is the crust's.
+        constants: G, and the sphere's radius.
+
+    Returns:
+        V_u in m/s², in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
+    """
     height, bottom, top, angle = finite(height=height, bottom=bottom, top=top, angle=angle)
     r, psi = geocentric(height, constants), _radians(angle)
 

@@ -1,8 +1,4 @@
-"""The Bouguer plate on a flat Earth, limited or infinite, and the sheet it condenses to.
-
-Heights and radii are in metres, densities in kg/m³ (kg/m² for a sheet). The point may lie
-above, inside or below the body. A top below the bottom stands for missing mass.
-"""
+"""The Bouguer plate on a flat Earth, limited or infinite, and the sheet it condenses to."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +25,25 @@ def plate_field(
         V = πGρ [z(ℓ − |z|) + a² asinh(z/a)],   V_u = −2πGρ [ℓ − |z|],   V_uu = 2πGρ [z/ℓ],
 
     with 4πGρ less in V_uu inside. On a face, ℓ is the √(a² + b²) of Wichiencharoen's (1982) eq. 15.
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        bottom: The height of the lower face, in metres.
+        top: That of the upper face. One below the bottom stands for missing mass.
+        radius: The body's radius in metres, above 0.
+        density: In kg/m³, of either sign. The default is the crust's.
+        constants: They give G.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
+
+    Examples:
+        >>> from topograv.bodies import plate_field
+        >>> round(-1e5 * float(plate_field(1000, 0, 1000, 10_000).v_u), 2)  # mGal
+        106.38
     """
     height, bottom, top, a = finite(height=height, bottom=bottom, top=top, radius=radius)
     _require_positive(a)
@@ -56,6 +71,19 @@ def infinite_plate_field(
     """The field of an infinite plate (Kadlec 2011, eqs. 2.76, 2.77, 2.82 and 2.83).
 
     V_u is −2πGρ times the thickness below the point less that above it. V is infinite.
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        bottom: The height of the lower face, in metres.
+        top: That of the upper face. One below the bottom stands for missing mass.
+        density: In kg/m³, of either sign. The default is the crust's.
+        constants: They give G.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
     """
     height, bottom, top = finite(height=height, bottom=bottom, top=top)
     factor = strength(density, constants)
@@ -75,6 +103,19 @@ def disc_field(
     """The field on the axis of a disc at the height ``level``.
 
     At z above it, V = 2πGσ (√(a² + z²) − |z|) (Wichiencharoen 1982, eqs. 14 and 66).
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        level: The height of the layer, in metres.
+        radius: The body's radius in metres, above 0.
+        density: In kg/m², of either sign.
+        constants: They give G.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
     """
     height, level, a = finite(height=height, level=level, radius=radius)
     _require_positive(a)
@@ -92,7 +133,20 @@ def infinite_sheet_field(
     density: ArrayLike,
     constants: Constants = DEFAULT_CONSTANTS,
 ) -> AxialField:
-    """The field of an infinite sheet at the height ``level``: 2πGσ towards it. V is infinite."""
+    """The field of an infinite sheet at the height ``level``: 2πGσ towards it. V is infinite.
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        level: The height of the layer, in metres.
+        density: In kg/m², of either sign.
+        constants: They give G.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
+    """
     height, level = finite(height=height, level=level)
     field = AxialField.scaled(strength(density, constants), 1, np.where(height >= level, -1, 1), 0)
     return field._replace(v=_unbounded(field.v))

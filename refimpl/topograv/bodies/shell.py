@@ -1,8 +1,4 @@
-"""The spherical Bouguer shell, and the single layer it condenses to.
-
-Heights are in metres above the sphere, densities in kg/m³ (kg/m² for a layer). The point may
-lie above, inside or below the body. A top below the bottom stands for missing mass.
-"""
+"""The spherical Bouguer shell, and the single layer it condenses to."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +20,24 @@ def shell_field(
 
     The part below the point acts as a mass at the centre. The part above it, from r₁ to r₂,
     adds the constant potential 2πGρ (r₂² − r₁²).
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        bottom: The height of the lower face, in metres.
+        top: That of the upper face. One below the bottom stands for missing mass.
+        density: In kg/m³, of either sign. The default is the crust's.
+        constants: G, and the sphere's radius.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
+
+    Examples:
+        >>> from topograv.bodies import shell_field
+        >>> round(-1e5 * float(shell_field(1000, 0, 1000).v_u), 2)  # mGal
+        223.9
     """
     height, bottom, top = finite(height=height, bottom=bottom, top=top)
     r, radius = geocentric(height, constants), constants.radius
@@ -45,6 +59,18 @@ def shell_layer_field(
     """The field of a uniform single layer on the sphere at the height ``level``.
 
     V = 4πGσ r′²/max(r, r′) (Martinec and Vaníček 1994, eq. 27).
+
+    Args:
+        height: Of the point on the axis, in metres: above, inside or below the body.
+        level: The height of the layer, in metres.
+        density: In kg/m², of either sign.
+        constants: G, and the sphere's radius.
+
+    Returns:
+        V, V_u and V_uu in SI units, in the shape of the broadcast arguments.
+
+    Raises:
+        InputError: If an argument is not finite or out of its range, or the shapes do not fit.
     """
     height, level = finite(height=height, level=level)
     r, source = geocentric(height, constants), geocentric(level, constants)

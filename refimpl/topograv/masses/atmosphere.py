@@ -53,7 +53,14 @@ def _layer_bases() -> FloatArray:
 
 
 def standard_density(height: ArrayLike) -> FloatArray:
-    """Density of the standard atmosphere in kg/m³ at geometric heights; 0 above ``TOP``."""
+    """Density of the standard atmosphere in kg/m³ at geometric heights; 0 above ``TOP``.
+
+    Args:
+        height: In metres. Below 0 the lowest layer is continued.
+
+    Returns:
+        The density, in the shape of the heights.
+    """
     height = np.asarray(height, float)
     level = np.atleast_1d(np.minimum(height, TOP))
     level = _EARTH_RADIUS * level / (_EARTH_RADIUS + level)
@@ -75,7 +82,17 @@ class Atmosphere(ABC):
         """The density in kg/m³ at heights in metres."""
 
     def moment(self, bottom: ArrayLike, top: ArrayLike, power: int, radius: float) -> FloatArray:
-        """∫ρ rᵖ dr between two heights. With p = 2 it is the mass in kg per steradian."""
+        """∫ρ rᵖ dr between two heights. With p = 2 it is the mass in kg per steradian.
+
+        Args:
+            bottom: The lower height in metres.
+            top: The upper height in metres. Nothing above 86 km counts.
+            power: p.
+            radius: The sphere's, in metres.
+
+        Returns:
+            The integral in SI units, in the shape of the broadcast heights.
+        """
         bottom, top = np.broadcast_arrays(np.asarray(bottom, float), np.asarray(top, float))
         kinks = _EARTH_RADIUS * _BASES[1:] / (_EARTH_RADIUS - _BASES[1:])
         total = np.zeros(bottom.shape)
@@ -90,7 +107,16 @@ class Atmosphere(ABC):
         return total
 
     def mean_density(self, bottom: ArrayLike, top: ArrayLike, radius: float) -> FloatArray:
-        """The one density that gives the air between two heights its mass."""
+        """The one density that gives the air between two heights its mass.
+
+        Args:
+            bottom: The lower height in metres.
+            top: The upper height in metres. Nothing above 86 km counts.
+            radius: The sphere's, in metres.
+
+        Returns:
+            The density in kg/m³.
+        """
         volume = column_volume(bottom, top, radius)
         density = self.density(np.add(bottom, top) / 2)
         mass = self.moment(bottom, top, 2, radius)
@@ -101,6 +127,16 @@ class Atmosphere(ABC):
 
         That is the air missing where there is land, and the extra air in dry hollows, in layers
         at most ``slab`` metres thick.
+
+        Args:
+            topography: Flat-topped blocks on the sphere.
+            slab: In metres, above 0.
+
+        Returns:
+            The layers, with a negative density where air is missing.
+
+        Raises:
+            InputError: If the ground slopes, or lies on the ellipsoid.
         """
         topography.earth.require_plain("the displaced air", but={"graded"})
         surface, radius = topography.surface, topography.constants.radius
@@ -126,7 +162,11 @@ class Ussa76(Atmosphere):
 
 @dataclass(frozen=True, kw_only=True)
 class PolynomialAir(Atmosphere):
-    """A polynomial fitted up to 9 km, and the standard above (Novák 2000, eq. 4.88)."""
+    """A polynomial fitted up to 9 km, and the standard above (Novák 2000, eq. 4.88).
+
+    Attributes:
+        degree: Of the polynomial, from 0 to 8.
+    """
 
     name: ClassVar[str] = "polynomial"
     degree: int = 2
@@ -203,5 +243,15 @@ ATMOSPHERES: dict[str, type[Atmosphere]] = {
 
 
 def as_atmosphere(air: str | Atmosphere) -> Atmosphere:
-    """The atmosphere that a text such as ``exponential:scale_height=8000`` names."""
+    """The atmosphere that a text such as ``exponential:scale_height=8000`` names.
+
+    Args:
+        air: A name of ``ATMOSPHERES`` with any options, or an atmosphere.
+
+    Returns:
+        The atmosphere.
+
+    Raises:
+        InputError: If the name or an option is unknown.
+    """
     return choose(air, ATMOSPHERES, "atmosphere") if isinstance(air, str) else air

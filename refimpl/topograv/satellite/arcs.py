@@ -51,9 +51,9 @@ def arc_effects(
     Args:
         reference: The whole field, such as EGM96.
         masses: The potential to take out of it, or a mapping of several by name.
-        state: The leading satellite's state at time 0; see :func:`circular_orbit`.
-        duration: The arc's length in seconds.
-        step: Seconds between positions.
+        state: The leading satellite's state at time 0, in m and m/s; see :func:`circular_orbit`.
+        duration: The arc's length in seconds, up to ten days.
+        step: Seconds between positions, at most half the duration.
         separation: The distance in metres to a second satellite that follows in the same plane
             and is fitted likewise. None leaves the range and its rate out.
         rotation: The Earth's rate of rotation in rad/s.
@@ -61,6 +61,17 @@ def arc_effects(
     Returns:
         ``along_track``, ``cross_track``, ``radial``, ``range`` and ``range_rate`` in SI units
         along ``time``, and along ``model`` for a mapping; with the leader's ground track.
+
+    Raises:
+        InputError: If an argument is out of its range, or the masses are too large to fit.
+
+    Examples:
+        >>> from topograv import satellite, spectral
+        >>> field = spectral.load_potential("egm96", max_degree=8)
+        >>> start = satellite.circular_orbit(400e3, 89)
+        >>> effects = satellite.arc_effects(field, field.band(5), start, duration=600)
+        >>> effects["range_rate"].shape
+        (61,)
     """
     import xarray as xr
 

@@ -51,7 +51,16 @@ class Spline:
     shape: FloatArray
 
     def __call__(self, lon: ArrayLike, lat: ArrayLike, weights: ArrayLike = 1.0) -> FloatArray:
-        """The spline at some places in degrees, optionally with a factor on each degree."""
+        """The spline at some places in degrees, optionally with a factor on each degree.
+
+        Args:
+            lon: Longitudes in degrees.
+            lat: Geocentric latitudes in degrees, from −90 to 90.
+            weights: One number, or one for each degree from 0.
+
+        Returns:
+            Values in the fitted function's unit, in the shape of the broadcast places.
+        """
         points = Points(lon, lat, 0.0)
         values = np.empty(len(points))
         for rows, base in _base_functions(points, self.nodes, self.shape * np.asarray(weights)):
@@ -80,8 +89,20 @@ def fit_spline(
             surroundings; or any points.
         shape: The Cₙ for degrees 0 to ``degree``. The default is the values' degree variances.
         damping: Added to the equations' diagonal, as a share of it. There are more nodes than
-            harmonics, so it must be positive.
+            harmonics, so it must lie between 0 and 1.
         quadrature: As for :func:`analyse`. The default takes each cell as a flat-topped block.
+
+    Returns:
+        The spline, in the grid's unit.
+
+    Raises:
+        InputError: If an argument is out of its range, or more than 12,000 nodes are needed.
+
+    Examples:
+        >>> from topograv import Grid, Raster, spectral
+        >>> level = Raster(Grid.regular(0, 360, -90, 90, (6, 12)), 500.0)
+        >>> round(float(spectral.fit_spline(level, 4)(10, 45)), 3)
+        500.0
     """
     raster = as_raster(values, "the grid")
     checked_degree(degree)
@@ -123,14 +144,20 @@ def spline_effects(
     all masses count as below the points and above the geoid.
 
     Args:
-        heights: Rock or rock-equivalent heights, of the crust's density.
-        points: Where the direct effect is taken.
+        heights: Rock or rock-equivalent heights in metres, of the crust's density.
+        points: Where the direct effect is taken, in degrees and metres.
         degree: The highest degree.
-        min_degree: The lowest degree.
+        min_degree: The lowest degree, from 0 to the highest.
         depth: The depth of Helmert's layer in metres; 0 is his second method.
         nodes: As for :func:`fit_spline`.
         quadrature: As for :func:`analyse`.
         constants: G, the radius and the density.
+
+    Returns:
+        The points, with ``dte`` in mGal and ``pite`` in metres.
+
+    Raises:
+        InputError: If a degree or the depth is out of its range.
     """
     import pandas as pd
 

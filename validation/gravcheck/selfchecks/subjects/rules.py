@@ -1,0 +1,62 @@
+"""Each classical rule against the body that it puts in the place of a cell."""
+
+from typing import Any
+
+import numpy as np
+
+import topograv
+from gravcheck.selfchecks.definition import Pair, Pairs
+from gravcheck.selfchecks.subjects.scene import by_order, rough
+from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array
+from gravcheck.truth.rules import Cell, field_of
+from topograv import Constants, Grid, Points, SurfaceLayer, VolumeLayer
+
+_SAMPLED = ("point-mass", "gauss:order=3", "mass-line", "radial:order=2", "taylor", "macmillan")
+
+
+def bodies(physics: Constants) -> Pairs:
+    """Cells a degree wide and 100 km thick, so that the terms in the curvature count."""
+    grid = Grid([10, 11.2, 12], [50, 50.9, 52])
+    top, rock = rough((2, 2), 1, 10e3, 60e3).values, rough((2, 2), 1, 2000, 3000, 3).values
+    volume, sheet = VolumeLayer(grid, -50e3, top, rock), SurfaceLayer(grid, -20e3, 1e3 * rock)
+    places = [  # above, beside, below, far and very far
+        (10.3, 50.6, 130e3),
+        (13.3, 51.4, 5e3),
+        (9.6, 49.5, -140e3),
+        (20.0, 44.0, 250e3),
+        (-120.0, -20.0, 0.0),
+    ]
+    for rule in (*_SAMPLED, "prism", "flat-prism"):
+        for name, layer in (("volume", volume), ("layer", sheet)):
+            truth = np.array([sum(_cells(rule, layer, place, physics)) for place in places])
+            ours = np.vstack([_solved(rule, layer, place, physics) for place in places])
+            # Far from the cells the fields are small, and each point is to count alike.
+            sizes = np.maximum.reduceat(np.abs(truth), [0, 1, 4], axis=1).repeat([1, 3, 6], axis=1)
+            yield Pair(f"{rule}, {name}", ours / sizes, truth / sizes)
+
+    near = 10.3, 50.6, 130e3
+    prisms, lines = (_cells(rule, volume, near, physics) for rule in ("prism", "radial"))
+    ours = _solved("prism-tesseroid:radius=105000", volume, near, physics)
+    yield from by_order("prism-tesseroid", ours, (sum(prisms[:3]) + lines[3])[None])
+    inside = 10.3, 50.6, 2e3
+    ours = _solved("point-mass:own_cell=nothing", volume, inside, physics)
+    truth = sum(_cells("point-mass", volume, inside, physics)[1:])
+    yield from by_order("without the own cell", ours, np.reshape(truth, (1, 10)))
+
+
+def _solved(rule: str, layer: Any, place: tuple[float, ...], physics: Constants) -> Array:
+    found: Any = topograv.field(layer, Points(*place), method=rule, constants=physics)
+    return found[list(FIELDS)].to_numpy() * UNIT_IN_SI
+
+
+def _cells(rule: str, layer: Any, place: tuple[float, ...], physics: Constants) -> list[Array]:
+    """The true field of each cell's body, row by row."""
+    point, found = np.array([*np.radians(place[1::-1]), physics.radius + place[2]]), []
+    lat, lon = np.radians(layer.grid.lat_edges), np.radians(layer.grid.lon_edges)
+    for cell in np.ndindex(layer.grid.shape):
+        flat = isinstance(layer, SurfaceLayer)
+        faces = [layer.height] * 2 if flat else [layer.bottom[cell], layer.top[cell]]
+        ends = np.array([lat[cell[0] :][:2], lon[cell[1] :][:2], np.add(physics.radius, faces)])
+        body = Cell(ends.mean(axis=1), ends[:, 1] - ends[:, 0])
+        found.append(physics.G * layer.density[cell] * field_of(rule, body, point, physics.radius))
+    return found
