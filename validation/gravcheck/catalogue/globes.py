@@ -6,8 +6,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from gravcheck.catalogue.case import Section, Tolerance
+from gravcheck.catalogue.case import Section
 from gravcheck.catalogue.scenes import Window, averaged, spread_evenly
+from gravcheck.catalogue.tolerances import Absolute, Relative  # noqa: F401
 from gravcheck.truth.bodies import Array
 from topograv.core.constants import Constants
 from topograv.core.grid import Grid
@@ -20,18 +21,6 @@ from topograv.spectral.potential import Potential
 
 GLOBE: Window = (0, 360, -90, 90)
 STATISTICS = ["Std", "Mean", "Min", "Max"]
-
-
-class Relative(Tolerance):
-    """The error allowed, as a share of a size that the reason names."""
-
-    relative: float = Field(gt=0)
-
-
-class Absolute(Tolerance):
-    """The error allowed, in the field's unit."""
-
-    absolute: float = Field(gt=0)
 
 
 class Relief(Section):
