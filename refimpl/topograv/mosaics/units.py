@@ -10,8 +10,8 @@ import numpy as np
 from topograv.core.arrays import FloatArray
 from topograv.core.coverage import distance_to_places
 from topograv.core.grid import Grid
-from topograv.core.layers import TRAITS, Layer
-from topograv.core.method import Method, Settings
+from topograv.core.layers import Layer
+from topograv.core.method import Method, Settings, accepted_by
 from topograv.core.points import Points
 from topograv.effects.cluster import kept_warnings
 from topograv.effects.evaluate import warn_of_short_cap
@@ -83,7 +83,9 @@ class _WithTheRest:
     far: Far
     gaps: list[FloatArray] = field(default_factory=list)
 
-    accepts = TRAITS
+    @property
+    def accepts(self) -> frozenset[str]:
+        return accepted_by(self.method)
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         fields = far_field(self.far.proxies, points, settings, self.terrain.earth.figure)
