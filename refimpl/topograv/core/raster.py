@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from topograv.core.arrays import BoolArray, FloatArray, as_floats
 from topograv.core.axes import Arrangement, cells_from_bounds, cells_from_centres, is_even
 from topograv.core.coverage import distance_to_gap
-from topograv.core.errors import InputError
+from topograv.core.errors import InputError, warn
 from topograv.core.grid import Grid
 
 if TYPE_CHECKING:
@@ -25,6 +25,10 @@ LON_ATTRS = {"standard_name": "longitude", "long_name": "longitude", "units": "d
 LAT_ATTRS = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
 
 _TELLING = ("units", "long_name", "standard_name")
+_MEANING = ("units", "positive", "standard_name")
+_NO_METRES = re.compile(
+    r"^(km|kilomet(er|re)s?|(US survey )?(ft|f(oo|ee)t)) |\bdown\b|sea_floor_depth"
+)
 _NO_DEGREES = re.compile(r"\b(k?m|(kilo)?met(er|re)s?|ft|f(oo|ee)t|projection_[xy]_coordinate)\b")
 
 
@@ -113,6 +117,12 @@ class Raster:
         if any(array.sizes[name] > 1 for name in spare):
             raise InputError(f"a grid has only longitude and latitude, not {array.dims}")
         array = array.squeeze(spare).transpose(lat, lon)
+        stated = " ".join(str(array.attrs.get(key, "")) for key in _MEANING)
+        if said := _NO_METRES.search(stated):
+            warn(
+                f"the grid says {said[0].strip()!r}, but is taken as it stands, as metres upwards; "
+                "convert it, or read its file with topograv.io.read_grid"
+            )
         if "covered" in array.coords:
             mask = array["covered"].broadcast_like(array).transpose(lat, lon).values
             bare = array.drop_vars("covered")

@@ -1,6 +1,5 @@
 """Comparing a geoid or a quasigeoid with GNSS/levelling."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,9 +14,8 @@ from topograv.core.errors import InputError, warn
 from topograv.core.points import Points
 from topograv.core.raster import Raster, RasterLike, as_raster
 from topograv.geoid.lattice import describe_bounds, padded, without_gaps
-from topograv.io.doubts import option
+from topograv.io.points.levelling import difference_columns, observed_columns
 from topograv.io.text.headings import heading
-from topograv.io.units import factor
 from topograv.reductions.tables import column
 from topograv.spectral.nodes import unit_vectors
 
@@ -25,9 +23,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 INTERPOLATIONS = {"cubic": 3, "linear": 1}
-
-GEOID_HEADINGS = ("geoid", "geoidheight", "undulation", "geoidundulation", "n")
-HEIGHT_ANOMALY_HEADINGS = ("heightanomaly", "quasigeoid", "zeta", "ζ")
 
 _RADIUS_KM = DEFAULT_CONSTANTS.radius / 1000
 _LARGEST_GEOID = 150.0  # metres
@@ -82,49 +77,6 @@ class _Fit(NamedTuple):
     parameters: dict[str, float]
     residual: FloatArray
     leave_one_out: FloatArray
-
-
-def observed_columns(names: Sequence[str]) -> list[str]:
-    """The columns of the two heights h and H, or else the one that holds h − H.
-
-    The heights come first, since beside them ``N`` is often a model's, and ``n`` a row's number.
-    """
-    found = _two_heights(names) or _differences(names)
-    if not found:
-        raise InputError(
-            f"none of the columns {', '.join(names)} gives h − H; name it geoid or height_anomaly, "
-            f"or say which are the two heights with {option('columns', 'h=NAME,H=NAME')}"
-        )
-    if len(found) > 1 and not _two_heights(names):
-        raise InputError(f"both {found[0]} and {found[1]} could be h − H; keep only one")
-    for name in found:
-        if (unit := heading(name).unit) and factor(unit) != 1:
-            raise InputError(f"h − H must be in metres, but the column {name} is not")
-    return found
-
-
-def _two_heights(names: Sequence[str]) -> list[str]:
-    def having(word: str) -> list[str]:
-        named = (name for name in names if re.search(word, name.lower()))
-        return [name for name in named if re.search("height|ht|hgt|elev|alt|^h_", name.lower())]
-
-    letters = [[n for n in names if heading(n).key == "h" and n.strip()[0] == h] for h in "hH"]
-    roles = [[n for n in names if heading(n).role == role] for role in ("ellipsoidal", "height")]
-    words = [having("ellips|geodetic|gnss|gps"), having("ortho|level|normal")]
-    upper, lower = (
-        next((way[side] for way in ways if len(way[side]) == 1), [])
-        for side, ways in enumerate([(roles, words, letters), (letters, words, roles)])
-    )
-    if [len(way) for way in letters] == [1, 1]:
-        upper, lower = letters
-    return upper + lower if upper and lower and upper != lower else []
-
-
-def _differences(names: Sequence[str]) -> list[str]:
-    found = [
-        name for name in names if heading(name).key in GEOID_HEADINGS + HEIGHT_ANOMALY_HEADINGS
-    ]
-    return [name for name in found if name != "n"] or found
 
 
 def compare_with_gnss(
@@ -226,7 +178,7 @@ def _observed(table: "pd.DataFrame", places: Points, chosen: Sequence[str] | Non
     counts = len(first) > 2 and not (first % 1).any() and (np.diff(first) > 0).all()
     if not (chosen or second) and heading(names[0]).key == "n" and counts:
         raise InputError(f"the column {names[0]} numbers the rows, and no other gives h − H")
-    for other in _differences(headings) if second and not chosen else []:
+    for other in difference_columns(headings) if second and not chosen else []:
         apart = np.abs(pd.to_numeric(table[other], errors="coerce") - observed).max()
         if heading(other).key != "n" and apart > 0.005:
             warn(f"{' − '.join(names)} was used; the column {other} differs by {apart:.3g} m")

@@ -40,7 +40,7 @@ def far_field(
         gain = _gain(_masses(proxy, figure)[1], distance, settings)
         orders = np.minimum(proxy.space.orders(distance, gain, radius), proxy.weights.shape)
         band = math.floor(math.log2(distance))
-        bands[band].append(_masses(proxy.moved(proxy.space, orders), figure))
+        bands[band].append(_masses(proxy.moved(proxy.space, orders.tolist()), figure))
         needs[band].append(space.orders(distance, gain, radius))
     fields = np.zeros((len(points), len(FIELDS) if settings.tensor else 1 + len(VECTOR)))
     for band, members in bands.items():

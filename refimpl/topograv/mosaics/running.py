@@ -137,7 +137,7 @@ def _completed(function: Callable, given: dict[str, Any], *, remote: bool) -> di
         raise InputError("only effect and terrain_correction can be run in units of work")
     bound = inspect.signature(function).bind(None, None, **given)
     bound.apply_defaults()
-    keywords = bound.kwargs | ({"threads": 1} if remote else {})
+    keywords: dict[str, Any] = bound.kwargs | ({"threads": 1} if remote else {})
     if not isinstance(fields := keywords.get("fields", "gravity"), str):
         fields = keywords["fields"] = tuple(fields)
     how = (keywords[name] for name in ("method", "accuracy", "cap", "constants", "threads"))

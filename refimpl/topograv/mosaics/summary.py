@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def summarise(
 ) -> dict[str, np.ndarray]:
     """Read a group of leaves, and give each one's proxy and a place where it has no data."""
     window = terrain.read(group)
-    layers, (lon, lat), arrays = terrain.layers(window), window.gaps(), {}
+    layers, (lon, lat), arrays = terrain.layers(window), window.gaps(), dict[str, Any]()
     for number, box in enumerate(leaves):
         proxy = proxy_of(clipped(layers, box), box, accuracy, terrain.constants.radius)
         if proxy is not None:

@@ -63,7 +63,7 @@ def compute_unit(job: Job, unit: Unit) -> dict[str, np.ndarray]:
     if unit.far is not None and (cap := keywords["cap"]) is not None:
         gaps = np.concatenate([window.gaps(), unit.far.gaps, *keywords["method"].gaps], axis=1)
         room = job.extent.distance_to_border(points.lon, points.lat)
-        room = np.minimum(room, distance_to_places(*gaps, points.lon, points.lat))
+        room = np.minimum(room, distance_to_places(gaps[0], gaps[1], points.lon, points.lat))
         with kept_warnings() as own:  # in place of the one that knew only the window
             warn_of_short_cap(room, points, cap, "the DEM")
         messages = own + [message for message in messages if "cap leaves" not in message]

@@ -45,8 +45,8 @@ class Window:
         places = [np.reshape(np.meshgrid(probes.lon, probes.lat), (2, -1))]
         for dem in self.dems:
             if dem.covered is not None:
-                empty = np.flatnonzero(~dem.covered)
-                rows, columns = np.divmod(empty[:: 1 + empty.size // _PROBES**2], dem.grid.shape[1])
+                bare = np.flatnonzero(~dem.covered)
+                rows, columns = np.divmod(bare[:: 1 + bare.size // _PROBES**2], dem.grid.shape[1])
                 places.append(np.array([dem.grid.lon[columns], dem.grid.lat[rows]]))
         lon, lat = np.concatenate(places, axis=1)
         empty = probes.locate(lon, lat)[0] >= 0

@@ -3,7 +3,7 @@
 import tempfile
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
@@ -41,8 +41,13 @@ class InUnits(Staged[_Found]):
     def measure(self, context: Context) -> _Found:
         terrain = self.ground.terrain()
         task = Task(terrain, points_of(self.sites, terrain), FIELDS, self.cap, self.physics)
-        keywords = terrain.keywords() | {"fields": FIELDS, "cap": self.cap, "threads": 1}
-        dem = keywords.pop("dem")
+        keywords: dict[str, Any] = terrain.keywords() | {
+            "fields": FIELDS,
+            "cap": self.cap,
+            "threads": 1,
+        }
+        dem = terrain.dem
+        del keywords["dem"]
         with tempfile.TemporaryDirectory() as folder:
             for row, column in product(*(range(0, count, self.tile) for count in dem.grid.shape)):
                 tile = dem.window(slice(row, row + self.tile), slice(column, column + self.tile))

@@ -51,8 +51,12 @@ def command(
 
 def _load(points: PointsFile) -> "tuple[Table, list[str] | None]":
     """The table, and the column of h − H if the user has named one."""
-    from topograv.geoid.gnss import GEOID_HEADINGS, HEIGHT_ANOMALY_HEADINGS, observed_columns
     from topograv.io.doubts import note
+    from topograv.io.points.levelling import (
+        GEOID_HEADINGS,
+        HEIGHT_ANOMALY_HEADINGS,
+        observed_columns,
+    )
     from topograv.io.text.headings import heading
 
     if "ellipsoidal" in points.options:
@@ -77,9 +81,9 @@ def _load(points: PointsFile) -> "tuple[Table, list[str] | None]":
 
 def _with_variable(geoid: GridFile, table: "Table") -> GridFile:
     """From a result of ``topograv geoid``, the surface that the points' column names."""
-    from topograv.geoid.gnss import HEIGHT_ANOMALY_HEADINGS
     from topograv.io.grids.formats import netcdf
     from topograv.io.packing import first_bytes
+    from topograv.io.points.levelling import HEIGHT_ANOMALY_HEADINGS
     from topograv.io.text.headings import heading
 
     path = geoid.path

@@ -18,8 +18,9 @@ _HEMISPHERE = re.compile(
 )
 _SIDE_WORD = re.compile(r"(n|s|north|south)?(e|w|east|west)?")
 _GROUND = re.compile(r"dem|dtm|dsm|topo|topography")
-_HEIGHT_WORD = re.compile(r"height|hgt|alt|elev|(^|_)(ht|h|z)(_|$)")
+_HEIGHT_WORD = re.compile(r"height|hgt|alt|elev|(^|_|gps|gnss|baro)(ht|h|z)(_|$)")
 _CARRIER = re.compile(r"fl(igh|y|t)|gps|gnss|sensor|aircraft|plane|baro|radar|laser|bird|drape|obs")
+_FLIGHT = re.compile(r"(flight|flying|sensor|aircraft)[\W_]*(height|alt|elev)", re.IGNORECASE)
 _QUALITY = re.compile(r"err|sig|std|sd(_|$)|acc|unc|rms|flag|source|src|code|type|datum|unit|diff")
 
 
@@ -151,6 +152,8 @@ def side_of(cell: object, role: str) -> str | None:
 def _holds_sides(cells: Sequence[object], role: str) -> bool:
     """Whether most of a column's first cells name a hemisphere."""
     sides = [side_of(cell, role) for cell in cells[:200]]
+    if role == "lon" and any(str(cell).upper() == "O" for cell in cells[:200]):  # east, or west
+        return all(str(cell).upper() in "EWO" for cell in cells[:200])
     return sum(map(bool, sides)) >= max(sides.count(None), 1)
 
 
@@ -168,6 +171,10 @@ def height_column(
     if converting and above_ellipsoid is not None:
         return above_ellipsoid
     if free.count("height") == 1:
+        for name in filter(_FLIGHT.match, free):
+            doubt(
+                f"'height' was used, not {name!r}; choose with {option('columns', 'height=NAME')}"
+            )
         return free.index("height")
     keys = {i: heading(name).key for i, name in enumerate(free) if heading(name).role == "height"}
     ground = [index for index, key in keys.items() if _GROUND.fullmatch(key)]

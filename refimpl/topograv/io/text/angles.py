@@ -24,7 +24,7 @@ _SCALES = {
     r"arcmin(ute)?s?": 1 / 60,
     r"arcsec(ond)?s?": 1 / 3600,
 }
-_PACKINGS = {r"d+m+s+|degminsec": 3, r"dd+mm+|ddm|degmin": 2}
+_PACKINGS = {r"d+m+s+|degminsec": 3, r"d+m+|degmin": 2}
 
 
 class AngleForm(NamedTuple):

@@ -82,6 +82,7 @@ def test_a_result_is_read_again_as_the_same_places(read, tmp_path):
     ("content", "cause", "columns"),
     [
         ("lon,lat,gps_height,dem\n-104.52,-36.62,1700,9", "could be the", "height=gps_height"),
+        ("lon,lat,GPSZ,DEM\n-104.52,-36.62,1700,9", "could be the", "height=GPSZ"),
         ("lon,lat,elevation,z\n-104.52,-36.62,9,1700", "could be the", "height=z"),
         ("lon,lat,elev,Flight alt\n-104.52,-36.62,9,1700", "could be the", "height=Flight alt"),
         ("lon,lat,h_ell,dem\n-104.52,-36.62,1700,9", "above the ellipsoid", "height=h_ell"),
@@ -102,6 +103,7 @@ def test_a_doubt_is_a_question_that_the_option_answers(read, content, cause, col
     [
         ("lat_deg,lat_min,lon,h\n36,72,1,1\n", "line 2 needs whole degrees"),
         ("lat,NS,lon,h\n36,S,1,1\n37,,1,1\n", "line 3 does not say N or S"),
+        ("lat,NS,lon,dir,h\n36,S,1,O,1\n", "line 2 does not say E or W"),
         ("lon,lat,h\n1,2,-9999\n", "line 2 .*void"),
         ("lon,lat,h\n1,2,300\n1,3,-999\n", "line 3 .*void"),
         ("lon,lat,h (ft)\n1,2,300\n1,3,9999.99\n", "line 3 .*void"),
@@ -133,7 +135,14 @@ def test_a_projection_takes_the_eastings_of_a_table_with_both_pairs(read):
 
 @pytest.mark.parametrize(
     "ending",
-    ["Total,3,5,70", "TOTAL:,,,70", ",Sum,,70", "Total,70", "Average,1.5,2.5,35\nMax,2,3,40"],
+    [
+        "Total,3,5,70",
+        ",3,5,70",
+        "TOTAL:,,,70",
+        ",Sum,,70",
+        "Total,70",
+        "Average,1.5,2.5,35\nMax,2,3,40",
+    ],
 )
 def test_a_row_of_totals_is_no_station(read, ending):
     with pytest.warns(TopogravWarning, match="line 4.* skipped as a total"):

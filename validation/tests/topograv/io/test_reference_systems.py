@@ -250,6 +250,13 @@ def test_depths_are_negated_if_stated_and_asked_about_if_only_named(tmp_path):
         read(-900.0, standard_name="sea_floor_depth_below_sea_surface")
 
 
+@pytest.mark.parametrize("attrs", [{"units": "ft"}, {"units": "m", "positive": "down"}])
+def test_an_array_in_feet_or_of_depths_is_not_taken_silently(attrs):
+    array = Raster(Grid.regular(0, 1, 0, 1, (2, 2)), 5.0).to_xarray().assign_attrs(attrs)
+    with pytest.warns(TopogravWarning, match="metres upwards"):
+        Raster.from_xarray(array)
+
+
 def test_degrees_are_not_projected_again(tmp_path):
     path = tiff(tmp_path / "a.tif", np.ones((2, 2)), "EPSG:4326", -105, 39, 0.5)
     (tmp_path / "p.csv").write_text("lon,lat,height\n-105,39,5\n")
