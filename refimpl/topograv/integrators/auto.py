@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from topograv.core.arrays import FloatArray
-from topograv.core.layers import Layer
+from topograv.core.layers import TRAITS, Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.direct import Direct
@@ -24,10 +25,21 @@ _FEWEST_TO_A_BOX = 300  # points, where a far field costs as much as 125 or a fe
 class Auto:
     """Whichever of :class:`Direct`, :class:`Fast` and :class:`Dense` is expected to be quicker."""
 
+    accepts: ClassVar[frozenset[str]] = TRAITS
+
     def choose(
         self, layers: Sequence[Layer], points: Points, settings: Settings
     ) -> Direct | Fast | Dense:
-        """The integrator for a job."""
+        """The integrator for a job.
+
+        Args:
+            layers: The masses.
+            points: All the points of the job, since their number and their spacing decide.
+            settings: The cap, the accuracy and the fields that are wanted.
+
+        Returns:
+            A method that keeps the same accuracy as the other two.
+        """
         cells = max((_cells_in_reach(layer, settings.cap) for layer in layers), default=0)
         count = len(points)
         if count < _FEWEST_POINTS or cells < _FEWEST_CELLS or count * cells < _FEWEST_PAIRS:

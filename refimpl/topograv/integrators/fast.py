@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from topograv.core.arrays import FloatArray
-from topograv.core.layers import Layer
+from topograv.core.layers import TRAITS, Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.driver import AddLayer, integrate
@@ -21,7 +22,20 @@ _POINTS_PER_TREE = 2**17
 
 @dataclass(frozen=True)
 class Fast:
-    """As accurate as :class:`Direct`, with distant blocks replaced by equivalent point masses."""
+    """As accurate as :class:`Direct`, with distant blocks replaced by equivalent point masses.
+
+    It is quickest when neither the horizontal pull nor the tensor is asked for.
+
+    Examples:
+        >>> import topograv
+        >>> hill = topograv.VolumeLayer(topograv.Grid([0, 0.1], [0, 0.1]), 0, 1000, 2670)
+        >>> top = topograv.Points(0.05, 0.05, 1000)
+        >>> found = topograv.field(hill, top, "gravity", method=Fast())
+        >>> round(found["gravity"].item(), 2)
+        103.0
+    """
+
+    accepts: ClassVar[frozenset[str]] = TRAITS
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         return in_spatial_order(add_by_tree, layers, points, settings)

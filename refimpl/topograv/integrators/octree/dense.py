@@ -14,13 +14,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from typing import ClassVar
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebval3d, chebvander
 
 from topograv.core.arrays import BoolArray, FloatArray, IntArray
 from topograv.core.fields import FIELDS, V_U
-from topograv.core.layers import Layer
+from topograv.core.layers import TRAITS, Layer
 from topograv.core.method import Settings, ignore_progress
 from topograv.core.points import Points
 from topograv.integrators.fast import Fast, add_by_tree, in_spatial_order
@@ -47,6 +48,8 @@ class Dense:
     It shares only when the upward pull alone is wanted, at the standard accuracy, within a cap
     of at most 10°. Otherwise it is :class:`Fast`. A lone point costs as much as 125 do there.
     """
+
+    accepts: ClassVar[frozenset[str]] = TRAITS
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         if not _shares(settings):

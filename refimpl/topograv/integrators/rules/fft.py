@@ -39,7 +39,7 @@ class FFT:
         >>> slope = {"lon": [-105.52], "lat": [37.62], "height": [3683]}
         >>> found = terrain_correction(dem, slope, cap=0.05, method="fft")
         >>> round(found["terrain_correction"].item(), 1)
-        0.0
+        14.3
     """
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
@@ -55,7 +55,7 @@ class FFT:
             raise InputError("the method fft needs a cap")
         results, constants = np.zeros((len(points), len(FIELDS))), settings.constants
         if layers and len(points):
-            grid, heights, density = _as_one_rock(layers)
+            grid, heights, density = _as_one_rock(layers, constants.crust_density)
             cell = grid.locate(points.lon, points.lat)
             rise = heights[cell] - points.height
             if (off := (cell[0] < 0) | (np.abs(rise) > _OFF_THE_GROUND)).any():
@@ -79,27 +79,19 @@ class FFT:
         return results
 
 
-def _as_one_rock(layers: Sequence[Layer]) -> tuple[Grid, FloatArray, FloatArray]:
-    """The grid, the height of the rock that has the layers' mass, and that rock's density."""
-    grid = layers[0].grid
+def _as_one_rock(layers: Sequence[Layer], usual: float) -> tuple[Grid, FloatArray, FloatArray]:
+    """The grid, the height of the rock that has the same mass, and that rock's density."""
+    layer, grid = layers[0], layers[0].grid
     steps = np.diff(grid.lon_edges), np.diff(grid.lat_edges)
     even = all(np.ptp(step) <= _UNEVEN * step.mean() for step in steps)
-    if not even or grid.wraps or any(layer.grid != grid for layer in layers):
+    if not even or grid.wraps or any(other.grid != grid for other in layers):
         raise InputError("the method fft needs one regional DEM, evenly spaced and not nested")
-    volumes = [layer for layer in layers if isinstance(layer, VolumeLayer)]
-    rock = [layer for layer in volumes if not layer.bottom.any()]
-    others = [layer for layer in volumes if layer.bottom.any()]
-    afloat = any(((layer.top != 0) & (layer.top > layer.bottom)).any() for layer in others)
-    # Pratt's compensation ends at sea level too, but lies under the rock.
-    if len(rock) != 1 or afloat or len(volumes) < len(layers) or _overlap(rock[0], others):
+    if len(layers) > 1 or not isinstance(layer, VolumeLayer) or (layer.bottom * layer.top).any():
         raise InputError("the method fft takes the topography and the sea alone, with no model")
-    density = rock[0].density
-    missing = sum(layer.density * (layer.top - layer.bottom) for layer in others)
-    return grid, rock[0].top + missing / np.where(density == 0, np.inf, density), density
-
-
-def _overlap(rock: VolumeLayer, others: Sequence[VolumeLayer]) -> bool:
-    return any(((rock.top > 0) & (layer.top > layer.bottom)).any() for layer in others)
+    land = layer.bottom == 0
+    usual = np.median(layer.density[land]) if land.any() else usual
+    heights = np.where(land, layer.top, (layer.top - layer.bottom) * layer.density / (usual or 1))
+    return grid, heights, np.where(land, layer.density, usual)
 
 
 def _convolved(
