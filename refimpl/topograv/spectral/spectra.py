@@ -1,7 +1,6 @@
 """From a DEM to a model's potential coefficients, and from coefficients to degree variances."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,12 +69,13 @@ def model_coefficients(
         raise InputError(f"the root filter goes with the model airy, not {chosen.name}")
     masses = as_nest(dem, density, land, rock_equivalent, constants, earth)
     options: dict[str, Any] = {"powers": powers, "quadrature": quadrature, "threads": threads}
-    expand = partial(coefficients, constants=constants, **options)
+    options["constants"] = constants
     if root_filter is None:
-        return expand(masses.layers(chosen), degree)
+        return coefficients(masses.layers(chosen), degree, **options)
     weights = vening_meinesz_filter(degree, band=root_filter[0], order=root_filter[1])
-    roots = expand([layer for part in masses.parts for layer in chosen.compensation(part)], degree)
-    return expand(masses.layers(Model()), degree) + roots.filtered(weights)
+    roots = [layer for part in masses.parts for layer in chosen.compensation(part)]
+    smoothed = coefficients(roots, degree, **options).filtered(weights)
+    return coefficients(masses.layers(Model()), degree, **options) + smoothed
 
 
 def degree_variances(

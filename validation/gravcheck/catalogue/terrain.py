@@ -1,7 +1,7 @@
 """Masses as a DEM and a model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -135,7 +135,7 @@ class Shape(Section):
     def of(self, terrain: Terrain, finer: Sequence[Raster] = ()) -> RealTerrain:
         """A terrain in this shape, with any finer DEMs nested in it."""
         ordered = sorted(finer, key=lambda dem: dem.grid.largest_step)
-        return RealTerrain(**vars(terrain) | self.model_dump() | {"finer": tuple(ordered)})
+        return replace(RealTerrain(**vars(terrain)), **self.model_dump(), finer=tuple(ordered))
 
 
 def _figure(geometry: str, ellipsoid: str | None, constants: Constants) -> Figure:

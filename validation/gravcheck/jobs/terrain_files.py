@@ -42,7 +42,7 @@ def terrain_files(terrain: Terrain, stem: str = "dem") -> dict[str, File]:
 
 def terrain_flags(terrain: Terrain, with_model: bool = True) -> dict[str, Any]:
     """topograv's flags for the files of :func:`terrain_files`."""
-    flags = {
+    flags: dict[str, Any] = {
         "--dem": "dem.nc",
         "--density": "density.nc" if isinstance(terrain.density, Raster) else terrain.density,
         "--land": terrain.land and "land.nc",
