@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from gravcheck.catalogue.case import Context, Staged
-from gravcheck.catalogue.globes import STATISTICS, Absolute, statistics
+from gravcheck.catalogue.globes import STATISTICS, statistics
 from gravcheck.catalogue.scenes import Ground, by_name
 from gravcheck.catalogue.terrain import Shape
+from gravcheck.catalogue.tolerances import Absolute
 from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.scoring.quantities import Values
 from topograv import Points, satellite, spectral

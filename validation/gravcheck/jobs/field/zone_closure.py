@@ -7,10 +7,11 @@ import numpy as np
 from pydantic import Field
 
 import topograv
-from gravcheck.catalogue.case import Context, Staged, Tolerance
+from gravcheck.catalogue.case import Context, Staged
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.globes import GLOBE, Relief, places_in
 from gravcheck.catalogue.scenes import ModelName, by_name
+from gravcheck.catalogue.tolerances import ByUnit
 from gravcheck.jobs.field.task import FIELD_UNITS, Values
 from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth import models, newton
@@ -19,12 +20,6 @@ from topograv.core.raster import Raster
 from topograv.masses import topography
 
 _UNITS = FIELD_UNITS | {"dte": "mGal", "site": "mGal", "pite": "m"}
-
-
-class LimitsByUnit(Tolerance):
-    """The largest error for each unit of the fields: mGal, m or E."""
-
-    limits: dict[str, float]
 
 
 class Closure(NamedTuple):
@@ -53,7 +48,7 @@ class ZoneClosure(Staged[list[Closure]]):
     fields: list[str] = Field(min_length=1)
     count: int = Field(ge=1)
     above_ground: list[float] = Field(min_length=1)
-    tolerance: LimitsByUnit
+    tolerance: ByUnit
 
     def measure(self, context: Context) -> list[Closure]:
         dem, constants = self.relief.blocks(GLOBE, self.cell), self.physics
