@@ -95,7 +95,7 @@ class GridCase(JobCase[T]):
         self, task: T, truth: Values, answer: Values
     ) -> list[Table | Plot | Maps]:
         name, shape = task.fields[0], task.nodes.shape
-        axes = {"lon": task.nodes.lon, "lat": task.nodes.lat, "unit": task.units[name]}
+        axes: dict = {"lon": task.nodes.lon, "lat": task.nodes.lat, "unit": task.units[name]}
         true, given = truth[name].reshape(shape), answer[name].reshape(shape)
         panels = [
             Panel(title="Truth", values=true, scale="sequential", **axes),

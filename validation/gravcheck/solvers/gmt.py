@@ -39,7 +39,7 @@ class Gmt:
 
 
 def _geoid(task: StokesTask) -> FloatArray:
-    grid, gamma, known = task.gravity.grid, task.constants.normal_gravity, np.zeros(2)
+    grid, gamma, known = task.gravity.grid, task.constants.normal_gravity or np.nan, np.zeros(2)
     if task.model is not None:
         series, gm, radius = task.model[:3]
         n = np.arange(series.shape[1]) + (-1 if task.quantity == "anomaly" else 1)

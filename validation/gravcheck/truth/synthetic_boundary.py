@@ -22,7 +22,7 @@ def with_ellipsoidal_terms(potential: Array, radius: float) -> Array:
 
     size = potential.shape[1]
     (lat, lon), (nodes, weights) = shtools.GLQGridCoord(size + 1), shtools.SHGLQ(size + 1)
-    factors = np.array([np.ones(size), np.arange(size) - 1])
+    factors = np.array([np.ones(size), np.arange(size) - 1], float)
     south, (value, spherical), north = (
         synthesis(potential, factors, lon, lat + np.degrees(step)) for step in (-_STEP, 0, _STEP)
     )

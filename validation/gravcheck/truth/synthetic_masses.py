@@ -16,7 +16,7 @@ def _axes(lon: ArrayLike, lat: ArrayLike) -> Array:
     lon, lat = np.broadcast_arrays(np.radians(lon), np.radians(lat))
     sin, cos, x, y = np.sin(lat), np.cos(lat), np.cos(lon), np.sin(lon)
     vectors = [[-sin * x, -sin * y, cos], [-y, x, 0 * x], [cos * x, cos * y, sin]]
-    return np.moveaxis(vectors, 1, -1)
+    return np.moveaxis(np.array(vectors), 1, -1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,8 +81,8 @@ def truncated_fields(masses: Array, degree: int, points: Array, gm: float, radiu
         x, y, t = _axes(points[:, 0], points[:, 1]) @ _axes(lon, lat)[2]
         terms = share * gm / r * (depth * radius / r) ** n
 
-        def summed(factor: ArrayLike, order: int, terms: Array = terms, t: Array = t) -> Array:
-            return legval(t, legder(terms * factor, order), tensor=False)
+        def summed(factor: Array | int, order: int, terms: Array = terms, t: Array = t) -> Array:
+            return np.asarray(legval(t, legder(terms * factor, order), tensor=False), float)
 
         up, slope, bend = summed(-n - 1, 0), summed(1, 1), summed(1, 2)
         level, twist = up - t * slope, summed(-n - 2, 1)

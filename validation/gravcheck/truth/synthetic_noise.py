@@ -14,9 +14,9 @@ def wavenumbers(bounds: ArrayLike, shape: tuple[int, int], radius: float) -> Arr
     return np.pi / radius * np.hypot(rows / (north - south), columns / width)
 
 
-def tikhonov(damping: Array, alpha: ArrayLike) -> Array:
+def tikhonov(damping: Array, alpha: float) -> Array:
     """The gain with which a regularised continuation undoes a damping."""
-    return np.add(1, alpha) * damping / (damping**2 + alpha)
+    return (1 + alpha) * damping / (damping**2 + alpha)
 
 
 def propagated(noise: float, gain: Array, share: float) -> tuple[float, float]:

@@ -101,7 +101,11 @@ def _band_powers(data: FloatArray, wavenumber: FloatArray) -> tuple[FloatArray, 
     bands = min(_BANDS, max(min(data.shape) // 2, 1))
     steps = np.floor(wavenumber * bands / (wavenumber.max() or 1)).clip(max=bands - 1)
     _, band, count = np.unique(steps, return_inverse=True, return_counts=True)
-    return np.bincount(band, wavenumber) / count, 1.0 * count, np.bincount(band, power) / count
+    return (
+        np.bincount(band, wavenumber) / count,
+        count.astype(float),
+        np.bincount(band, power) / count,
+    )
 
 
 def _tapered(size: int) -> FloatArray:

@@ -5,7 +5,8 @@ from typing import Literal
 import numpy as np
 
 from gravcheck.catalogue.case import Context, Staged
-from gravcheck.catalogue.globes import GLOBE, Relative, Relief, places_in
+from gravcheck.catalogue.globes import GLOBE, Relief, places_in
+from gravcheck.catalogue.tolerances import Relative
 from gravcheck.jobs.coefficients.task import GM
 from gravcheck.scoring.outcome import Check, Plot, Series, Table
 from gravcheck.truth.bodies import Array

@@ -7,9 +7,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gravcheck.catalogue.case import Context
-from gravcheck.catalogue.globes import GLOBE, Absolute, Relief
+from gravcheck.catalogue.globes import GLOBE, Relief
 from gravcheck.catalogue.scenes import averaged
 from gravcheck.catalogue.terrain import Terrain
+from gravcheck.catalogue.tolerances import Absolute
 from gravcheck.jobs.coefficients.task import GM, CoefficientsTask
 from gravcheck.jobs.job_case import JobCase, Trial
 from gravcheck.scoring.outcome import Maps, Plot, Series, Table
@@ -81,7 +82,7 @@ class ReliefCoefficients(JobCase[CoefficientsTask]):
             curve("truth", [truth[name] for name in task.fields]),
             curve("error", [answer[name] - truth[name] for name in task.fields]),
         ]
-        axes = {"x_label": "Degree", "y_label": "Degree amplitude"}
+        axes: dict = {"x_label": "Degree", "y_label": "Degree amplitude"}
         return [Plot(name="spectrum", title="Error by degree", y_log=True, series=series, **axes)]
 
 

@@ -1,7 +1,7 @@
 """What a solver is asked: gravity on the sphere, from gravity at some heights above it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -60,6 +60,10 @@ class ContinuationTask(GridTask):
         flags: dict[str, Any] = {"--gravity": "gravity.nc", "--height": "height.nc"}
         flags |= {"--noise": self.noise} if self.noise else {"--regularisation": EXACT}
         return self.command("continuation", flags | {"--region": self.settings()["region"]})
+
+    def smallest(self) -> Self:
+        inner = (Raster(self.nodes, grid.on(self.nodes)) for grid in (self.gravity, self.height))
+        return self.changed(gravity=next(inner), height=next(inner))
 
     def hints(self, truth: Values, answer: Values, field: str) -> list[str]:
         data = self.gravity.on(self.nodes).ravel()

@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import Field
 
 from gravcheck.catalogue.case import BrunsCase, Context
-from gravcheck.catalogue.globes import Absolute
 from gravcheck.catalogue.scenes import Window
+from gravcheck.catalogue.tolerances import Absolute
 from gravcheck.jobs.grids import GridCase, even_grid, nodes_within
 from gravcheck.jobs.stokes.task import StokesTask
 from gravcheck.scoring.outcome import Check

@@ -153,7 +153,7 @@ def _waves(
 
 def _exhibits(task: StokesTask, name: str, errors: Values, rows: list) -> list[Table | Maps]:
     nodes, title = task.nodes, "Error of Stokes' integration"
-    axes = {"lon": nodes.lon, "lat": nodes.lat, "unit": "mm"}
+    axes: dict = {"lon": nodes.lon, "lat": nodes.lat, "unit": "mm"}
     panels = [
         Panel(title=label, values=1e3 * errors[key].reshape(nodes.shape), **axes)
         for label, key in (("The thesis' method", _THESIS), ("Default", "default"))

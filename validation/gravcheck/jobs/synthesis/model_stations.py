@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Context, Tolerance
+from gravcheck.catalogue.case import Context
+from gravcheck.catalogue.tolerances import ByUnit
 from gravcheck.jobs.job_case import JobCase, Trial, Variant
 from gravcheck.jobs.synthesis.task import SynthesisTask
 from gravcheck.jobs.task import Harmonics
@@ -16,12 +17,6 @@ from gravcheck.truth import level_ellipsoid
 from topograv import Points
 
 _observed = cache(level_ellipsoid.observed)
-
-
-class ByUnit(Tolerance):
-    """The largest error in the quantities of each unit."""
-
-    limits: dict[str, float]
 
 
 class ModelStations(JobCase[SynthesisTask]):
