@@ -82,6 +82,15 @@ def inputs_of(
     }
 
 
+def begun_with(folder: Path) -> str | None:
+    """The integrator that a folder's job was begun with, if ``auto`` could have chosen it."""
+    try:
+        method = json.loads((folder / "job.json").read_text())["inputs"]["method"]
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return None
+    return method if method in ("direct", "fast", "dense") else None
+
+
 def _read_manifest(path: Path, inputs: dict, horizontal: bool) -> tuple[int, bool]:
     """Check that a folder belongs to this job. Returns its ``tile_size`` and ``horizontal``."""
     try:

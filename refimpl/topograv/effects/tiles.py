@@ -13,8 +13,9 @@ from topograv.core.fields import FIELDS
 from topograv.core.layers import Layer
 from topograv.core.method import Method, Settings, ignore_progress
 from topograv.core.points import Points
-from topograv.effects.checkpoint import Checkpoint, inputs_of
+from topograv.effects.checkpoint import Checkpoint, begun_with, inputs_of
 from topograv.effects.cluster import workers
+from topograv.effects.methods import as_method
 from topograv.integrators.auto import Auto
 from topograv.integrators.octree.ordering import spatial_order
 
@@ -51,13 +52,14 @@ class TiledMethod:
 
     def __call__(self, layers: Sequence[Layer], points: Points, settings: Settings) -> FloatArray:
         method, tiles = self._method, self._tiles
-        if isinstance(method, Auto):  # once, for all tiles alike
-            method = method.choose(layers, points, settings)
         size = tiles.size or int(np.clip(-(-len(points) // 64), 256, 65_536))
         self._passes += 1
+        folder = tiles.checkpoint and Path(tiles.checkpoint) / f"pass-{self._passes}"
+        if isinstance(method, Auto):  # once for all tiles, and as before if the job was begun
+            begun = folder and begun_with(Path(folder))
+            method = as_method(begun) if begun else method.choose(layers, points, settings)
         checkpoint = None
-        if tiles.checkpoint is not None:
-            folder = Path(tiles.checkpoint) / f"pass-{self._passes}"
+        if isinstance(folder, Path):
             inputs = inputs_of(layers, points, method, settings)
             checkpoint = Checkpoint(folder, inputs, size, settings.horizontal)
             size = checkpoint.tile_size

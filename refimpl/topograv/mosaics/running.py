@@ -71,8 +71,8 @@ def by_units(
 
     Raises:
         InputError: If the function refuses, or the checkpoint is another job's. Unless a cap
-            fits in a window, also for a method other than ``auto``, ``direct`` and ``fast``,
-            for Vening Meinesz's model and for the planar geometry.
+            fits in a window, also for an approximate or spectral method, for Vening Meinesz's
+            model and for the planar geometry.
 
     Examples:
         >>> import topograv
@@ -168,7 +168,7 @@ def not_additive(keywords: dict[str, Any]) -> str | None:
     """What keeps the field from being summed over blocks that are each built alone, if anything."""
     method = method_name(as_method(keywords.get("method", "auto")))
     model = as_model(keywords.get("model", "topography"), keywords.get("depth"))
-    if method not in ("auto", "direct", "fast"):
+    if method not in ("auto", "direct", "fast", "dense"):
         return f"the method {method}"
     if model.spread(keywords["constants"]):
         return f"the model {model.name}"

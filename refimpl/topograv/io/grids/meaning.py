@@ -50,8 +50,10 @@ def understood(stored: StoredGrid, options: GridOptions) -> StoredGrid:
 
     def read(rows: slice, columns: slice) -> FloatArray:
         values = as_floats(stored.read(rows, columns), "the grid's values")
-        void = stored.is_void(values) | (values == code) | (values == np.float32(code))
-        found = np.where(void, np.nan, values)
+        void = stored.is_void(values)
+        if not np.isnan(code):
+            void |= (values == code) | (values == np.float32(code))
+        found = np.where(void, np.nan, values) if void.any() else values
         if down or scale != 1:
             found = found * (-scale if down else scale) + 0.0
         if stored.partial:

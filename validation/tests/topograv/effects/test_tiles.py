@@ -128,3 +128,9 @@ def test_a_deeply_nested_description_is_refused(tmp_path):
     (tmp_path / "pass-1/job.json").write_text("[" * 100_000 + "]" * 100_000)
     with pytest.raises(InputError, match="not a checkpoint's description"):
         compute(Tiles(checkpoint=tmp_path))
+
+
+def test_auto_resumes_with_the_integrator_that_the_job_was_begun_with(tmp_path):
+    few, tiles = POINTS[:3], Tiles(checkpoint=tmp_path)
+    begun = topograv.effect(DEM, few, method="fast", tiles=tiles)
+    assert topograv.effect(DEM, few, tiles=tiles).equals(begun)
