@@ -34,8 +34,8 @@ def coarsened(dem: Raster, factor: int) -> Raster:
     """
     grid = dem.grid
     if min(grid.shape) < _FEWEST * factor:
-        rows, columns = grid.shape
-        raise InputError(f"{rows} × {columns} cells are too few to be made {factor} times as wide")
+        shape = " × ".join(map(str, grid.shape))
+        raise InputError(f"{shape} cells are too few to be made {factor} times as wide")
     rows, columns = (np.arange(0, count, factor) for count in grid.shape)
 
     def summed(values: FloatArray) -> FloatArray:
@@ -44,7 +44,7 @@ def coarsened(dem: Raster, factor: int) -> Raster:
     areas = grid.solid_angles()
     lon, lat = grid.lon_edges, grid.lat_edges
     coarse = Grid(np.append(lon[columns], lon[-1]), np.append(lat[rows], lat[-1]))
-    covered = None if dem.covered is None else summed(1.0 * ~dem.covered) == 0
+    covered = None if dem.covered is None else summed((~dem.covered).astype(float)) == 0
     means = summed(dem.values * areas) / summed(areas)
     return Raster(coarse, means if covered is None else means * covered, covered)
 
@@ -73,7 +73,7 @@ def telescoped(dems: Sequence[Raster], point: Points, reach: float) -> list[Rast
     """A nest about one point, in which a cell is a 24th to a 6th of its distance wide."""
     levels, hidden = [], 0.0
     for dem in in_reach(dems, point, reach):
-        for factor in 4 ** np.arange(8):
+        for factor in (4**level for level in range(8)):
             span = _NEAR * factor * step(dem)
             if span > hidden and (part := _around(dem, point, span)) is not None:
                 levels.append(about_as_coarse(part, factor))

@@ -40,7 +40,7 @@ def statistics_table(
         [c.setting, *(getattr(c.statistics(f), s) if f in c.errors else None for f, s in pairs)]
         for c in changes
     ]
-    return Table(columns=[first, *names], rows=rows, **{"digits": 3} | about)
+    return Table(columns=[first, *names], rows=rows, digits=3, **about)
 
 
 def curves(
@@ -60,14 +60,15 @@ def curves(
         sequences.setdefault(change.variant.curve, []).append(change)
     series = [
         Series(
-            label=", ".join(filter(None, [curve, name])),
+            label=name if name and len(sequences) == 1 else ", ".join(filter(None, [curve, name])),
             x=[change.variant.at for change in own],
             y=[measure(change) for change in own],
         )
         for curve, own in sequences.items()
         for name, measure in (size if isinstance(size, Mapping) else {"": size}).items()
     ]
-    return Plot(series=with_limits(series, limits), **{"x_log": True, "y_log": True} | about)
+    about = {"x_log": True, "y_log": True} | about
+    return Plot(series=_with_limits(series, limits), **about)
 
 
 def distributions(
@@ -79,7 +80,7 @@ def distributions(
         sizes = np.percentile(np.abs(values), _SHARES)
         series.append(Series(label=name, x=_SHARES[sizes > 0], y=sizes[sizes > 0], style="line"))
     label = "Share of the points within that size (%)"
-    return Plot(series=with_limits(series, limits), x_label=label, y_log=True, **about)
+    return Plot(series=_with_limits(series, limits), x_label=label, y_log=True, **about)
 
 
 def by_category(
@@ -95,7 +96,7 @@ def by_category(
         for label, values in sizes.items()
         for shown in [np.greater(values, 0)]
     ]
-    series = with_limits(series, limits, (-0.5, len(names) - 0.5))
+    series = _with_limits(series, limits, (-0.5, len(names) - 0.5))
     return Plot(series=series, x_label="", x_ticks=list(names), y_log=True, **about)
 
 
@@ -125,7 +126,7 @@ def error_maps(changes: Sequence[Change], field: str, points: Points, **about: A
     return Maps(panels=panels, **about)
 
 
-def with_limits(
+def _with_limits(
     series: list[Series], limits: Mapping[str, float] | None, span: Sequence[float] = ()
 ) -> list[Series]:
     """Some curves, and a level line across them for each limit."""

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -47,7 +47,7 @@ class Statistics(NamedTuple):
     @classmethod
     def of(cls, errors: FloatArray) -> "Statistics":
         """All are NaN if any error is."""
-        return cls(*map(float, (np.mean(errors), rms(errors), np.max(np.abs(errors)))))
+        return cls(float(np.mean(errors)), rms(errors), float(np.max(np.abs(errors))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +68,10 @@ class Change:
     def setting(self) -> str:
         """The variant's."""
         return self.variant.setting
+
+    def placed(self, at: float, curve: str) -> "Change":
+        """The same change at another place, on another curve."""
+        return replace(self, variant=self.variant._replace(at=at, curve=curve))
 
     def statistics(self, name: str) -> Statistics:
         """Of one field's errors."""

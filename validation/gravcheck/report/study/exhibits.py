@@ -1,5 +1,7 @@
 """The figures and tables of a study."""
 
+from typing import Any
+
 import numpy as np
 
 from gravcheck.report.numbers import listed
@@ -27,7 +29,7 @@ def budget_of(findings: Findings, field: str) -> list[Table | Plot]:
     if not rows:
         return []
     survey = findings.survey
-    about = {
+    about: dict[str, Any] = {
         "title": f"Error budget of the {field}",
         "caption": f"What each simplification changes at {subject(survey)}. The best model has "
         f"{best_model(survey)}. {sampling(survey)}{_fewer(findings)}".strip(),
@@ -71,7 +73,8 @@ def factor_exhibits(findings: Findings, factor: str, field: str) -> list[Table |
         count = len(survey.table)
         table.columns.append(f"CPU time for {count} points (s)")
         for row, change in zip(table.rows, changes, strict=True):
-            row.append(float(f"{change.seconds * count / change.errors[field].size:.2g}"))
+            scale = 1 if change.setting == "fft" else count / change.errors[field].size
+            row.append(float(f"{change.seconds * scale:.2g}"))
         rigorous = findings.bench.seconds[changes[0].variant.against]
         table.caption += (
             " Times are scaled up from these points, and include any compilation; the rigorous "
@@ -110,7 +113,7 @@ def factor_exhibits(findings: Findings, factor: str, field: str) -> list[Table |
         title=f"{title}: map of the change in the {field}",
         caption=f"{what}, {where}",
     )
-    return [table, curve, maps]
+    return [curve, maps, table]
 
 
 def uncertainty_exhibits(findings: Findings, field: str) -> list[Table | Maps]:
@@ -130,7 +133,7 @@ def uncertainty_exhibits(findings: Findings, field: str) -> list[Table | Maps]:
         name=name,
         title=f"Uncertainty of the {field}",
         caption=f"{caption} The interval is meant to hold {PERCENT} of the errors. Each doubling "
-        f"of the cells makes the change {found.ratio:.2g} times as large.",
+        f"of the cells is taken to make the change {found.ratio:.2g} times as large.",
         digits=2,
         columns=[
             "Source",
@@ -162,7 +165,7 @@ def _fewer(findings: Findings, changes: list[Change] | None = None) -> str:
         return ""
     groups: dict[int, list[str]] = {}
     for change in fewer:
-        groups.setdefault(np.size(change.variant.among), []).append(label(change.setting))
+        groups.setdefault(len(next(iter(change.errors.values()))), []).append(label(change.setting))
     if len(groups) == 1 and len(fewer) == len(changes):
         return f" Only {min(groups)} of the points were compared."
     parts = (

@@ -74,6 +74,11 @@ def write_study(
         "uncertainty": [
             item for name in fields for item in added(exhibits.uncertainty_exhibits(findings, name))
         ],
+        "gaps": [
+            f"No uncertainty can be given for the {name}: {found.gap}."
+            for name, found in findings.uncertainties.items()
+            if found.gap
+        ],
         "assumptions": prose.assumptions(findings),
         "own": [_scored(findings, name) for name in own[0].errors] + diagnosis(own[0])
         if own
@@ -105,7 +110,7 @@ def _per_point(findings: Findings) -> Table:
     """The studied rows of the user's table, with each field's value and uncertainty."""
     survey = findings.survey
     table, best = survey.table, findings.bench.run(survey.best)
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for name, found in findings.uncertainties.items():
         columns |= {name: best[name], f"{name}_sigma": found.standard}
         columns[f"{name}_95"] = found.interval

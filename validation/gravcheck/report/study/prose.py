@@ -25,6 +25,11 @@ SOURCES = {
     "method": "integration",
 }
 
+_EXTRAPOLATION = (
+    "What the DEM leaves out was extrapolated from the changes as its cells were made 2, 4 and 8 "
+    "times as wide."
+)
+
 # The work that a setting's name leads to, by its first word.
 _WORKS = {
     **dict.fromkeys(("prism", "macmillan", "mass", "shell"), "makhloof2007"),
@@ -32,7 +37,7 @@ _WORKS = {
     **dict.fromkeys(("flat", "radial"), "kadlec2011"),
     **dict.fromkeys(("martinec", "heck"), "martinec1994"),
     **dict.fromkeys(
-        ("moritz", "wichiencharoen", "rapp", "baeschlin", "grushinsky", "central", "plate"),
+        ("moritz", "fft", "wichiencharoen", "rapp", "baeschlin", "grushinsky", "central", "plate"),
         "wichiencharoen1982",
     ),
 }
@@ -92,7 +97,10 @@ def verdict(findings: Findings) -> str:
         goal, field = f"{amount(target, name)} {kind}", in_words(name)
         if name not in advice.limits:
             total = amount(advice.totals[name], name)
-            sentences.append(f"The target of {goal} in the {field} is met, with {total}.")
+            sentences.append(
+                f"For the masses within {plan.radius:g} km, the target of {goal} in the {field} "
+                f"can be met: the settings below come to {total}, with the uncertainty counted in."
+            )
         elif gap := findings.uncertainties[name].gap:
             sentences.append(
                 f"No settings can be shown to meet {goal} in the {field}. The limit is the "
@@ -111,7 +119,8 @@ def verdict(findings: Findings) -> str:
 def advised(findings: Findings) -> str:
     """The sentence that leads to the command."""
     advice = findings.advice
-    aim = "stay within the target of the best model" if advice.limits else "meet it"
+    goal = listed([amount(value, name) for name, value in findings.survey.plan.targets.items()])
+    aim = f"stay within {goal} of the best model" if advice.limits else f"meet the target of {goal}"
     errors = [
         f"{amount(found.rms, name)} RMS and {amount(found.worst, name)} at worst"
         + f" in the {in_words(name)}" * (len(advice.totals) > 1)
@@ -119,43 +128,48 @@ def advised(findings: Findings) -> str:
         for found in [advice.change.statistics(name)]
     ]
     if advice.setup == findings.survey.best:
-        return f"No cheaper settings than the best model's {aim}:"
+        return f"No cheaper settings {aim}, so take the best model: {describe(advice.setup)}."
     return (
         f"The cheapest settings that {aim} are {describe(advice.setup)}. They differ from the "
         f"best model by {'; '.join(errors)}."
     )
 
 
-def assumptions(findings: Findings) -> list[str]:
-    """What the uncertainty takes for granted."""
+def assumptions(findings: Findings) -> list[tuple[str, str]]:
+    """What the uncertainty takes for granted, as clauses, each with a remark for the user."""
     survey, plan = findings.survey, findings.survey.plan
     counted_in = {source for found in findings.uncertainties.values() for source in found.sources}
-    items = [
-        "The terrain is as rough below the cell size, for its scale, as it is above. What the DEM "
-        "leaves out is extrapolated from the changes as its cells are made 2, 4 and 8 times as "
-        "wide. A DEM that was smoothed or resampled to finer cells hides some of that.",
-        f"The value is that of the masses within {plan.radius:g} km, in the chosen mass model, "
-        "and the points' own positions and heights are exact.",
-    ]
-    if len(survey.points) < FEW:
-        items.append(f"With fewer than {FEW} points, that extrapolation is rough.")
-    if "heights" not in counted_in:
-        items.append(
-            f"The DEM's heights are exact. {_if_not(findings, 'heights', '--height-error')}"
+    heights = "the DEM's heights are exact", _if_not(findings, "heights", "--height-error")
+    density = "the density is exact", _if_not(findings, "density", "--density-error")
+    if "heights" in counted_in and plan.height_error:
+        length = data_errors.correlation_length(survey)
+        heights = (
+            f"the heights of the land err by {plan.height_error:g} m, with a Gaussian correlation "
+            f"that falls to 1/e at {length:g} m",
+            f"Their effect is the RMS of {plan.draws} random draws.",
         )
-    elif plan.height_error:
-        items.append(
-            f"The heights of the land err by {plan.height_error:g} m, with a Gaussian correlation "
-            f"that falls to 1/e at {data_errors.correlation_length(survey):g} m. Their effect is "
-            f"the RMS of {plan.draws} random draws."
-        )
-    else:
-        items.append("The two DEMs are equally good, and their errors are independent.")
+    elif "heights" in counted_in:
+        heights = "the two DEMs are equally good and err independently", ""
     if "density" in counted_in:
-        items.append(f"The density errs by {plan.density_error:g} kg/m³, alike everywhere.")
-    else:
-        items.append(f"The density is exact. {_if_not(findings, 'density', '--density-error')}")
-    return [*items, "The sources are independent."]
+        density = f"the density errs by {plan.density_error:g} kg/m³, alike everywhere", ""
+    rough = f" With fewer than {FEW} points the extrapolation is rough." * (
+        len(survey.points) < FEW
+    )
+    return [
+        (
+            "the terrain is as rough below the cell size, for its scale, as it is above",
+            f"{_EXTRAPOLATION} A DEM that was smoothed, or resampled to finer cells, hides some "
+            f"of it.{rough}",
+        ),
+        (
+            f"only the masses within {plan.radius:g} km count",
+            "The far zone and the mass model are conventions, and are left to the budget.",
+        ),
+        ("the points' own positions and heights are exact", ""),
+        heights,
+        density,
+        ("the sources of error are independent", ""),
+    ]
 
 
 def paragraph(findings: Findings, run: Results) -> str:
@@ -184,9 +198,11 @@ def paragraph(findings: Findings, run: Results) -> str:
             f"median of {amount(np.median(interval), name)} and is at most "
             f"{amount(interval.max(), name)}."
         )
-    sentences += [item.partition(" With ")[0] or item for item in _stated(findings)]
+    if not all(found.gap for found in findings.uncertainties.values()):
+        *clauses, last = (f"that {clause}" for clause, _ in assumptions(findings))
+        sentences.append(f"{_EXTRAPOLATION} We assumed {'; '.join(clauses)}; and {last}.")
     if findings.advice.setup != survey.best:
-        sentences.append(advised(findings).replace("meet it", "meet the target"))
+        sentences.append(advised(findings))
     return " ".join(filter(None, sentences)).replace("best model", "reference model")
 
 
@@ -198,16 +214,6 @@ def sources(findings: Findings, run: Results) -> list[Reference]:
         *map(dataset, sorted(given & set(grid_names()))),
         software(run.versions.get("topograv", ""), run.created[:4]),
     ]
-
-
-def _stated(findings: Findings) -> list[str]:
-    """The assumptions as a paper gives them."""
-    lead = (
-        "The terrain below the cell size was extrapolated from DEMs with cells 2, 4 and 8 times "
-        "as wide, as if it were self-similar."
-    )
-    rest = (item for item in assumptions(findings)[1:] if not item.startswith("With"))
-    return [lead, "The following was assumed.", *rest]
 
 
 def _works(findings: Findings) -> list[Reference]:
@@ -225,7 +231,6 @@ def _if_not(findings: Findings, factor: str, flag: str) -> str:
     curves = (data_errors.NOISE, data_errors.UNIFORM)
     for change in (c for c in findings.budget.usual(factor) if c.variant.curve in curves):
         sizes = [amount(change.statistics(name).rms, name) for name in change.errors]
-        return (
-            f"With {change.setting}, {listed(sizes)} RMS would be added; state yours with {flag}."
-        )
+        typical = f"A typical error ({change.setting})"
+        return f"{typical} would add {listed(sizes)} RMS. Give yours as {flag}."
     return ""

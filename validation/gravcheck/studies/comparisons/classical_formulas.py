@@ -16,7 +16,7 @@ from gravcheck.scoring.quantities import Values
 from gravcheck.studies import exhibits
 from gravcheck.studies.comparisons.comparison import Comparison, Judged, Measured
 from gravcheck.studies.setup import UNITS, Setup
-from gravcheck.studies.variation import Variant, rms
+from gravcheck.studies.variation import Run, Variant, rms
 from gravcheck.truth import planar, tabulated
 from gravcheck.truth.bodies import Blocks
 from topograv import Points, Raster, reductions
@@ -46,7 +46,7 @@ class ClassicalFormulas(Comparison, ReductionCase):
         truth = cache(partial(self.true_effects, self.bodies(terrain), points))
         rigorous = Setup.on(terrain, points, ("dte", "pite", "site"), self.physics)
         yield Judged("{}, rigorous", rigorous, truth, self.limit)
-        exact = {"martinec-32": lambda: {"pite": truth()["pite"]}}
+        exact: dict[str, Run] = {"martinec-32": lambda: {"pite": truth()["pite"]}}
         if not isinstance(terrain.density, Raster):
             exact["martinec-38"] = exact["martinec-32"]
             exact["martinec-41"] = partial(self._shell_and_cap, terrain, points)

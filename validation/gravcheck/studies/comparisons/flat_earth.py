@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from pydantic import Field
 
-from gravcheck.catalogue.case import Context, Tolerance
+from gravcheck.catalogue.case import Context
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.scenes import Ground, by_name
+from gravcheck.catalogue.tolerances import Relative
 from gravcheck.jobs.field.task import Task
 from gravcheck.scoring.outcome import Check, Plot, Table
 from gravcheck.solvers.bare_layers import true_fields
@@ -20,10 +22,6 @@ from topograv import FIELDS, InputError, Points
 from topograv.core.fields import MGAL
 
 _SHOWN = ("v_u", "v", "v_uu")
-
-
-class _Relative(Tolerance):
-    relative: float
 
 
 class FlatEarth(Comparison):
@@ -41,7 +39,7 @@ class FlatEarth(Comparison):
     reaches: list[int] = Field(min_length=2)
     heights: list[float] = []
     judged_from: int
-    tolerance: _Relative
+    tolerance: Relative
 
     def pose(self, context: Context) -> Iterator[Variant]:
         dem, constants = self.ground.dem(), self.physics
@@ -51,18 +49,12 @@ class FlatEarth(Comparison):
             raise InputError(f"the window does not reach {self.reaches[-1]} cells from the place")
         heights = [max(dem.values[row, column], 0), *self.heights]
         points = Points(dem.grid.lon[column], dem.grid.lat[row], heights)
-        windows = (
-            (slice(row - n, row + n + 1), slice(column - n, column + n + 1)) for n in self.reaches
-        )
-        squares = [self.ground.terrain(dem.window(*window)) for window in windows]
-        widest = Task(squares[-1].layers(constants), points, FIELDS, constants=constants)
-        truths = frozen(
-            context,
-            lambda: {
-                "fields": [true_fields(s.layers(constants), points, constants) for s in squares]
-            },
-            widest.inputs() | {"n": self.reaches},
-        )["fields"]
+        cuts = (np.s_[row - n : row + n + 1, column - n : column + n + 1] for n in self.reaches)
+        squares = [self.ground.terrain(dem.window(*cut)) for cut in cuts]
+        layers = [square.layers(constants) for square in squares]
+        inputs = Task(layers[-1], points, FIELDS, None, constants).inputs() | {"n": self.reaches}
+        compute = partial(true_fields, points=points, constants=constants)
+        truths = frozen(context, lambda: {"fields": [*map(compute, layers)]}, inputs)["fields"]
         for method in ("flat-prism", "prism"):
             for square, truth in zip(squares, truths, strict=True):
                 km = np.radians(np.ptp(square.dem.grid.lat_edges)) * constants.radius / 2000
@@ -73,12 +65,10 @@ class FlatEarth(Comparison):
         flat = found.curves()["flat-prism"]
         errors = np.diff([change.errors["v_u"][0] for change in flat])
         laws = np.diff([self._curvature(change.variant.ours) for change in flat])
+        limits, rings = self.tolerance.relative * np.abs(laws), pairwise(self.reaches)
         return [
-            Check.against(name, error, law, self.tolerance.relative * abs(law), "mGal")
-            for inner, outer, error, law in zip(
-                self.reaches, self.reaches[1:], errors, laws, strict=False
-            )
-            for name in [f"ring from {inner} to {outer} cells"]
+            Check.against(f"ring from {inner} to {outer} cells", error, law, limit, "mGal")
+            for (inner, outer), error, law, limit in zip(rings, errors, laws, limits, strict=True)
             if inner >= self.judged_from
         ]
 
@@ -98,14 +88,12 @@ class FlatEarth(Comparison):
             )
             for name in _SHOWN[:2]
         ]
+        columns = [f"{name} {at} ({UNITS[name]})" for name in _SHOWN for at in levels.values()]
         table = Table(
             name="differences",
             title="Flat prisms less the integral on the sphere",
             caption=caption,
-            columns=[
-                "Reach (km)",
-                *(f"{n} {at} ({UNITS[n]})" for n in _SHOWN for at in levels.values()),
-            ],
+            columns=["Reach (km)", *columns],
             rows=[
                 [change.variant.at, *np.concatenate([change.errors[name] for name in _SHOWN])]
                 for change in found.curves()["flat-prism"]

@@ -1,7 +1,8 @@
 """Every method's error against its run time, and the cheapest that reaches a target."""
 
+import re
 import time
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import partial
 from typing import Any, Literal
 
@@ -11,8 +12,9 @@ from pydantic import Field
 from gravcheck.catalogue.case import Context, Section
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.scenes import Ground, Sites, brute_force, points_of, true_bodies
+from gravcheck.catalogue.terrain import Terrain
 from gravcheck.jobs.field.task import Task
-from gravcheck.scoring.outcome import Check, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Plot, Table
 from gravcheck.scoring.quantities import Values
 from gravcheck.studies import exhibits
 from gravcheck.studies.comparisons.comparison import Comparison, Measured
@@ -24,8 +26,11 @@ from topograv.core.method import TOLERANCES
 
 _GAMMA = 9.81  # m/s², which turns a potential into a height
 _LONG_ENOUGH = 0.05  # CPU seconds of a run that is scaled up to the whole job
-_RIGOROUS = {f"{m}, {a}": (m, a) for m in ("direct", "fast") for a in TOLERANCES}
-_FIELDS = ("v", "v_u")
+_RIGOROUS = {
+    f"{m}, {a}": {"method": m, "accuracy": a} for m in ("direct", "fast") for a in TOLERANCES
+}
+_FIELDS, _LEVELS = ("v", "v_u"), ("ground", "flight")
+_SHOWN = {"gravity": ("Gravity", "mGal"), "height": ("Height anomaly", "m")}
 
 
 class Landscape(Ground):
@@ -58,38 +63,29 @@ class MethodCost(Comparison):
     job: int = Field(ge=1)
 
     def pose(self, context: Context) -> Iterator[Variant]:
-        choices = {rule: (rule, "standard") for rule in self.rules} | _RIGOROUS
+        choices = {rule: {"method": rule} for rule in self.rules} | _RIGOROUS
         for land in self.terrains:
-            terrain = land.terrain()
-            sites = Sites(
-                places="scattered", count=self.judged, above_ground=[0], heights=[land.flight]
-            )
-            task = Task(terrain, points_of([sites], terrain), _FIELDS, constants=self.physics)
-            truth = frozen(context, partial(_truth, task), task.inputs(), _slug(land.name))
-            job = points_of([Sites(places="scattered", count=self.job, above_ground=[0])], terrain)
-            for label, (method, accuracy) in choices.items():
-                ours = Setup.on(
-                    terrain, task.points, _FIELDS, self.physics, method=method, accuracy=accuracy
-                )
-                yield Variant(label, partial(_with_seconds, ours, job), truth.copy, curve=land.name)
+            terrain, on_ground = land.terrain(), Sites(places="scattered", above_ground=[0])
+            both = on_ground.model_copy(update={"count": self.judged, "heights": [land.flight]})
+            task = Task(terrain, points_of([both], terrain), _FIELDS, constants=self.physics)
+            truth = frozen(context, partial(_truth, terrain, task), task.inputs(), _slug(land.name))
+            job = points_of([on_ground.model_copy(update={"count": self.job})], terrain)
+            base = Setup.on(terrain, task.points, _FIELDS, self.physics)
+            for label, choice in choices.items():
+                ours = partial(_with_seconds, base.but(**choice), job)
+                yield Variant(label, ours, truth.copy, curve=land.name)
 
     def check(self, found: Measured) -> list[Check]:
         """The rigorous methods against the accuracy that they were asked for."""
-        return [
-            Check(
-                name=f"{change.variant.curve}, {change.setting}: {name}",
-                error=change.statistics(name).worst,
-                tolerance=limit,
-                unit=UNITS[name],
-                accuracy=accuracy,
-            )
-            for change in found.changes
-            if change.setting in _RIGOROUS
-            for accuracy in _RIGOROUS[change.setting][1:]
-            for name, limit in zip(
-                _FIELDS, np.divide(TOLERANCES[accuracy][:2], (1, MGAL)), strict=True
-            )
-        ]
+        checks = []
+        for change in (change for change in found.changes if change.setting in _RIGOROUS):
+            accuracy = _RIGOROUS[change.setting]["accuracy"]
+            promise, run = TOLERANCES[accuracy], f"{change.variant.curve}, {change.setting}"
+            for field, limit in (("v", promise.potential), ("v_u", promise.vector / MGAL)):
+                name, error, unit = f"{run}: {field}", change.statistics(field).worst, UNITS[field]
+                checks.append(Check(name=name, error=error, tolerance=limit, unit=unit))
+                checks[-1].accuracy = accuracy
+        return checks
 
     def show(self, found: Measured) -> list[Plot | Table]:
         runs = found.curves()
@@ -97,63 +93,43 @@ class MethodCost(Comparison):
             f"The error is the largest at {self.judged} scattered points, and the time is that for "
             f"{self.job} on the ground, on one core."
         )
-        plots = [self._plot(name, own, caption) for name, own in runs.items()]
-        plots[0].headline = True
-        columns = [
-            f"{what}, {where} ({unit})"
-            for what, unit in (("Gravity", "mGal"), ("Height anomaly", "m"))
-            for where in ("ground", "flight")
-        ]
-        tables = [
-            Table(
-                name=f"errors-{_slug(name)}",
-                title=f"Run time and error of every method: {name}",
-                caption=caption,
-                timed=True,
-                digits=2,
-                columns=["Method", "CPU time (s)", *columns],
-                rows=[
-                    [c.setting, _time(c), *_worst(c, "gravity"), *_worst(c, "height")] for c in own
-                ],
-            )
-            for name, own in runs.items()
-        ]
-        return [self._cheapest(list(runs.values()), caption), *plots, *tables]
+        shown: list[Plot | Table] = [self._cheapest(list(runs.values()), caption)]
+        return shown + [e for name, own in runs.items() for e in self._terrain(name, own, caption)]
 
-    def _plot(self, name: str, runs: list[Change], caption: str) -> Plot:
-        families: dict[str, list[Change]] = {}
-        for run in runs:
-            families.setdefault(run.setting.replace(",", ":").partition(":")[0], []).append(run)
-        series = [
-            Series(label=family, x=[*map(_time, own)], y=[_worst(run, "gravity")[0] for run in own])
-            for family, own in families.items()
-        ]
-        limits = {t.label: t.limit for t in self.targets if t.quantity == "gravity"}
-        return Plot(
+    def _terrain(self, name: str, runs: list[Change], caption: str) -> Iterator[Plot | Table]:
+        about: dict[str, Any] = {
+            "title": f"Error and run time of every method: {name}",
+            "timed": True,
+        }
+        families = (re.split("[:,]", run.setting)[0] for run in runs)
+        yield exhibits.curves(
+            [run.placed(_time(run), family) for run, family in zip(runs, families, strict=True)],
+            lambda run: _worst(run, "gravity")[0],
+            {target.label: target.limit for target in self.targets if target.quantity == "gravity"},
             name=f"cost-{_slug(name)}",
-            title=f"Error against run time on the ground: {name}",
             caption=f"{caption} Lines join one method's variants.",
-            timed=True,
+            headline=name == self.terrains[0].name,
             x_label="CPU time (s)",
-            y_label="Error of gravity (mGal)",
-            x_log=True,
-            y_log=True,
-            series=exhibits.with_limits(series, limits),
+            y_label="Error of gravity on the ground (mGal)",
+            **about,
         )
+        rows = [[c.setting, _time(c), *_worst(c, "gravity"), *_worst(c, "height")] for c in runs]
+        errors = (f"{what}, {at} ({unit})" for what, unit in _SHOWN.values() for at in _LEVELS)
+        about |= {"name": f"errors-{_slug(name)}", "caption": caption, "digits": 2}
+        yield Table(columns=["Method", "CPU time (s)", *errors], rows=rows, **about)
 
     def _cheapest(self, runs: list[list[Change]], caption: str) -> Table:
-        def best(target: Target, level: int, rules_only: bool) -> list[Any]:
-            good = [
-                (np.mean([*map(_time, own)]), error, own[0].setting)
-                for own in zip(*runs, strict=True)
-                if (error := max(_worst(run, target.quantity)[level] for run in own))
-                <= target.limit
-                if not (rules_only and own[0].setting in _RIGOROUS)
-            ]
-            seconds, error, label = min(good, default=(None, None, "none"))
-            unit = "mGal" if target.quantity == "gravity" else "m"
-            return [label, None if error is None else f"{error:.1g} {unit}", seconds]
+        def best(target: Target, level: int, without: Container[str]) -> list[Any]:
+            good = []
+            for own in zip(*runs, strict=True):
+                error = max(_worst(run, target.quantity)[level] for run in own)
+                if error <= target.limit and own[0].setting not in without:
+                    size = np.format_float_positional(error, 1, fractional=False, trim="-")
+                    text = f"{size} {_SHOWN[target.quantity][1]}"
+                    good.append([own[0].setting, text, np.mean([*map(_time, own)])])
+            return min(good, key=lambda row: row[2], default=["none", None, None])
 
+        among = ("Of all methods", "Of the classical rules")
         return Table(
             name="cheapest-methods",
             title="The cheapest method that reaches a target on every terrain",
@@ -161,29 +137,17 @@ class MethodCost(Comparison):
             "the error is their worst and the time their mean.",
             timed=True,
             digits=2,
-            columns=[
-                "Target",
-                "Of all methods",
-                "Error",
-                "Time (s)",
-                "Of the classical rules",
-                "Error",
-                "Time (s)",
-            ],
+            columns=["Target", *(word for some in among for word in (some, "Error", "Time (s)"))],
             rows=[
-                [
-                    f"{target.label}, {where}",
-                    *best(target, level, False),
-                    *best(target, level, True),
-                ]
-                for level, where in enumerate(("ground", "flight"))
+                [f"{target.label}, {at}", *best(target, level, ()), *best(target, level, _RIGOROUS)]
+                for level, at in enumerate(_LEVELS)
                 for target in self.targets
             ],
         )
 
 
-def _truth(task: Task) -> Values:
-    values = brute_force(true_bodies(task.masses, task.constants), task)  # type: ignore[arg-type]
+def _truth(terrain: Terrain, task: Task) -> Values:
+    values = brute_force(true_bodies(terrain, task.constants), task)
     return {name: values[name] for name in task.fields}
 
 

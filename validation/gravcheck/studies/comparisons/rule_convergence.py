@@ -129,8 +129,11 @@ class RuleConvergence(Comparison):
             )
             for group in _GROUPS
         ]
-        orders = iter(change.values["order"] for change in found.curves()[""])
-        scenes = len({self._scene(value) for value in self.values})
+        scenes, rows = len({self._scene(value) for value in self.values}), []
+        orders = {change.setting: change.values["order"] for change in found.curves()[""]}
+        for method, theory in self.orders.items():
+            spans = (_span(orders[f"{method}, {body}"], scenes) for body in _BODIES)
+            rows.append([method, order_text(theory), *itertools.chain(*spans)])
         table = Table(
             name="orders",
             title="Observed orders of convergence of the classical rules",
@@ -138,14 +141,7 @@ class RuleConvergence(Comparison):
             "of the ratio of the last two errors, in the worst of potential, vector and tensor. "
             f"A scene counts if the error after one halving is still above {_NOISE:g}.",
             columns=["Method", "Theory", "Volume", "Scenes", "Condensed layer", "Its scenes"],
-            rows=[
-                [
-                    method,
-                    order_text(theory),
-                    *(c for _ in _BODIES for c in _span(next(orders), scenes)),
-                ]
-                for method, theory in self.orders.items()
-            ],
+            rows=rows,
         )
         return [*plots, table]
 
@@ -163,10 +159,8 @@ class RuleConvergence(Comparison):
         """In each scene, the order from the last halving before it settles or sinks into noise."""
         found = []
         for scene in dict.fromkeys(map(self._scene, self.values)):
-            sizes = (
-                _relative(Bench().measure(self._variant(method, scene, condensed, n)))
-                for n in _CUTS
-            )
+            variants = (self._variant(method, scene, condensed, cuts) for cuts in _CUTS)
+            sizes = map(_relative, map(Bench().measure, variants))
             orders = []
             for cuts, (coarse, fine) in zip(_CUTS[1:], itertools.pairwise(sizes), strict=False):
                 if fine <= _NOISE:
@@ -196,9 +190,8 @@ def _relative(change: Change, groups: Iterable[str] = _GROUPS) -> float:
 
 def _span(orders: Array, scenes: int) -> tuple[str, str]:
     ends = [orders.min(), orders.max()] if orders.size else []
-    return " to ".join(
-        dict.fromkeys(f"{order:z.2f}" for order in ends)
-    ), f"{orders.size} of {scenes}"
+    span = " to ".join(dict.fromkeys(f"{order:z.2f}" for order in ends))
+    return span, f"{orders.size} of {scenes}"
 
 
 KIND = RuleConvergence

@@ -10,6 +10,7 @@ import numpy as np
 from gravcheck.scoring.quantities import Values
 from gravcheck.studies import dems as grids
 from gravcheck.studies.regional.budget import Budget
+from gravcheck.studies.regional.choices import GROUNDS
 from gravcheck.studies.regional.survey import Survey
 from gravcheck.studies.regional.uncertainty import Uncertainty
 from gravcheck.studies.setup import Setup
@@ -84,12 +85,12 @@ def advise(
 
 def describe(setup: Setup) -> str:
     """The settings that the advice chooses, in words."""
-    from gravcheck.studies.regional.simplifications import GROUNDS
-
     figure = "a sphere" if setup.geometry == "spherical" else f"the {setup.ellipsoid} ellipsoid"
     return (
         f"a radius of {setup.radius:.6g} km, cells of {grids.sizes(setup.dems)}, "
         f"and {GROUNDS[setup.ground]} on {figure}"
+        + ", summed by the linear formula and the FFT"
+        * (setup.method == "fft")
     )
 
 
@@ -104,12 +105,14 @@ def work(setup: Setup, count: int) -> float:
     )
     rim = 2 * math.pi * cap / grids.step(next(reaching, setup.dems[-1]))
     scale = _SLOPES ** (setup.ground != "blocks") * _ELLIPSOID ** (setup.geometry != "spherical")
+    if setup.method == "fft":
+        return cells
     return scale * (cells + count * (_POINT + _RIM_CELL * rim))
 
 
 def _mixes(survey: Survey, budget: Budget) -> Iterator[tuple[Setup, Values]]:
-    """Every mix of a radius, cells with their ground, and a figure, with its errors summed."""
-    best, plan = survey.best, survey.plan
+    """Every mix of radius, cells and ground, figure, and the FFT, with its errors summed."""
+    best, plan, plain = survey.best, survey.plan, survey.blocks().but(density_gradient=None)
 
     def options(factors: tuple[str, ...], *keys: str) -> list[tuple[dict, Values]]:
         return [({}, dict.fromkeys(best.fields, np.zeros(len(best.points))))] + [
@@ -125,6 +128,9 @@ def _mixes(survey: Survey, budget: Budget) -> Iterator[tuple[Setup, Values]]:
         options(("radius",), "cap"),
         options(shapes, "dems", "ground"),
         options(("geometry",), "geometry"),
+        options(("method",), "method"),
     ):
         changes = {key: value for own, _ in mix for key, value in own.items()}
-        yield best.but(**changes), {n: sum(errors[n] for _, errors in mix) for n in best.fields}
+        setup = best.but(**changes)
+        if setup.method == best.method or setup.but(method=best.method, cap=best.cap) == plain:
+            yield setup, {n: np.sum([e[n] for _, e in mix], axis=0) for n in best.fields}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gravcheck.studies.regional import data_errors, simplifications
+from gravcheck.studies.regional import choices, data_errors
 from gravcheck.studies.regional.survey import Survey
 from gravcheck.studies.variation import Bench, Change, Variant
 from topograv.core.errors import InputError
@@ -33,33 +33,31 @@ _PLAIN = "both with blocks on a sphere"
 FACTORS = {
     "radius": Factor(
         "Radius",
-        simplifications.radius,
+        choices.radius,
         f"that with the full radius, {_PLAIN}",
         "Radius (km)",
     ),
     "far-zone": Factor(
         "Far zone",
-        simplifications.far_zone,
+        choices.far_zone,
         f"that with the masses beyond it, {_PLAIN} and from coarse DEMs",
         "Outer radius of the masses left out (km)",
     ),
     "resolution": Factor(
         "Resolution",
-        simplifications.resolution,
+        choices.resolution,
         "that with the DEM's own cells and the best ground, both on a sphere",
         "Side of the finest cells (″)",
     ),
-    "geometry": Factor("Geometry", simplifications.geometry, "that on the best model's figure"),
-    "ground": Factor(
-        "Ground", simplifications.ground, "that with the best ground, both on a sphere"
-    ),
+    "geometry": Factor("Geometry", choices.geometry, "that on the best model's figure"),
+    "ground": Factor("Ground", choices.ground, "that with the best ground, both on a sphere"),
     "stations": Factor(
         "Stations",
-        simplifications.stations,
+        choices.stations,
         "that with the ground brought to each station's height, both on a sphere",
     ),
-    "method": Factor("Method", simplifications.method, f"the rigorous integral, {_PLAIN}"),
-    "model": Factor("Mass model", simplifications.model, f"that of the chosen model, {_PLAIN}"),
+    "method": Factor("Method", choices.method, f"the rigorous integral, {_PLAIN}"),
+    "model": Factor("Mass model", choices.model, f"that of the chosen model, {_PLAIN}"),
     "density": Factor(
         "Density",
         data_errors.density,

@@ -47,12 +47,15 @@ def command_for(setup: Setup, survey: Survey, out: Path) -> tuple[str, list[str]
         "geometry": setup.geometry if ellipsoidal else None,
         "ellipsoid": setup.ellipsoid if ellipsoidal and setup.ellipsoid != "GRS80" else None,
         "ground": setup.ground if setup.ground != "blocks" else None,
+        "method": setup.method if setup.method != "auto" else None,
         "density": plan.density if isinstance(plan.density, float) else None,
         **{key: getattr(plan, key) for key in ("density_gradient", "smoothing", "depth")},
         **dict(setup.options),
     }
     if JOBS[plan.job].model:
-        flags |= {"model": setup.model, "stations": setup.stations}
+        flags["model"] = setup.model
+    if setup.stations != ("keep" if JOBS[plan.job].command == "effect" else "cell"):
+        flags["stations"] = setup.stations
     if plan.job != "terrain-correction":
         flags["fields"] = ",".join(setup.fields)
     for key, value in flags.items():

@@ -137,6 +137,11 @@ class Plan(BaseModel):
         return tuple(dict.fromkeys(self.fields))
 
     @property
+    def mass_model(self) -> str:
+        """The model, or the job's usual one."""
+        return self.model or JOBS[self.job].model or "topography"
+
+    @property
     def targets(self) -> dict[str, float]:
         """For each field; by default 0.1 mGal, 1 cm, 0.1 m²/s², 0.1″ or 1 E."""
         if not isinstance(self.target, dict):

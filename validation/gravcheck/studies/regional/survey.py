@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gravcheck.studies import dems as grids
 from gravcheck.studies.regional.plan import Plan
 from gravcheck.studies.regional.unresolved import Ladder
-from gravcheck.studies.setup import JOBS, Setup
+from gravcheck.studies.setup import Setup
 from gravcheck.user_files import UserFile
 from topograv.cli import files, options
 from topograv.cli.groups import Masses
 from topograv.core.arrays import IntArray
+from topograv.core.constants import DEFAULT_CONSTANTS
 from topograv.core.errors import InputError
 from topograv.core.points import Points
 from topograv.core.raster import Raster, as_raster
@@ -56,51 +58,63 @@ class Survey:
         rock = density or (plan.density if isinstance(plan.density, UserFile) else None)
         masses = Masses(
             dem=nest_files(plan.dem, "--dem"),
-            density=rock and rock.opened(files.DensityFile, "--density"),
-            land=plan.land and plan.land.opened(files.MaskFile, "--land"),
+            density=rock.opened(files.DensityFile, "--density") if rock else None,
+            land=plan.land.opened(files.MaskFile, "--land") if plan.land else None,
             constant=[f"{name}={value!r}" for name, value in plan.constants.items()],
         )
         grid = (plan.region, plan.spacing, plan.height, plan.registration)
         where = options.points_from(
-            plan.points and plan.points.opened(files.PointsFile, "--points"),
+            plan.points.opened(files.PointsFile, "--points") if plan.points else None,
             *(None if value is None else str(value) for value in grid),
         )
-        constants, model = masses.constants, plan.model or JOBS[plan.job].model or "topography"
+        constants = masses.constants
         cap = cap_of(plan.radius, constants)
-        reach: float | None = cap + as_model(model, plan.depth).spread(constants)
+        reach: float | None = cap + as_model(plan.mass_model, plan.depth).spread(constants)
         if plan.smoothing and not plan.reference:
             reach = None if len(plan.dem) == 1 else cap + filter_margin(plan.smoothing, constants)
         loaded, described = masses.load(where, reach)
         dems = tuple(finest_first(loaded, "the DEM"))
-        nest = as_nest(list(dems), described["density"], described["land"], False, constants)
+        reference = _mean_surfaces(plan, dems, masses)
+        return cls.of(
+            plan,
+            dems,
+            where,
+            reference=reference,
+            threads=threads,
+            **{key: described[key] for key in ("density", "land", "constants")},
+        )
+
+    @classmethod
+    def of(
+        cls, plan: Plan, dems: tuple[Raster, ...], where: Table | Region, **settings: Any
+    ) -> "Survey":
+        """From DEMs, the finest first, and points. The keywords are those of a ``Setup``."""
+        constants = settings.get("constants", DEFAULT_CONSTANTS)
+        nest = as_nest(list(dems), settings.get("density"), settings.get("land"), False, constants)
         table = region_table(where, nest.ground) if isinstance(where, Region) else where
         if not len(points := table.points):
             raise InputError("there are no points to study")
         if np.isnan(grids.relief(dems, points)[0]).all():
             raise InputError(f"no DEM lies under {points.describe(np.ones(len(points)))}")
         chosen = grids.across_the_relief(dems, points, plan.sample, plan.seed)
-        own = {"below_mean": plan.below_mean, "level": plan.level}
+        placed = place_stations(nest, points[chosen])
         best = Setup(
             plan.job,
             dems,
             points[chosen],
             plan.studied,
-            cap,
+            cap_of(plan.radius, constants),
             geometry=plan.geometry,
             ellipsoid=plan.ellipsoid,
             ground=plan.ground,
-            stations="cell",
-            model=model,
+            stations="cell" if placed.on_ground.any() else "keep",
+            model=plan.mass_model,
             depth=plan.depth,
-            density=described["density"],
             density_gradient=plan.density_gradient,
-            land=described["land"],
-            reference=_mean_surfaces(plan, dems, masses),
-            options=tuple(options.given(**own).items()),
-            constants=constants,
-            threads=threads,
+            options=tuple(options.given(below_mean=plan.below_mean, level=plan.level).items()),
+            **settings,
         )
-        return cls(plan, table, chosen, best, place_stations(nest, best.points))
+        return cls(plan, table, chosen, best, placed)
 
     @property
     def points(self) -> Points:

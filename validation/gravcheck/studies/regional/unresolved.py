@@ -3,7 +3,10 @@
 Let d₁, d₂ and d₃ be the changes at the points as the cells are made 2, 4 and 8 times as wide. On
 real terrain each is about Q times the one before. If that goes on below the cell size, the changes
 that finer DEMs would bring sum to mean(d₁)/(Q − 1) where they have one sign, and to
-std(d₁)/√(Q² − 1) where they are random.
+std(d₁)/√(Q² − 1) where they are random. The relief of one region bends the sequence, so Q
+is kept to what theory allows. Slopes are bounded, and the vector on the ground converges in
+proportion to the cell: Q is 2, or down to 1.5 beside the walls of blocks. The potential, and any
+field in the air, may reach the second order. The second derivatives need not converge at all.
 
 That total is shared among the points by what marks a bad place: rough ground, a misfit between
 station and cell, and large changes at the coarser steps. The weight of each mark, and the factor
@@ -19,14 +22,16 @@ from gravcheck.studies.dems import coarsened, relief
 from gravcheck.studies.setup import Setup
 from gravcheck.studies.variation import Bench, rms
 from topograv.core.arrays import FloatArray
+from topograv.core.fields import V_NN, V
+from topograv.effects.quantities import QUANTITIES
 
 COVERAGE = 0.95
 """The share of the errors that an interval claims to hold."""
 
 FEW = 30
-"""Fewer points than this do not show Q reliably."""
+"""Fewer points than this do not show which marks count."""
 
-_SLOWEST, _FIRST_ORDER, _FASTEST = 1.1, 1.5, 4.0  # values of Q
+_SLOWEST, _BLOCKS, _FIRST_ORDER, _SECOND_ORDER = 1.3, 1.5, 2.0, 4.0  # values of Q
 _EVEN = 0.05  # the share of the variance that every point has, whatever its marks
 
 
@@ -70,22 +75,39 @@ def unresolved(bench: Bench, ladder: Ladder) -> dict[str, Unresolved]:
         height, roughness = relief(setup.dems, setup.points)
         marks.append(np.nan_to_num([roughness, setup.points.height - height]))
     return {
-        name: extrapolated(np.diff([bench.run(s)[name] for s in setups], axis=0), *marks)
+        name: extrapolated(
+            np.diff([bench.run(setup)[name] for setup in setups], axis=0),
+            marks[0],
+            marks[1],
+            _ratios(setups[0], name),
+        )
         for name in setups[0].fields
     }
 
 
-def extrapolated(steps: FloatArray, marks: FloatArray, coarser_marks: FloatArray) -> Unresolved:
-    """From d₁, d₂ and d₃, and from rows of marks on the finest DEM and on the next."""
+def _ratios(setup: Setup, field: str) -> tuple[float, float]:
+    """The least and the most that Q can be."""
+    column = QUANTITIES.get(field, QUANTITIES["gravity"]).column
+    if column >= V_NN:
+        return 1.0, _SECOND_ORDER
+    least = _BLOCKS if setup.ground == "blocks" else _FIRST_ORDER
+    return least, _FIRST_ORDER if column != V and setup.stations == "cell" else _SECOND_ORDER
+
+
+def extrapolated(
+    steps: FloatArray, marks: FloatArray, coarser_marks: FloatArray, ratios: tuple[float, float]
+) -> Unresolved:
+    """From d₁, d₂ and d₃, rows of marks on the finest DEM and on the next, and the range of Q."""
     from scipy.stats import t
 
     known = np.isfinite(steps).all(axis=0)
     first, count = steps[0, known], int(known.sum())
     if not count or not steps[:, known].any(axis=1).all():
-        return Unresolved(np.where(known, 0.0, np.nan), 1.0, _FASTEST)
+        return Unresolved(np.where(known, 0.0, np.nan), 1.0, _SECOND_ORDER)
     sizes = [rms(step) for step in steps[:, known]]
-    ratio = min(math.sqrt(sizes[1] / sizes[0] * math.sqrt(sizes[2] / sizes[0])), _FASTEST)
-    ratio = max(ratio, _FIRST_ORDER) if count < FEW else ratio
+    # The step from d₁ to d₂ is the nearer to the scales in question, and counts three times.
+    ratio = (sizes[1] / sizes[0]) ** 0.75 * (sizes[2] / sizes[1]) ** 0.25
+    ratio = float(np.clip(ratio, *ratios))
     standard = np.full(known.size, np.nan)
     if ratio < _SLOWEST:
         return Unresolved(standard, 1.0, ratio)

@@ -3,14 +3,14 @@
 A function raises ``InputError`` with the reason if its factor cannot be studied.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from gravcheck.studies import dems as grids
 from gravcheck.studies.regional.survey import Survey, nest_files
 from gravcheck.studies.setup import Setup, Telescoped
-from gravcheck.studies.variation import Variant
+from gravcheck.studies.variation import Run, Variant
 from topograv import reductions
 from topograv.cli.files import load_nest
 from topograv.core.errors import InputError
@@ -62,10 +62,12 @@ def far_zone(survey: Survey) -> Iterator[Variant]:
     ]
     density = None if isinstance(near.density, Raster) else near.density
     ours = near.but(dems=tuple(levels), density=density, land=None, stations="keep")
-    for km in (km for km in _FAR_RADII if km > 1.5 * near.radius):
-        yield Variant(f"nothing from {near.radius:g} to {km:.0f} km", ours, ours.within(km), km)
+    steps = [km for km in _FAR_RADII if km > 1.5 * near.radius]
+    for km in steps:
+        setting = f"nothing from {near.radius:g} to {km:.0f} km"
+        yield Variant(setting, ours, ours.within(km), km, usual=km == steps[0])
     whole = ours.but(cap=180.0)
-    yield Variant(f"nothing beyond {near.radius:g} km", ours, whole, whole.radius, usual=True)
+    yield Variant(f"nothing beyond {near.radius:g} km", ours, whole, whole.radius, usual=not steps)
 
 
 def resolution(survey: Survey) -> Iterator[Variant]:
@@ -120,17 +122,19 @@ def method(survey: Survey) -> Iterator[Variant]:
     exact = survey.blocks().but(density_gradient=None)
     cells = sum(dem.grid.size for dem in exact.dems)
     among = survey.some(survey.plan.method_sample or max(round(_PAIRS / cells), _FEWEST))
-    names = survey.plan.methods or [*RULES, *_formulas(exact) * bool(survey.placed.on_ground.any())]
+    names = survey.plan.methods or [*RULES, *_ground_methods(exact, survey)]
     for name in (name for name in names if name not in reductions.FORMULAS):
-        ours = exact.but(points=survey.points[among], method=name)
-        yield Variant(name, ours, exact, among=among, usual=name == "prism")
+        if name == "fft":  # which costs the same for any number of points
+            yield Variant(name, exact.but(method=name), exact)
+        else:
+            ours = exact.but(points=survey.points[among], method=name)
+            yield Variant(name, ours, exact, among=among, usual=name == "prism")
     # The formulas take a point to stand on its cell, and know nothing below sea level.
     among = survey.some(survey.plan.method_sample or _BY_FORMULA)
     exact = exact.but(dems=_dry(exact), points=survey.points[among], stations="move")
+    quick: Callable[[Setup], Run] = Telescoped if cells > _MANY_CELLS else Setup.but
     for name in (name for name in names if name in reductions.FORMULAS):
-        ours = exact.but(formula=name)
-        pair = (Telescoped(ours), Telescoped(exact)) if cells > _MANY_CELLS else (ours, exact)
-        yield Variant(name, *pair, among=among)
+        yield Variant(name, quick(exact.but(formula=name)), quick(exact), among=among)
 
 
 def model(survey: Survey) -> Iterator[Variant]:
@@ -150,9 +154,12 @@ def model(survey: Survey) -> Iterator[Variant]:
         yield Variant(name, base.but(model=name, depth=None), base)
 
 
-def _formulas(setup: Setup) -> list[str]:
+def _ground_methods(setup: Setup, survey: Survey) -> list[str]:
+    """The FFT and the formulas, where they give a field that is asked for."""
+    if not survey.placed.on_ground.any():
+        return []
     if setup.job == "terrain-correction":
-        return ["moritz"] * ("terrain_correction" in setup.fields)
+        return ["fft", *["moritz"] * ("terrain_correction" in setup.fields)]
     known = reductions.FORMULAS.items() if setup.model == "helmert2" else ()
     return [name for name, formula in known if set(formula.fields) & set(setup.fields)]
 
