@@ -130,7 +130,7 @@ def test_the_stored_plan_repeats_the_study_from_elsewhere(study):
         Plan.read(out / "study.toml", {"factors": ["heights"], "results": None}), threads=1
     )
     again = list(csv.DictReader(findings.budget.as_csv().splitlines()))
-    assert len(again) == 5
+    assert len(again) == 3
     assert all(row == rows[row["factor"], row["setting"]] for row in again)
 
 
