@@ -5,7 +5,7 @@ SUITE ?= quick
 OLD ?= HEAD~1
 NEW ?= HEAD
 
-.PHONY: report test lint bench coverage faults bench-mosaic release speed-gate minimums clean
+.PHONY: report test lint docs docs-examples bench coverage faults bench-mosaic release speed-gate minimums clean
 
 # Runs the catalogue and writes reports/latest/index.html. SUITE=full adds the slow cases.
 report: $(VENV)/.installed
@@ -19,6 +19,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Builds the manual into build/site. A broken link or a page outside the menu is an error.
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build
+
+# Runs the guides, and renews the outputs and pictures that they show.
+docs-examples: $(VENV)/.installed-dev
+	$(BIN)/python docs/tools/pages.py docs/start.md docs/guides/*.md
 
 # Times the small kernels, and compares with the peers in reports/benchmarks.json.
 bench: $(VENV)/.installed-dev

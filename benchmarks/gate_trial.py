@@ -1,6 +1,6 @@
 """How often the speed gate catches a seeded slowdown of 30 %, and how often it cries wolf.
 
-The program sums 100,000 point masses at 300 points, in a fresh process; the slower one does 390.
+The program sums 100,000 point masses at 100 points, in a fresh process; the slower one does 130.
 """
 
 import shlex
@@ -22,14 +22,14 @@ def main() -> None:
     import subprocess
 
     def gate(count: int) -> bool:
-        pair = (shlex.join([sys.executable, __file__, str(n)]) for n in (300, count))
+        pair = (shlex.join([sys.executable, __file__, str(n)]) for n in (100, count))
         status = subprocess.run([sys.executable, "-m", "gravcheck", "speed", *pair]).returncode
         if status not in (0, 1):
             sys.exit(status)
         return bool(status)
 
     caught, alarms = (
-        sum(gate(count) for _ in range(runs)) for count, runs in ((390, 10), (300, 20))
+        sum(gate(count) for _ in range(runs)) for count, runs in ((130, 10), (100, 20))
     )
     print(f"caught {caught} of 10 slowdowns; {alarms} alarms in 20 runs without a change")
 

@@ -1,50 +1,67 @@
-"""Every ``python`` and ``sh`` block of the README and the docs runs, and every link leads on."""
+"""Every example of the README and the docs runs from the installed wheel, and every link leads on.
 
-import os
+A guide runs from top to bottom in one empty folder. Elsewhere each block has a folder of its own.
+"""
+
 import re
-import shutil
+import runpy
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FENCED = re.compile(r"^( *)```(\w*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
+TOOLS = runpy.run_path(str(ROOT / "docs" / "tools" / "pages.py"))
+RUNS = {}
+for page in PAGES:
+    if page.parent.name == "guides" or page.name == "start.md":
+        RUNS[page.name] = page, TOOLS["examples"](page)
+    else:
+        RUNS |= {f"{page.name}:{b.line}": (page, [b]) for b in TOOLS["examples"](page)}
 
 
-def blocks(page):
-    """The language, the first line's number and the code of each fenced block."""
-    text = page.read_text(encoding="utf-8")
-    for match in FENCED.finditer(text):
-        code = re.sub(f"(?m)^{match[1]}", "", match[3])
-        yield match[2], text.count("\n", 0, match.start(3)) + 1, code
+@pytest.fixture(scope="session")
+def programs(tmp_path_factory, worker_id):
+    """The ``bin`` of an environment with the wheel, which borrows this one's libraries."""
+    locks = pytest.importorskip("filelock")
+    base = tmp_path_factory.getbasetemp()
+    home = (base if worker_id == "master" else base.parent) / "wheel"
+    with locks.FileLock(home.with_suffix(".lock")):
+        if not (home / "bin" / "topograv").exists():
+            subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
+            pip = [sys.executable, "-m", "pip", "--python", home / "bin" / "python"]
+            subprocess.run([*pip, "install", "--quiet", "--no-deps", ROOT], check=True)
+            # A folder named in a .pth file is searched, but its own .pth files are not read.
+            (own,) = home.glob("lib/*/site-packages")
+            (own / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    return home / "bin"
+
+
+def wording(text):
+    """Its lines without their numbers, which change with the clock and the processor."""
+    return {re.sub(r"[-+]?\d[\d.]*(e[-+]?\d+)?|\s+", "", line) for line in text.splitlines()}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_example_runs_and_prints_what_is_shown(name, programs, tmp_path):
+    page, blocks = RUNS[name]
+    for block in blocks:
+        printed = TOOLS["run"](block, tmp_path, programs)
+        if block.shown:
+            assert block.shown[1], f"line {block.line}: run make docs-examples"
+            assert wording(block.shown[1]) <= wording(printed), f"line {block.line}:\n{printed}"
+    for made, copy in TOOLS["pictures"](page):
+        assert (tmp_path / made).is_file()
+        assert copy.is_file()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-@pytest.mark.filterwarnings("default::topograv.TopogravWarning")
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    namespace = {"__name__": "__main__"}
-    for language, line, code in blocks(page):
-        # Any other label would let an example go untried.
-        assert language in ("python", "sh", "text", "toml", "json", "math", "yaml"), (
-            f"{page.name}:{line}"
-        )
-        if language == "python":
-            exec(compile("\n" * (line - 1) + code, page, "exec"), namespace)
-        elif language == "sh":
-            shell = ["bash", "-e", "-o", "pipefail", "-c", code]
-            done = subprocess.run(shell, capture_output=True, text=True)
-            assert done.returncode == 0, f"{page.name}:{line}\n{done.stdout}{done.stderr}"
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_lead_to_files(page):
-    prose = re.sub(r"`[^`]*`", "", FENCED.sub("", page.read_text(encoding="utf-8")))
+def test_the_links_lead_to_files_and_no_label_hides_an_example(page):
+    prose = re.sub(r"`[^`]*`", "", TOOLS["FENCED"].sub("", page.read_text(encoding="utf-8")))
     targets = [link for link in re.findall(r"\]\(([^)#\s]+)", prose) if "://" not in link]
     assert [link for link in targets if not (page.parent / link).exists()] == []
+    labels = {block.language for block in TOOLS["blocks"](page)}
+    assert labels <= {"python", "sh", "text", "toml", "json", "yaml"}
