@@ -1,25 +1,17 @@
-"""Sloping ground: the masses under it, and what a rule for level columns makes of it."""
+"""Sloping ground, and the masses between two shapes of it."""
 
-import warnings
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1
 
 from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.earth import Earth
-from topograv.core.errors import TopogravWarning
 from topograv.core.grid import Grid
 from topograv.core.ground import shaped
-from topograv.core.layers import Layer, VolumeLayer
+from topograv.core.layers import VolumeLayer
 from topograv.core.patches import Patches, Slopes
 from topograv.core.raster import Raster
-
-Rule: TypeAlias = Callable[[FloatArray], Sequence[Layer]]
-
-_ROUNDING = 1e-13  # the relative size of a polynomial's terms that are only noise
 
 
 class Fill(NamedTuple):
@@ -118,58 +110,6 @@ class Relief:
             )
             for fill in fills_between(*faces, cut.density, water * cut.wet)
         ]
-
-    def lift(self, rule: Rule, trials: int) -> list[Layer]:
-        """Apply a rule for level columns to every vertical.
-
-        On either side of sea level, a root's depth or a contrast is a smooth function of the
-        ground's height. So the rule is tried at a few heights in each patch, and the polynomial
-        through its results stands for it. A patch with a shoreline is done twice.
-
-        Args:
-            rule: From one height in metres a patch, to level layers on the patches.
-            trials: How many heights to try. Six leave less than a micrometre of a root.
-
-        Returns:
-            The rule's layers, and the same again for the sea's side of any shoreline.
-        """
-        low, high = self.ground.bounds()
-        shore, most = (low < 0) & (high > 0), np.maximum(-low, high)
-        if not shore.any():
-            return self._lifted(rule, trials, low, high, Patches.level(self.grid, 1.0))
-        land = Patches(self.grid, np.where(shore, self.ground.control, 1.0))
-        sea = Patches(self.grid, np.where(shore, -self.ground.control, 0.0))
-        return [
-            *self._lifted(rule, trials, np.where(shore, 0, low), np.where(shore, most, high), land),
-            *self._lifted(rule, trials, np.where(shore, -most, 0), np.zeros(most.shape), sea),
-        ]
-
-    def _lifted(
-        self, rule: Rule, trials: int, low: FloatArray, high: FloatArray, where: Patches
-    ) -> list[Layer]:
-        middle, half, nodes = (low + high) / 2, (high - low) / 2, chebpts1(trials)
-        with warnings.catch_warnings(action="ignore", category=TopogravWarning):
-            results = [rule(middle + half * x) for x in nodes]
-        scaled = (self.ground.control - middle) / np.where(half > 0, half, np.inf)
-        to_powers = np.linalg.inv(np.vander(nodes, increasing=True))
-
-        def through(parts: Sequence[Patches]) -> Patches:
-            values = np.array([part.control[0, 0] for part in parts])
-            if (values == values[0]).all():
-                return parts[0]
-            outer = np.tensordot(to_powers, values - values[0], 1)
-            outer[0] += values[0]
-            matters = np.abs(outer).max(axis=(1, 2)) > _ROUNDING * np.abs(values).max()
-            return Patches(self.grid, scaled, outer[: max(2, np.flatnonzero(matters)[-1] + 1)])
-
-        lifted: list[Layer] = []
-        for versions in zip(*results, strict=True):
-            first, parts = versions[0], [layer.patches() for layer in versions]
-            bottom, top, density = (through([part[k] for part in parts]) for k in range(3))
-            more = {"density_gradient": first.density_gradient} if first.density_gradient else {}
-            slopes = Slopes(bottom, top, density, where)
-            lifted.append(first.sloping(slopes, first.name, ellipsoid=first.ellipsoid, **more))
-        return lifted
 
 
 def changes(grid: Grid, *arrays: "FloatArray | BoolArray | None") -> tuple[FloatArray, FloatArray]:

@@ -12,6 +12,7 @@ from topograv.core.arrays import BoolArray, FloatArray
 from topograv.core.choices import require_choice
 from topograv.core.constants import Constants
 from topograv.core.earth import PLAIN, Earth
+from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import warn
 from topograv.core.grid import Grid
 from topograv.core.ground import shaped
@@ -19,6 +20,7 @@ from topograv.core.layers import Layer, VolumeLayer
 from topograv.core.patches import Patches, evaluate
 from topograv.core.raster import Raster
 from topograv.core.volumes import Taper, planar_mass, polynomial_at
+from topograv.masses.lifting import lift
 from topograv.masses.relief import Relief
 
 SIDES = tuple(itertools.product((True, False), repeat=2))
@@ -141,17 +143,20 @@ class Topography:
             return list(rule(self))
         if self.earth.figure is not None:  # a rule sees one taper a row, so the rows must be narrow
             relief = relief.on(relief.grid.no_taller_than(_TALLEST_ROW))
-        earth = Earth(**self.earth.keywords() | {"ground": "blocks"})
 
-        def on_blocks(heights: FloatArray) -> Sequence[Layer]:
+        def on_blocks(heights: FloatArray, figure: Ellipsoid | None) -> Sequence[Layer]:
+            earth = Earth(self.earth.geometry, figure, "blocks", self.earth.density_gradient)
             dem = Raster(relief.grid, heights)
             columns = blocks(dem, relief.density, relief.wet, self.constants, earth)
             return rule(
                 columns.rock_equivalent(relief.compressed) if relief.compressed else columns
             )
 
-        on_blocks(evaluate(relief.ground.control, 0.5, 0.5))  # for the rule's warnings
-        return relief.lift(on_blocks, 6 + len(earth.density_gradient) // 2)
+        on_blocks(
+            evaluate(relief.ground.control, 0.5, 0.5), self.earth.figure
+        )  # for the rule's warnings
+        trials = 6 + len(self.earth.density_gradient) // 2
+        return lift(relief.ground, on_blocks, self.earth.figure, trials)
 
     def between(
         self, start: "ArrayLike | Patches", end: "ArrayLike | Patches", name: str = "terrain"

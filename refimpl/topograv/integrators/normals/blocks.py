@@ -7,10 +7,13 @@ from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import inlined, inner_kernel
 from topograv.core.method import Tolerance
 from topograv.core.patches import ON_FACE
-from topograv.integrators.normals.lines import Site, site_of
+from topograv.integrators.normals.lines import Site, add_lines, site_of
+from topograv.integrators.normals.orders import MOST_ORDER, View, levels_for, plan_piece
 from topograv.integrators.normals.patch import OUTER, Piece, load_cell
-from topograv.integrators.normals.pieces import Room, add_pieces, nearest, new_room
-from topograv.integrators.normals.shapes import BOTTOM, TOP, ShapedCells, Shapes
+from topograv.integrators.normals.pieces import add_pieces, distance_to, nearest
+from topograv.integrators.normals.room import Room, new_room, write_rule
+from topograv.integrators.normals.shapes import BOTTOM, ROUGHNESS, TOP, ShapedCells, Shapes
+from topograv.integrators.normals.whole import load_whole
 from topograv.integrators.tesseroids.cells import Block, Job
 from topograv.integrators.tesseroids.geometry import (
     RADIANS,
@@ -18,6 +21,7 @@ from topograv.integrators.tesseroids.geometry import (
     hav_and_sin,
     lat_offset,
     lon_offset,
+    widest_parallel,
 )
 from topograv.integrators.tesseroids.sums import collect
 
@@ -90,37 +94,70 @@ def add_cell(
     add_pieces(room, shapes, site, box, bound, 1.0, job)
 
 
+@inlined
+def _add_whole(
+    room: Room, cells: ShapedCells, block: Block, site: Site, at: tuple, piece: Piece, hav: float
+) -> bool:
+    """Add a cell inside the cap by one rule, given its least haversine; False if none will do."""
+    (row, column), shapes, station, job = at, cells.shapes, site.station, cells.job
+    low = max(cells.bottom[row, column], block.low) - station.height
+    high = min(cells.top[row, column], block.high) - station.height
+    if high <= low and not shapes.single:
+        return True
+    record, distance = (
+        shapes.records[row * cells.columns + column],
+        distance_to(station, hav, low, high),
+    )
+    if record[ROUGHNESS] == math.inf or distance < 2 * _CLOSE_BY:
+        return False
+    changes = load_whole(room.patch, shapes, record, (block.low, block.high, station.height))
+    angles, cos_lat = (0.5 * piece.width, 0.5 * piece.length), widest_parallel(cells, row, row + 1)
+    sides = (station.r + high) * cos_lat * angles[0], (station.r + high) * angles[1]
+    view = View(
+        sides, angles, cos_lat, distance, distance, abs(cells.density[row, column]), high - low
+    )
+    plan = plan_piece(changes, shapes, view, job)
+    if max(plan.orders) > MOST_ORDER:
+        return False
+    levels, count = (
+        levels_for(distance, high - low, plan.demand, shapes),
+        write_rule(room.lines, *plan.orders),
+    )
+    add_lines(
+        room.sums, room.patch, room.lines, count, shapes, site, piece, levels, 1.0, job.tensor
+    )
+    return True
+
+
 @inner_kernel
 def add_block(
     work: Workspace, cells: ShapedCells, block: Block, station: Station, job: Job
 ) -> None:
     """Add the field of a block, cell by cell."""
     site, heights = site_of(station, job.radius, cells.shapes.e2), (block.low, block.high)
+    room, cap = work.panels, job.cap_haversine
     for row in range(block.first_row, block.end_row):
         south, north = lat_offset(cells, row, station), lat_offset(cells, row + 1, station)
-        left = job.cap_haversine - hav_and_sin(nearest(south, north))[0]
-        if left <= 0:
+        least = hav_and_sin(nearest(south, north))[0]
+        if least >= cap:
             continue
-        narrowest = station.cos_lat * min(cells.cos_lat_edges[row], cells.cos_lat_edges[row + 1])
-        east = lon_offset(cells, block.first_column, station)
+        most, widest = hav_and_sin(max(-south, north))[0], widest_parallel(cells, row, row + 1)
+        narrowest = min(cells.cos_lat_edges[row], cells.cos_lat_edges[row + 1])
+        edge = lon_offset(cells, block.first_column, station)
         for column in range(block.first_column, block.end_column):
-            west, east = east, lon_offset(cells, column + 1, station)
-            bound, end = abs(cells.density[row, column]), east
-            if end < west:  # across the meridian opposite the point
-                end = west + (cells.lon_edges[column + 1] - cells.lon_edges[column]) * RADIANS
-            if bound != 0 and narrowest * hav_and_sin(nearest(west, end))[0] < left:
-                cell, box = row * cells.columns + column, (west, end, south, north)
-                add_cell(
-                    work.panels,
-                    cells.shapes,
-                    site,
-                    cell,
-                    box,
-                    heights,
-                    bound,
-                    job,
-                    cells.strict_job,
-                )
+            west, edge = edge, lon_offset(cells, column + 1, station)
+            bound, east = abs(cells.density[row, column]), edge
+            if east < west:  # across the meridian opposite the point
+                east = west + (cells.lon_edges[column + 1] - cells.lon_edges[column]) * RADIANS
+            hav = least + station.cos_lat * narrowest * hav_and_sin(nearest(west, east))[0]
+            if bound == 0 or hav >= cap:
+                continue
+            across = hav_and_sin(min(max(-west, east), math.pi))[0] if cap <= 1 else 0.0
+            inside = most + station.cos_lat * widest * across <= cap
+            piece = Piece(west, south, east - west, north - south)
+            if not (inside and _add_whole(room, cells, block, site, (row, column), piece, hav)):
+                cell, box = row * cells.columns + column, (west, east, south, north)
+                add_cell(room, cells.shapes, site, cell, box, heights, bound, job, cells.strict_job)
 
 
 def strict(job: Job) -> Job:

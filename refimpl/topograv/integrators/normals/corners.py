@@ -21,7 +21,7 @@ from topograv.integrators.normals.orders import (
     strictest,
     thickest,
 )
-from topograv.integrators.normals.patch import BEND, OUTER, PIECE, RISE, Piece, graded
+from topograv.integrators.normals.patch import BEND, HIGH, LOW, OUTER, PIECE, RISE, Piece, graded
 from topograv.integrators.normals.shapes import BOTTOM, DENSITY, TOP, Shapes
 from topograv.integrators.tesseroids.cells import Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES, WEIGHTS
@@ -34,24 +34,32 @@ _MOST_TURN = 0.2  # radians, of the meridians across a piece
 
 
 @inlined
+def _is_near(patch: FloatArray, face: int) -> bool:
+    """Whether a face comes near enough the point's height for its shape to be singular."""
+    low, high = patch[LOW, face], patch[HIGH, face]
+    return max(low, -high) < 8.0 * (high - low)
+
+
+@inlined
 def _steepest(patch: FloatArray, axis: int) -> float:
-    """A bound of how far a face rises along one side of the piece."""
-    low = patch[RISE + axis, BOTTOM] + 2.0 * patch[BEND + axis, BOTTOM]
-    return 2.0 * max(low, patch[RISE + axis, TOP] + 2.0 * patch[BEND + axis, TOP])
+    """A bound of how far a near face rises along one side of the piece."""
+    rise = 0.0
+    for face in (BOTTOM, TOP):
+        if _is_near(patch, face):
+            rise = max(rise, 2.0 * patch[RISE + axis, face] + 4.0 * patch[BEND + axis, face])
+    return rise
 
 
 @inlined
 def suits_corner(patch: FloatArray, view: View, station: Station, job: Job) -> bool:
     """Whether a piece is square enough, and it and its faces are flat enough."""
     shortest = min(view.half_sides)
+    allowed = shortest if job.strict or job.tensor else 2.0 * shortest
     for face in (BOTTOM, TOP):
         curl = abs(patch[PIECE + 2, face])
         for k in range(PIECE + 4, PIECE + 9):
             curl += abs(patch[k, face])
-        if (
-            curl * abs(patch[OUTER + 1, face])
-            > (1.0 if job.strict or job.tensor else 2.0) * shortest
-        ):
+        if curl * abs(patch[OUTER + 1, face]) > allowed and _is_near(patch, face):
             return False
     turn = 2.0 * max(view.half_angles[0], view.half_angles[1] / station.cos_lat)
     return turn <= _MOST_TURN and max(view.half_sides) <= 2.0 * shortest

@@ -73,7 +73,7 @@ def plan_cut(patch: FloatArray, part: int, plan: Plan) -> tuple[int, int]:
     east, north = plan.clearances
     both = east * north / (east + north)
     eastward, northward = _clearance(patch, part, 0, both), _clearance(patch, part, 1, both)
-    order = order_for(max(eastward, northward), plan.growth, plan.demand, MOST_ORDER)
+    order = order_for(max(eastward, northward), plan.growth, plan.demand)
     return 1 if northward > eastward else 0, order + 1
 
 

@@ -36,7 +36,7 @@ from topograv.integrators.tesseroids.geometry import (
 )
 from topograv.integrators.tesseroids.sums import Stack, add, empty_stack, with_mass
 
-MOST_LINES = 512
+MOST_LINES = 328
 """The nodes of one batch. Their fractions east and north and their weights are three rows."""
 
 EXACT = 0

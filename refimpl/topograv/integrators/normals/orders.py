@@ -7,25 +7,40 @@ nodes leave an error of that ellipse's size to the power −2n, times the integr
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from topograv.core.arrays import FloatArray
-from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.jit import inlined
+from topograv.core.compiled.simd import (
+    WIDTH,
+    Lanes,
+    if_zero,
+    lane_numbers,
+    larger,
+    load,
+    lowest_bit,
+    negative_lanes,
+    spread,
+)
 from topograv.integrators.normals.lines import EXACT
 from topograv.integrators.normals.patch import BEND, HIGH, LOW, RISE
 from topograv.integrators.normals.shapes import BOTTOM, DENSITY, TOP, Shapes
 from topograv.integrators.tesseroids.cells import Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES
 
-MOST_ORDER = 8
+MOST_ORDER = WIDTH
 """The nodes along one axis of a piece. One that needs more is halved."""
 
-# A piece gets (its area)/(SHARES distance²) of the tolerance, as a tesseroid does.
-_SHARES = 8.0
+# A piece gets (its area)/(SHARES distance²) of the tolerance. That sums to more than the whole,
+# but each estimate takes the worst direction at the least distance, and the errors' signs differ.
+_SHARES = 1.6
 _LEAST_SHARE = 1e-7  # below which a piece is left out, however small it is
 _ROUNDING = 1e14  # the reciprocal of the least relative error that is asked for
 _LEAST_CLEARANCE = 0.5  # nearer than that, a distance says too little about the field
 _MOST_LEVELS = 6  # the closed form costs as much as so many nodes in height
 _WIDEST = 1e4  # a clearance, beyond which only the polynomials' degrees count
 _WIDEST_THROUGH_OUTER = 12.0  # an outer polynomial doubles those, with small terms
+_BITS = np.array([np.arange(1, WIDTH + 1) >> bit & 1 for bit in range(4)], float)  # of each order
 
 
 class View(NamedTuple):
@@ -35,8 +50,18 @@ class View(NamedTuple):
     half_angles: tuple[float, float]
     cos_lat: float  # the largest
     body: float
-    faces: tuple[float, float]
+    slopes: float  # to the faces that slope
     densest: float
+    thickest: float
+
+
+class Changes(NamedTuple):
+    """Half the faces' rise across a piece and their bend, by axis; and the density's, relative."""
+
+    rises: tuple[float, float]
+    bends: tuple[float, float]
+    density_rise: float
+    density_bend: float
 
 
 class Demand(NamedTuple):
@@ -74,10 +99,10 @@ def demand_at(distance: float, density: float, thickness: float, job: Job) -> De
 
 
 @inlined
-def strictest(demand: Demand, order: int) -> float:
+def strictest(demand: Demand, order: Lanes) -> Lanes:
     """The demand on a rule. Each derivative adds a factor to its error."""
-    steeper = (2 * order + 1) * max(demand.vector, (2 * order + 2) * demand.tensor)
-    return math.pi / 2 * max(demand.potential, steeper)
+    steeper = (2 * order + 1) * larger(demand.vector, (2 * order + 2) * demand.tensor)
+    return math.pi / 2 * larger(demand.potential, steeper)
 
 
 @inlined
@@ -89,17 +114,14 @@ def is_negligible(view: View, demand: Demand) -> bool:
 
 
 @inlined
-def order_for(clearance: float, growth: float, demand: Demand, most: int) -> int:
-    """The fewest nodes, or one more than ``most`` if those are not enough."""
-    if clearance < _LEAST_CLEARANCE:
-        return most + 1
+def order_for(clearance: float, growth: float, demand: Demand) -> int:
+    """The fewest nodes, or one more than ``MOST_ORDER`` if those are not enough."""
     ellipse = clearance + math.sqrt(clearance * clearance + 1.0)
-    allowed, step = 1.0, ellipse * ellipse
-    for order in range(1, most + 1):
-        allowed *= step
-        if growth * strictest(demand, order) <= allowed:
-            return order
-    return most + 1
+    gain, step = spread(1.0), ellipse * ellipse
+    for bit in range(4):
+        gain, step = gain * if_zero(load(_BITS, bit * WIDTH), 1.0, step), step * step
+    enough = negative_lanes(growth * strictest(demand, lane_numbers() + 1.0) - gain)
+    return 1 + lowest_bit((enough if clearance >= _LEAST_CLEARANCE else 0) | 1 << MOST_ORDER)
 
 
 @inlined
@@ -107,52 +129,53 @@ def levels_for(distance: float, thickness: float, demand: Demand, shapes: Shapes
     """The nodes in height, or ``EXACT`` where that is quicker."""
     if shapes.single:
         return 1
-    half = 0.5 * thickness + 1e-30
-    levels = order_for(min(min(distance, 3e6) / half, 1e8), 1.0, demand, _MOST_LEVELS)
+    per_half = 2.0 / (thickness + 1e-30)
+    levels = order_for(min(min(distance, 3e6) * per_half, _WIDEST), 1.0, demand)
     if levels > _MOST_LEVELS:
         return EXACT
     if shapes.scale < 4.0 * distance:
-        enough = min(levels + shapes.terms // 2, MOST_NODES)
-        return max(levels, order_for(0.25 * shapes.scale / half, 1.0, demand, enough - 1))
+        exact = min(levels + shapes.terms // 2, MOST_NODES)
+        enough = order_for(min(0.25 * shapes.scale * per_half, _WIDEST), 1.0, demand)
+        return exact if enough > MOST_ORDER else min(max(levels, enough), exact)
     return levels
 
 
 @inlined
-def _along(
-    patch: FloatArray, shapes: Shapes, view: View, axis: int, thickness: float
-) -> tuple[float, float]:
+def changes_in(patch: FloatArray, densest: float) -> Changes:
+    """Those of the surveyed piece."""
+    rises = patch[RISE, BOTTOM] + patch[RISE, TOP], patch[RISE + 1, BOTTOM] + patch[RISE + 1, TOP]
+    bends = patch[BEND, BOTTOM] + patch[BEND, TOP], patch[BEND + 1, BOTTOM] + patch[BEND + 1, TOP]
+    rise = max(patch[RISE, DENSITY], patch[RISE + 1, DENSITY])
+    bend = max(patch[BEND, DENSITY], patch[BEND + 1, DENSITY])
+    return Changes(rises, bends, rise / (densest + 1e-300), bend / (densest + 1e-300))
+
+
+@inlined
+def _along(changes: Changes, shapes: Shapes, view: View, axis: int) -> tuple[float, float]:
     """The clearance along one axis, and the factor by which the masses grow on its ellipse."""
-    half, angle = view.half_sides[axis], view.half_angles[axis]
-    clearance, rise, bend = view.body / half, 0.0, 0.0
-    for face in (BOTTOM, TOP):
-        own_rise, own_bend = patch[RISE + axis, face], patch[BEND + axis, face]
-        steep = own_rise + 2.0 * own_bend
-        if steep > 0:
-            rise, bend, distance = rise + own_rise, bend + own_bend, view.faces[face]
-            square = distance * distance / (half * half + steep * steep)
-            square = min(square, min(distance, shapes.scale) / (own_bend + 1e-300))
-            clearance = min(clearance, math.sqrt(square), shapes.scale / steep)
-    clearance = min(clearance, _WIDEST if shapes.outer_terms == 2 else _WIDEST_THROUGH_OUTER)
-    clearance /= 1.0 + clearance * angle
-    x, growth = clearance + 0.5, 1.0
-    if rise + bend > 0:
-        growth += x * (rise + x * bend) / (min(thickness, 3.0 * view.body) + 1e-30)
-    if shapes.sizes[DENSITY] > 1:
-        change = x * (patch[RISE + axis, DENSITY] + x * patch[BEND + axis, DENSITY])
-        growth *= 1.0 + change / (view.densest + 1e-300)
-    return clearance, growth * (1.0 + x * angle / view.cos_lat if axis else 1.0)
+    half, rise, bend = view.half_sides[axis], changes.rises[axis], changes.bends[axis]
+    widest, steep = _WIDEST if shapes.outer_terms == 2 else _WIDEST_THROUGH_OUTER, rise + 2.0 * bend
+    closeness, growth = max(half / view.body, 1.0 / widest), 1.0
+    if steep > 0:
+        square = (half * half + steep * steep) / (view.slopes * view.slopes)
+        square = max(square, bend / min(view.slopes, shapes.scale))
+        closeness = max(closeness, math.sqrt(square), steep / shapes.scale)
+    clearance = 1.0 / (closeness + view.half_angles[axis])
+    x = clearance + 0.5
+    if steep > 0:
+        growth += x * (rise + x * bend) / (min(view.thickest, 3.0 * view.body) + 1e-30)
+    growth *= 1.0 + x * (changes.density_rise + x * changes.density_bend)
+    return clearance, growth * (1.0 + x * view.half_angles[1] / view.cos_lat if axis else 1.0)
 
 
-@inner_kernel
-def plan_piece(patch: FloatArray, shapes: Shapes, view: View, job: Job) -> Plan:
-    """The nodes that a surveyed piece needs."""
-    thickness = thickest(patch)
-    demand = demand_at(view.body, view.densest, thickness, job)
-    east, east_growth = _along(patch, shapes, view, 0, thickness)
-    north, north_growth = _along(patch, shapes, view, 1, thickness)
-    columns = order_for(east, east_growth, demand, MOST_ORDER)
-    rows = order_for(north, north_growth, demand, MOST_ORDER)
-    return Plan((east, north), (columns, rows), max(east_growth, north_growth), demand)
+@inlined
+def plan_piece(changes: Changes, shapes: Shapes, view: View, job: Job) -> Plan:
+    """The nodes that a piece needs."""
+    demand = demand_at(view.body, view.densest, view.thickest, job)
+    east, east_growth = _along(changes, shapes, view, 0)
+    north, north_growth = _along(changes, shapes, view, 1)
+    orders = order_for(east, east_growth, demand), order_for(north, north_growth, demand)
+    return Plan((east, north), orders, max(east_growth, north_growth), demand)
 
 
 @inlined

@@ -12,7 +12,7 @@ from topograv.core.patches import ON_FACE, evaluate
 from topograv.core.points import Points
 from topograv.integrators.normals.blocks import add_cell
 from topograv.integrators.normals.lines import site_of
-from topograv.integrators.normals.pieces import Room, new_room
+from topograv.integrators.normals.room import Room, new_room
 from topograv.integrators.normals.shapes import Shapes, as_shapes, gauge_density
 from topograv.integrators.normals.summation import off_the_poles, on_figure
 from topograv.integrators.tesseroids.cells import Job, make_job, pack

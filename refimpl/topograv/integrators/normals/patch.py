@@ -5,6 +5,7 @@ expanded about the place of the cell that is nearest to the point, so that the g
 relative precision however close to the point it is looked at.
 """
 
+import math
 from typing import NamedTuple
 
 from topograv.core.arrays import FloatArray
@@ -88,6 +89,16 @@ def _bernstein(c: tuple) -> tuple[Lanes, Lanes, Lanes]:
     return c[0], c[0] + 0.5 * c[1], c[0] + c[1] + c[2]
 
 
+@inlined
+def level_of(record: FloatArray, shapes: Shapes, part: int, low: float, high: float) -> float:
+    """A part's one value in a cell, where two heights may hold it; NaN if it varies there."""
+    if part <= TOP:  # the tree never cuts through a sloping face
+        middle = 0.5 * (record[2 * part] + record[2 * part + 1])
+        if not low <= middle <= high:
+            return min(max(middle, low), high)
+    return record[shapes.starts[part]] if shapes.sizes[part] == 1 else math.nan
+
+
 @inner_kernel
 def load_cell(
     patch: FloatArray,
@@ -111,12 +122,10 @@ def load_cell(
     for index in range(shapes.outer_terms):
         put(patch, OUTER + index, spread(1.0 if index == 1 else 0.0))
     for part in range(CAP):
-        start, size = shapes.starts[part], shapes.sizes[part]
-        middle = 0.5 * (record[2 * part] + record[2 * part + 1]) if part <= TOP else low
-        if not low <= middle <= high:  # the tree never cuts through a sloping face
-            patch[OUTER, part] = min(max(middle, low), high)
-        elif size == 1:
-            patch[OUTER, part] = record[start]
+        start = shapes.starts[part]
+        level = level_of(record, shapes, part, low, high)
+        if not math.isnan(level):
+            patch[OUTER, part] = level
         else:
             for index in range(9):
                 patch[CELL + index, part] = record[start + index]

@@ -6,6 +6,7 @@ are written once, for tesseroids, and copied from their code objects with other 
 
 import zlib
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from types import CodeType, FunctionType
 from typing import Any, TypeVar
 
@@ -25,6 +26,8 @@ class Rebinder:
 
     def __call__(self, function: F) -> F:
         """The copy of a function, or the function itself if it reaches no replaced one."""
+        if isinstance(function, partial):
+            return partial(self(function.func), *map(self, function.args), **function.keywords)  # type: ignore[return-value]
         plain = _python(function)
         if not isinstance(plain, FunctionType) or not plain.__module__.startswith(self._package):
             return function

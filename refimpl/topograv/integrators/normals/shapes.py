@@ -23,12 +23,16 @@ MOST_TERMS = 24
 BOTTOM, TOP, DENSITY, WHERE, CAP = range(5)
 """The parts of a cell, in the order of :class:`Slopes`, and the rim of a cap."""
 
+ROUGHNESS, CHANGES, _HEAD = 4, 5, 11
+
 
 class Shapes(NamedTuple):
     """What varies within the cells of a layer, one record a cell.
 
-    A record begins with the lowest and the highest height of the bottom and of the top. Then each
-    part has its 1 or 9 coefficients and its outer polynomial, and the density's gradient follows.
+    A record begins with the lowest and the highest height of the bottom and of the top. At
+    ``ROUGHNESS`` it says by how many kg/m² the load varies, which is infinite in a cell with a
+    shore, and at ``CHANGES`` it has the cell's :class:`Changes`. Then each part has its 1 or 9
+    coefficients and its outer polynomial, and the density's gradient follows.
     """
 
     records: FloatArray
@@ -79,7 +83,12 @@ def as_shapes(
     """The records of any array of cells, from the faces' bounds and each part's two arrays."""
     if len(gradient) >= MOST_TERMS:
         raise InputError(f"a density's degree may be {MOST_TERMS - 1} at most, not {len(gradient)}")
-    columns, starts, sizes, outers = list(faces), [], [], []
+    columns, starts, sizes, outers = (
+        [*faces, *[np.zeros(faces[0].shape)] * (_HEAD - ROUGHNESS)],
+        [],
+        [],
+        [],
+    )
     for control, outer in parts:
         starts.append(len(columns))
         sizes.append(len(control) ** 2)
@@ -100,11 +109,8 @@ def gauge_density(
     """A bound of each cell's density between two heights, and the ``scale`` of its gradient."""
     if len(terms) == 1:
         return np.abs(terms[0]), math.inf
-    middle, half, stacked = (
-        (low + high) / 2,
-        (high - low) / 2,
-        np.array(np.broadcast_arrays(*terms)),
-    )
+    middle, half = (low + high) / 2, (high - low) / 2
+    stacked = np.array(np.broadcast_arrays(*terms))
     taylor = [
         np.abs(polynomial_at(polyder(stacked, k), middle)) / math.factorial(k)
         for k in range(len(terms))

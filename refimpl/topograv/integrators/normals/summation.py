@@ -8,23 +8,45 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray
 from topograv.core.ellipsoid import Ellipsoid
-from topograv.core.layers import Layer, require_plain
+from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.core.points import Points
-from topograv.integrators.normals import blocks
+from topograv.integrators.normals import blocks, moments, planes, rim, tree
+from topograv.integrators.normals.patch import new_patch
 from topograv.integrators.normals.rebinding import Rebinder
 from topograv.integrators.normals.shapes import ShapedCells, pack_shapes
-from topograv.integrators.tesseroids import blocks as tesseroids
-from topograv.integrators.tesseroids.cells import make_job
+from topograv.integrators.normals.whole import survey_cells
+from topograv.integrators.octree.lattices import add_lattices, write_lattice
+from topograv.integrators.octree.moments import new_moment_space, take_moments
+from topograv.integrators.octree.nodes import middle_height
+from topograv.integrators.tesseroids.blocks import add_block, finish_point, new_workspace
+from topograv.integrators.tesseroids.cells import Cells, Job, make_job
+from topograv.integrators.tesseroids.columns import with_columns
+from topograv.integrators.tesseroids.rim import add_cut, choose_parts
 
 _OFF_THE_POLE = 1e-11  # degrees, or 1 µm, so that a point's own meridian has cells to both sides
+_LEAF = 16  # cells
+
+
+def _with_small_leaves(job: Job, cells: Cells) -> Job:
+    """The job for a tree whose leaves cost more than those of tesseroids."""
+    return job._replace(leaf=_LEAF)
+
 
 _with_normals = Rebinder(
     "topograv.integrators",
     {
-        tesseroids.new_workspace: blocks.new_workspace,
-        tesseroids.add_block: blocks.add_block,
-        tesseroids.finish_point: blocks.finish_point,
+        new_workspace: blocks.new_workspace,
+        add_block: blocks.add_block,
+        finish_point: blocks.finish_point,
+        choose_parts: rim.choose_parts,
+        add_cut: rim.add_cut,
+        with_columns: _with_small_leaves,
+        middle_height: tree.middle_height,
+        new_moment_space: planes.new_moment_space,
+        take_moments: moments.take_moments,
+        write_lattice: tree.write_lattice,
+        add_lattices: tree.add_lattices,
     },
 )
 
@@ -52,12 +74,12 @@ def add_shaped(
     advance: Callable[[int], None],
 ) -> None:
     """Add the field of one of some layers, as ``add_layer`` would that of tesseroids."""
-    if add_layer.__name__ != "_add_directly":
-        require_plain([layer], "the method fast")
     if (packed := pack_shapes(layer)) is None:
         advance(len(points))
         return
     bounds, block, shapes = packed
+    if max(shapes.sizes) > 1:
+        survey_cells(new_patch(), shapes, bounds.density, bounds.columns)
     job = make_job(on_figure(settings, layer.ellipsoid), bounds, layers)
     cells = ShapedCells(*bounds, shapes, job, blocks.strict(job))
     places = off_the_poles(points)

@@ -1,0 +1,172 @@
+"""The Legendre moments of rows of mass lines, which are exact in height.
+
+A row at one latitude gives a plane of moments in longitude and height, and likewise a row at one
+longitude. Rows at the same place share a plane, which only then is spread over the third axis.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from topograv.core.arrays import FloatArray
+from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import WIDTH, Lanes, aligned, load, spread, store
+from topograv.integrators.normals.lines import MOST_LINES
+from topograv.integrators.normals.orders import (
+    MOST_ORDER,
+)
+from topograv.integrators.normals.patch import (
+    GRADIENT,
+    TAYLOR,
+    Piece,
+    part_at,
+    put,
+    row,
+    shift_polynomial,
+)
+from topograv.integrators.normals.room import Room, new_room
+from topograv.integrators.normals.shapes import (
+    BOTTOM,
+    DENSITY,
+    MOST_TERMS,
+    TOP,
+    Shapes,
+)
+from topograv.integrators.octree import moments as tesseroids
+from topograv.integrators.octree.moments import DEGREES
+
+_PLANE = DEGREES * DEGREES
+_STRIDE = MOST_LINES + WIDTH  # not a power of two, at which the rows would evict each other
+_POWERS = DEGREES + MOST_TERMS
+
+_DEGREE = np.arange(_POWERS)
+_GROW, _FADE = (2 * _DEGREE + 1) / (_DEGREE + 1), _DEGREE / (_DEGREE + 1)
+_PER_ODD = 1 / (2 * _DEGREE + 1)
+
+
+class MomentSpace(NamedTuple):
+    """Scratch arrays. The axes of ``moments`` are the degrees in latitude, longitude and height."""
+
+    moments: FloatArray
+    level: tesseroids.MomentSpace  # for layers whose cells are level and even
+    room: Room
+    planes: FloatArray  # for each order and node in latitude; order 0 is for single rows
+    along: FloatArray  # [degree, line]
+    upward: FloatArray  # [line, degree]
+    lanes: FloatArray
+
+
+def new_moment_space() -> MomentSpace:
+    """Scratch arrays for one thread."""
+    level = tesseroids.new_moment_space()
+    planes = aligned(MOST_ORDER + 1, MOST_ORDER, _PLANE)
+    tables = aligned(DEGREES, _STRIDE), aligned(MOST_LINES, DEGREES), aligned(2 * _POWERS, WIDTH)
+    return MomentSpace(level.moments, level, new_room(), planes, *tables)
+
+
+@inlined
+def _integrate_upward(lanes: FloatArray, count: int, start: Lanes, end: Lanes) -> None:
+    """Put ∫ Pₖ dx into some rows. The primitive of Pₖ is (Pₖ₊₁ − Pₖ₋₁)/(2k + 1)."""
+    older_start, older_end, old_start, old_end = spread(1.0), spread(1.0), start, end
+    put(lanes, 0, end - start)
+    for k in range(1, count):
+        new_start = _GROW[k] * start * old_start - _FADE[k] * older_start
+        new_end = _GROW[k] * end * old_end - _FADE[k] * older_end
+        put(lanes, k, ((new_end - new_start) - (older_end - older_start)) * _PER_ODD[k])
+        older_start, older_end, old_start, old_end = old_start, old_end, new_start, new_end
+
+
+@inlined
+def _weigh_upward(lanes: FloatArray, patch: FloatArray, terms: int, half: float) -> None:
+    """Horner's rule for the density in ``TAYLOR``, where x Pₖ is a mean of Pₖ₊₁ and Pₖ₋₁."""
+    for k in range(DEGREES + terms - 1):
+        put(lanes, _POWERS + k, row(patch, TAYLOR + terms - 1) * row(lanes, k))
+    for power in range(terms - 2, -1, -1):
+        below = spread(0.0)
+        for k in range(DEGREES + power):
+            own = row(lanes, _POWERS + k)
+            raised = ((k + 1) * row(lanes, _POWERS + k + 1) + k * below) * (half * _PER_ODD[k])
+            put(lanes, _POWERS + k, raised + row(patch, TAYLOR + power) * row(lanes, k))
+            below = own
+
+
+@inner_kernel
+def tabulate(
+    space: MomentSpace,
+    shapes: Shapes,
+    count: int,
+    axis: int,
+    box: Piece,
+    middle: float,
+    half: float,
+) -> None:
+    """Each line's Legendre polynomials along an axis, and its weighted moments in height.
+
+    The box is the piece in the block's coordinates, which run from −1 to 1.
+    """
+    patch, lines, lanes = space.room.patch, space.room.lines, space.lanes
+    for index in range(0, count, WIDTH):
+        u, v = load(lines, index), load(lines, MOST_LINES + index)
+        start, end = spread(-1.0), spread(1.0)
+        if not shapes.single:
+            start = part_at(patch, shapes, BOTTOM, u, v) * (1.0 / half)
+            end = part_at(patch, shapes, TOP, u, v) * (1.0 / half)
+        density, first = part_at(patch, shapes, DENSITY, u, v), 0
+        _integrate_upward(lanes, DEGREES + shapes.terms - 1, start, end)
+        if shapes.terms > 1:
+            put(patch, TAYLOR, density)
+            for k in range(1, shapes.terms):
+                put(patch, TAYLOR + k, spread(patch[GRADIENT + k, 0]))
+            shift_polynomial(patch, TAYLOR, shapes.terms, spread(middle))
+            _weigh_upward(lanes, patch, shapes.terms, half)
+            density, first = spread(1.0), _POWERS
+        x = box.y + box.length * v if axis else box.x + box.width * u
+        weight = load(lines, 2 * MOST_LINES + index) * (box.width * box.length / 8)
+        older, old = spread(0.0), weight * density
+        for k in range(DEGREES):
+            store(space.along, k * _STRIDE + index, old)
+            older, old = old, _GROW[k] * x * old - _FADE[k] * older
+        for lane in range(min(WIDTH, count - index)):
+            for k in range(DEGREES):
+                space.upward[index + lane, k] = lanes[first + k, lane]
+
+
+@inlined
+def gather(space: MomentSpace, plane: int, first: int, end: int) -> None:
+    """Add some tabulated lines to a plane."""
+    for a in range(0, DEGREES, 2):
+        at = plane * _PLANE + a * DEGREES
+        one, two = load(space.planes, at), load(space.planes, at + WIDTH)
+        three, four = load(space.planes, at + 2 * WIDTH), load(space.planes, at + 3 * WIDTH)
+        for line in range(first, end):
+            low, high = (
+                load(space.upward, line * DEGREES),
+                load(space.upward, line * DEGREES + WIDTH),
+            )
+            even, odd = space.along[a, line], space.along[a + 1, line]
+            one, two, three, four = (
+                one + even * low,
+                two + even * high,
+                three + odd * low,
+                four + odd * high,
+            )
+        for step, total in enumerate((one, two, three, four)):
+            store(space.planes, at + step * WIDTH, total)
+
+
+@inner_kernel
+def spread_plane(space: MomentSpace, plane: int, axis: int, x: float) -> None:
+    """Add a plane of lines that run along an axis, at x across it, to the moments; and clear it."""
+    along, across = (_PLANE, DEGREES) if axis else (DEGREES, _PLANE)
+    legendre, older, old = space.lanes, 0.0, 1.0
+    for k in range(DEGREES):
+        legendre[k, 0] = old
+        older, old = old, _GROW[k] * x * old - _FADE[k] * older
+    for a in range(DEGREES):
+        for part in range(0, DEGREES, WIDTH):
+            source = plane * _PLANE + a * DEGREES + part
+            values = load(space.planes, source)
+            store(space.planes, source, spread(0.0))
+            for k in range(DEGREES):
+                at = a * along + k * across + part
+                store(space.moments, at, load(space.moments, at) + legendre[k, 0] * values)
