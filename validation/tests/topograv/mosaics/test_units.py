@@ -59,6 +59,7 @@ def assert_agree(parts, whole):
         {"fields": "all"},
         {"model": "helmert2", "fields": "v,dte,pite"},
         {"model": "pratt"},
+        {"ground": "bilinear", "geometry": "ellipsoidal", "density_gradient": -0.03},
         {"cap": 0.65, "fields": "v,v_n,v_u"},
         {"cap": 0.05, "method": "prism", "stations": "cell"},
     ],
