@@ -87,8 +87,10 @@ def faults(
         seconds = _read(SECONDS)
         cases = sorted((e.id for e in select(patterns or [])), key=lambda c: seconds.get(c, 1.0))
         cases = [case for case in cases if seconds.get(case, 0) < patience]
-        trials = try_faults(changes, cases, patience, _say)
-    share, summary = score(sites, results, trials, len(population), out)
+        share, summary = 0.0, "No case was run."
+        for line, trials in try_faults(changes, cases, patience):
+            _say(line)
+            share, summary = score(sites, results, trials, len(population), out)
     print(summary)
     if share < least:
         sys.exit(f"fewer than {least:.0%} of the faults were caught; {out} lists the survivors")

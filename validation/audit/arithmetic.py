@@ -6,8 +6,9 @@ comparison, an index or a count.
 """
 
 import ast
+import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
@@ -19,11 +20,12 @@ _NO_PHYSICS = (
     *(f"core/{name}.py" for name in ("axes", "coverage", "rounding", "compiled/simd")),
     *(f"effects/{name}.py" for name in ("checkpoint", "cluster", "progress", "region", "tiles")),
     # These choose how the work is done, and any choice must give the same answer.
-    *(f"integrators/{name}.py" for name in ("auto", "octree/ordering", "octree/pool")),
+    *(f"integrators/{name}.py" for name in ("auto", "normals/orders")),
+    *(f"integrators/octree/{name}.py" for name in ("nodes", "ordering", "pool")),
+    *(f"mosaics/{name}.py" for name in ("blocks", "planning")),
 )
-_COMPILERS = {"kernel", "inner_kernel", "inlined"}
 _STEERING_CALLS = {"warn", "range", "int", "round", "ceil", "floor", "slice", "searchsorted"}
-_STEERING_TYPES = {"int", "bool", "str", "IntArray", "BoolArray"}
+_STEERING_TYPES = re.compile(r"(tuple|list|int|bool|str|slice|IntArray|BoolArray|[][,. ])+")
 _STEERING_PARTS = {"test", "slice", "ifs", "annotation", "returns", "decorator_list"}
 
 CHANGES = {"sign": (-1, 0), "doubled": (2, 0), "term dropped": (0, 0), "factor dropped": (0, 1)}
@@ -38,7 +40,6 @@ class Site:
         file: Its path inside topograv.
         span: The operation's first line and column, and its last.
         side: ``left``, ``right``, ``operand`` or ``value``, as Python's syntax tree names it.
-        compiled: Whether it lies in a kernel.
     """
 
     file: str
@@ -48,22 +49,36 @@ class Site:
     change: str
     operation: str
     operand: str
-    compiled: bool
 
 
 def sites() -> list[Site]:
     """Every fault, in the order of the source."""
+    trees = {
+        path.relative_to(SOURCE).as_posix(): ast.parse(path.read_text("utf-8"))
+        for path in sorted(SOURCE.rglob("*.py"))
+    }
+    nodes = {
+        (file, name): flowing(function)
+        for file, tree in trees.items()
+        if not any(fnmatch(file, pattern) for pattern in _NO_PHYSICS)
+        for name, function in _functions(tree)
+    }
+    # A private function that is only ever called to steer does no more than steer.
+    used = _names(node for listed in nodes.values() for node in listed)
+    used |= _names(
+        node
+        for tree in trees.values()
+        for statement in tree.body
+        if isinstance(statement, ast.Assign | ast.AnnAssign)
+        for node in ast.walk(statement)
+    )
     found = []
-    for path in sorted(SOURCE.rglob("*.py")):
-        file = path.relative_to(SOURCE).as_posix()
-        if any(fnmatch(file, pattern) for pattern in _NO_PHYSICS):
-            continue
-        for name, function in _functions(ast.parse(path.read_text("utf-8"))):
-            compiled = bool(_COMPILERS & {ast.unparse(d) for d in function.decorator_list})
-            for node in flowing(function):
-                for side, change in _changes(node):
-                    texts = ast.unparse(node), ast.unparse(getattr(node, side))
-                    found.append(Site(file, name, _span(node), side, change, *texts, compiled))
+    for (file, name), listed in nodes.items():
+        own = name.split(".")[-1]
+        for node in listed if own in used or not re.match("_[a-z]", own) else []:
+            for side, change in _changes(node):
+                texts = ast.unparse(node), ast.unparse(getattr(node, side))
+                found.append(Site(file, name, _span(node), side, change, *texts))
     return found
 
 
@@ -90,6 +105,10 @@ def _functions(node: ast.AST, prefix: str = "") -> Iterator[tuple[str, ast.Funct
             yield from _functions(child, f"{prefix}{child.name}.")
 
 
+def _names(nodes: Iterable[ast.AST]) -> set[str]:
+    return {getattr(node, "id", "") or getattr(node, "attr", "") for node in nodes}
+
+
 def flowing(function: ast.FunctionDef) -> list[ast.AST]:
     """The nodes whose value can reach what a function returns, stores or passes on."""
     read = {argument.arg for argument in function.args.args}  # a caller sees its arrays change
@@ -110,7 +129,7 @@ def _walk(node: ast.AST, read: set[str], steering: bool = False) -> Iterator[ast
         case ast.Return() if steering:
             return
         case ast.FunctionDef(returns=returns):
-            steering = returns is not None and ast.unparse(returns) in _STEERING_TYPES
+            steering = bool(returns and _STEERING_TYPES.fullmatch(ast.unparse(returns)))
         case ast.Assign(targets=[target]) | ast.AugAssign(target=target):
             parts = target.elts if isinstance(target, ast.Tuple) else [target]
             if all(isinstance(part, ast.Name) and part.id not in read for part in parts):
@@ -151,15 +170,15 @@ class _Wiring(ast.NodeTransformer):
             return result
         for number, site in self._faults.items():
             if site.span == _span(node):
-                changed = _call("operand", getattr(node, site.side), number, site)
+                changed = _call("operand", getattr(node, site.side), number)
                 if isinstance(node, ast.AugAssign):
-                    changed = _call("seen", changed, number, site)
+                    changed = _call("seen", changed, number)
                 else:
-                    result = _call("seen", result, number, site)
+                    result = _call("seen", result, number)
                 setattr(node, site.side, changed)
         return result
 
 
-def _call(name: str, value: ast.AST, number: int, site: Site) -> ast.Call:
-    function = ast.parse(f"_switch.{'compiled_' * site.compiled}{name}", mode="eval").body
+def _call(name: str, value: ast.AST, number: int) -> ast.Call:
+    function = ast.parse(f"_switch.{name}", mode="eval").body
     return ast.Call(function, [value, ast.Constant(number)], [])  # type: ignore[list-item]

@@ -11,7 +11,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.imputils import impl_ret_borrowed
-from numba.extending import intrinsic
+from numba.extending import lower_builtin, type_callable
 
 GAIN, OFFSET, SEEN = range(3)
 COUNTING, REAL = 1, 2
@@ -50,37 +50,33 @@ def _entry(context: Any, builder: Any, fault: Any, column: int) -> Any:
     return builder.gep(table, [builder.add(builder.mul(fault, _WORD(3)), _WORD(column))])
 
 
-@intrinsic
-def compiled_operand(typing: Any, value: Any, fault: Any) -> Any:
-    """:func:`operand` inside a kernel."""
-    kind = types.unliteral(value)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        given, index = arguments
-        terms = [builder.load(_entry(context, builder, index, k)) for k in (GAIN, OFFSET)]
-        if kind == types.int64:
-            return builder.add(builder.mul(given, terms[0]), terms[1])
-        if not _is_real(kind):
-            return impl_ret_borrowed(context, builder, kind, given)
-        terms = [builder.sitofp(term, ir.DoubleType()) for term in terms]
-        if isinstance(given.type, ir.VectorType):
-            first = ir.VectorType(ir.IntType(32), given.type.count)(None)
-            lanes = [builder.insert_element(given, term, _WORD(0)) for term in terms]
-            terms = [builder.shuffle_vector(lane, lane, first) for lane in lanes]
-        return builder.fadd(builder.fmul(given, terms[0]), terms[1])
-
-    return kind(kind, types.int64), generate
+def _typing(context: Any) -> Any:
+    return lambda value, fault: types.unliteral(value)
 
 
-@intrinsic
-def compiled_seen(typing: Any, value: Any, fault: Any) -> Any:
-    """:func:`seen` inside a kernel."""
-    kind = types.unliteral(value)
+type_callable(operand)(_typing)
+type_callable(seen)(_typing)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        entry = _entry(context, builder, arguments[1], SEEN)
-        bit = _WORD(REAL if _is_real(kind) else COUNTING)
-        builder.store(builder.or_(builder.load(entry), bit), entry)
-        return impl_ret_borrowed(context, builder, kind, arguments[0])
 
-    return kind(kind, types.int64), generate
+@lower_builtin(operand, types.Any, types.Integer)
+def _compiled_operand(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    (given, fault), kind = arguments, signature.return_type
+    terms = [builder.load(_entry(context, builder, fault, k)) for k in (GAIN, OFFSET)]
+    if kind == types.int64:
+        return builder.add(builder.mul(given, terms[0]), terms[1])
+    if not _is_real(kind):
+        return impl_ret_borrowed(context, builder, kind, given)
+    terms = [builder.sitofp(term, ir.DoubleType()) for term in terms]
+    if isinstance(given.type, ir.VectorType):
+        first = ir.VectorType(ir.IntType(32), given.type.count)(None)
+        lanes = [builder.insert_element(given, term, _WORD(0)) for term in terms]
+        terms = [builder.shuffle_vector(lane, lane, first) for lane in lanes]
+    return builder.fadd(builder.fmul(given, terms[0]), terms[1])
+
+
+@lower_builtin(seen, types.Any, types.Integer)
+def _compiled_seen(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    entry, kind = _entry(context, builder, arguments[1], SEEN), signature.return_type
+    bit = _WORD(REAL if _is_real(kind) else COUNTING)
+    builder.store(builder.or_(builder.load(entry), bit), entry)
+    return impl_ret_borrowed(context, builder, kind, arguments[0])

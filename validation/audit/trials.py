@@ -6,7 +6,7 @@ import resource
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import _lru_cache_wrapper, cache
 from typing import Any
@@ -49,11 +49,8 @@ def observed(case: str) -> tuple[Any, np.ndarray]:
 
 
 def try_faults(
-    faults: Mapping[int, tuple[int, int]],
-    cases: Iterable[str],
-    patience: float,
-    announce: Callable[[str], None],
-) -> dict[int, Trial]:
+    faults: Mapping[int, tuple[int, int]], cases: Iterable[str], patience: float
+) -> Iterator[tuple[str, dict[int, Trial]]]:
     """Run each case without a fault, and then with each surviving one that it evaluates.
 
     Args:
@@ -61,7 +58,9 @@ def try_faults(
         cases: Their ids, in the order in which to try them. One that fails without a fault,
             or checks nothing, is passed over.
         patience: CPU seconds after which a fault is given up as a survivor.
-        announce: Takes a line on the progress.
+
+    Yields:
+        After each case, a line about it and the trials so far.
     """
     trials = {number: Trial() for number in faults}
     for case in cases:
@@ -70,7 +69,7 @@ def try_faults(
             break
         sound, seen = observed(case)
         if sound.status == "fail" or not sound.checks:
-            announce(f"{case}: {sound.status} without a fault, so it is passed over")
+            yield f"{case} is passed over: {sound.status}; {sound.summary[:200]}", trials
             continue
         for number in alive:
             trial = trials[number]
@@ -78,8 +77,7 @@ def try_faults(
             if seen[number] & REAL:
                 _try(trial, number, faults[number], sound)
         left = sum(not trial.verdict and not trial.counting for trial in trials.values())
-        announce(f"{case}: {sound.seconds:.2f} s; {left} faults are not caught yet")
-    return trials
+        yield f"{case}: {sound.seconds:.2f} s; {left} faults are not caught yet", trials
 
 
 def _try(trial: Trial, number: int, change: tuple[int, int], sound: Any) -> None:
