@@ -1,5 +1,6 @@
 """The jobs that are compared, and how they are timed on a machine whose speed drifts."""
 
+import os
 import time
 from collections.abc import Callable
 from functools import cached_property
@@ -20,8 +21,6 @@ from topograv.masses import topography
 JUDGED = 60
 """The points at which errors are measured, and the slow codes are timed."""
 
-ROUNDS = 5
-
 Job = Callable[[], Usage]
 
 
@@ -32,10 +31,21 @@ class Timing(NamedTuple):
     error: float
 
 
-def in_turn(*jobs: Job) -> list[Usage]:
-    """The quickest run of each job. They take turns, so that a slow spell slows them all."""
-    rounds = [[job() for job in jobs] for _ in range(ROUNDS)]
-    return [min(runs) for runs in zip(*rounds, strict=True)]
+class Clock(NamedTuple):
+    """How often a job is run, and whether its time is the processor's rather than the wall's."""
+
+    rounds: int
+    cpu: bool
+
+    def once(self, job: Job) -> Usage:
+        """One run of a job."""
+        start, usage = sum(os.times()[:4]), job()
+        return usage._replace(seconds=sum(os.times()[:4]) - start) if self.cpu else usage
+
+    def in_turn(self, *jobs: Job) -> list[Usage]:
+        """The quickest run of each job. They take turns, so that a slow spell slows them all."""
+        rounds = [[self.once(job) for job in jobs] for _ in range(self.rounds)]
+        return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
 def in_this_process(function: Callable[..., object], *arguments: object, **options: object) -> Job:

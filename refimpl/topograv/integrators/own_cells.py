@@ -1,17 +1,25 @@
 """The direct integrator for many single cells, each seen from its own station."""
 
-import math
-
 import numpy as np
 
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.compiled.jit import inner_kernel
 from topograv.core.fields import FIELDS
-from topograv.core.method import Settings
+from topograv.core.method import Settings, Tolerance
 from topograv.core.points import Points
 from topograv.integrators.direct import Direct, sum_cells
-from topograv.integrators.tesseroids.blocks import new_workspace
-from topograv.integrators.tesseroids.cells import WIDEST_CELL, cosine_of, make_job, pack
-from topograv.integrators.tesseroids.geometry import make_stations
+from topograv.integrators.tesseroids.blocks import Workspace, new_workspace
+from topograv.integrators.tesseroids.cells import (
+    HEAVY,
+    WIDEST_CELL,
+    Block,
+    Cells,
+    Job,
+    cosine_of,
+    make_job,
+    pack,
+)
+from topograv.integrators.tesseroids.geometry import RADIANS, make_stations
 from topograv.masses.stations import Stations
 
 
@@ -31,22 +39,42 @@ def own_cell_fields(stations: Stations, points: Points, settings: Settings) -> F
         return shaped_own_fields(own, points, settings)
     packed = pack(own.layer(0))
     assert packed is not None
-    cells, block = packed
-    places = make_stations(points, make_job(settings, cells, 1))
-    cosines = cosine_of(own.lat_edges)
-    fields, work = np.zeros((len(points), len(FIELDS))), new_workspace()
-    for entry, (index, lon, lat, bottom, top, density) in enumerate(zip(*own[:6], strict=True)):
-        cells.lon_edges[0], cells.lon_edges[1:] = lon
-        cells.lat_edges[0], cells.lat_edges[1:] = lat
-        cells.cos_lat_edges[:2] = cosines[entry]
-        cells.bottom[:], cells.top[:] = bottom, bottom
-        cells.top[0, 0], cells.density[0, 0] = top, density
-        cell = cells._replace(
-            widest=math.radians(widths[entry]),
-            tallest=math.radians(lengths[entry]),
-            thickest=top - bottom,
-            load=abs(density) * (top - bottom),
-        )
-        at, extent = slice(index, index + 1), block._replace(low=bottom, high=top)
-        sum_cells(fields[at], work, cell, extent, places[at], make_job(settings, cell, 4))
+    cells = packed[0]
+    # Each cell has the job of a layer whose tolerance no lightness has tightened yet.
+    job = make_job(settings, cells._replace(load=HEAVY), 4)
+    places, fields = make_stations(points, job), np.zeros((len(points), len(FIELDS)))
+    table = np.column_stack([*own[1:6], cosine_of(own.lat_edges)]).astype(float)
+    _sum_each(fields, new_workspace(), cells, table, own.station.astype(np.int64), places, job)
     return fields * settings.constants.G
+
+
+@inner_kernel
+def _sum_each(
+    fields: FloatArray,
+    work: Workspace,
+    cells: Cells,
+    table: FloatArray,
+    station: IntArray,
+    places: FloatArray,
+    job: Job,
+) -> None:
+    """Write each row of the table into the one packed cell, and add its field to its station's."""
+    for entry in range(len(table)):
+        row, at = table[entry], station[entry]
+        bottom, top, density = row[4], row[5], row[6]
+        for index in range(cells.lon_edges.size):
+            cells.lon_edges[index], cells.lat_edges[index] = (
+                row[min(index, 1)],
+                row[min(index, 1) + 2],
+            )
+        for index in range(cells.bottom.shape[1]):
+            cells.bottom[0, index] = cells.top[0, index] = bottom
+        cells.cos_lat_edges[0], cells.cos_lat_edges[1] = row[7], row[8]
+        cells.top[0, 0], cells.density[0, 0] = top, density
+        load, sides = abs(density) * (top - bottom), (row[1] - row[0], row[3] - row[2])
+        cell = Cells(*cells[:9], sides[0] * RADIANS, sides[1] * RADIANS, top - bottom, load)
+        potential, vector, tensor = job.tolerance
+        tolerance = Tolerance(potential, vector * min(1.0, load / HEAVY), tensor)
+        own = Job(*(job[:4] + (tolerance,) + job[5:]))  # noqa: RUF005
+        block = Block(0, 1, 0, 1, bottom, top)
+        sum_cells(fields[at : at + 1], work, cell, block, places[at : at + 1], own)
