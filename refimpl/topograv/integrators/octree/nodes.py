@@ -29,7 +29,7 @@ from topograv.integrators.tesseroids.geometry import (
     widest_parallel,
 )
 
-RUNGS = 4
+RUNGS = 5
 """The lattices of a node, each for a range of distances."""
 
 MOST_CHILDREN = 8

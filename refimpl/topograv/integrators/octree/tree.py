@@ -32,9 +32,18 @@ from topograv.integrators.octree.proxies import choose_lattice, weigh_moments
 from topograv.integrators.tesseroids.cells import Block, Cells, Job
 from topograv.integrators.tesseroids.geometry import separation, station_at
 
-_RANGES = (1.0, 1.5, 2.2)  # the distances, in reaches, from which a node's lattices serve
-_LEAF_RANGES = (0.55, 0.9, 1.5)  # a leaf's start nearer, since opening it costs far more
+# The distances, in reaches, from which the lattices of a node and of a leaf serve. A leaf's start
+# nearer, since opening it costs far more. A tree with large leaves is so small that it can afford
+# more and nearer ones, in the second pair of rows.
+_RANGES = np.array(
+    [
+        [[1.0, 1.5, 2.2, math.inf], [0.55, 0.9, 1.5, math.inf]],
+        [[1.0, 1.3, 1.7, 2.3], [0.42, 0.62, 0.95, 1.6]],
+    ]
+)
+_LARGE_LEAF = 100  # cells
 _RIM_RANGE = 0.7  # of a cap's radius: the last lattice is for the small nodes along its rim
+_RIM_FROM = 3.0  # reaches, which is past all the others
 _NODES_PER_TASK = 128
 
 _SHARE_OF_ROOM = 1 / 8  # what a level may take of the pool's free part
@@ -201,8 +210,9 @@ def _fill_nodes(
     used, rim = 0, _RIM_RANGE * 2.0 * job.radius * math.sqrt(job.cap_haversine)
     for node in nodes:
         block, reach = block_of(node), shape_node(node, cells, job)
-        near, middle, far = _RANGES if is_halved(node, 0) else _LEAF_RANGES
-        ranges = near * reach, middle * reach, far * reach, rim
+        own = _RANGES[int(job.leaf >= _LARGE_LEAF), int(not is_halved(node, 0))]
+        last = rim if job.cap_haversine <= 1 and rim > _RIM_FROM * reach else math.inf
+        ranges = own[0] * reach, own[1] * reach, own[2] * reach, own[3] * reach, last
         for rung in range(RUNGS):
             node["serves_from"][rung] = math.inf
         nearest = _nearest_user(node, ranges[0], ranges[1], stations, visitors, job)
@@ -211,7 +221,9 @@ def _fill_nodes(
         take_moments(space, cells, block)
         weigh_moments(sizes, space.moments, cells, block, ranges[0], job)
         # From the farthest in, so that no lattice is written that only nearer points would use.
-        for rung in range(RUNGS - (1 if job.cap_haversine <= 1 and rim > ranges[2] else 2), -1, -1):
+        for rung in range(RUNGS - 1, -1, -1):
+            if ranges[rung] == math.inf:
+                continue
             orders = choose_lattice(sizes, cells, block, ranges[rung], rung == RUNGS - 1, job)
             if min(orders) == 0:
                 break

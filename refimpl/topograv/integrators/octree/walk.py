@@ -23,7 +23,7 @@ from topograv.integrators.tesseroids.columns import add_columns, new_pieces
 from topograv.integrators.tesseroids.geometry import Station, separation, station_at
 from topograv.integrators.tesseroids.rim import add_rim
 
-_POINTS_PER_TASK = 256
+_POINTS_PER_TASK = 1024
 _AT_ONCE = 16  # nodes that are judged together
 _DEEPEST_TREE = 256
 _MOST_FOUND = 1024

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from topograv.core.arrays import FloatArray
-from topograv.core.compiled.elementary import two_thirds_of_cubed_inverse
+from topograv.core.compiled.elementary import quick_inverse_sqrt
 from topograv.core.compiled.jit import inlined, inner_kernel
 from topograv.core.compiled.simd import (
     WIDTH,
@@ -25,7 +25,7 @@ from topograv.core.compiled.simd import (
     spread,
     store,
 )
-from topograv.core.fields import V_U
+from topograv.core.fields import V_U, V
 from topograv.integrators.tesseroids.cells import Block, Cells, Job, eight_cells
 from topograv.integrators.tesseroids.gauss import NODES, WEIGHTS
 from topograv.integrators.tesseroids.geometry import (
@@ -75,7 +75,7 @@ def choose_parts(
     pull = max(pull, 4.0 / (distance * job.tolerance.tensor) if job.tensor else 0.0) * cells.load
     potential = cells.load * (distance + job.radius * band) / job.tolerance.potential
     closeness = (min(cells.thickest, block.high - block.low) / (4.0 * distance)) ** 2
-    error, levels = math.pi**2 * (band / chord) * closeness * max(pull, potential), 1
+    error, levels = math.pi**2 * (band / chord) * closeness * max(pull, potential / 6), 1
     while (2 * levels + 1) * error > _SHARE_IN_HEIGHT and levels <= _MOST_LEVELS:
         error, levels = error * closeness, levels + 1
     smooth = max(pull, potential * (1 / 3 + min(1.0, tilt * tilt))) * 0.8 * band / chord
@@ -96,7 +96,9 @@ def _cut_cells(
     slope = 0.5 * parallel.sin - station.cos_lat * parallel.sin_lat * lon[0]
     across, along = magnitude((0.5 * both) * lon[1] * width), magnitude(slope * length)
     mean = width * width * (both * (1 / 48)) * (1.0 - 2.0 * lon[0])
-    mean += (0.25 - 0.5 * hav - slope * (parallel.sin_lat / parallel.cos_lat)) * (length**2 / 12)
+    mean += (0.25 - 0.5 * hav - slope * (parallel.sin_lat / parallel.cos_lat)) * (
+        length**2 * (1 / 12)
+    )
     inward, half, wide = rim - hav - mean, 0.5 * (across + along), larger(across, along)
     # The corner or the strip that the rim cuts off, on the side away from the cell's centre.
     narrow = larger(smaller(across, along), 1e-6 * wide)
@@ -127,21 +129,22 @@ def add_cut(
     bottom = clip(bottom, block.low, block.high)
     thickness = clip(top, block.low, block.high) - bottom
     weight = cut.area * (density if job.single else density * thickness)
-    r, stack, upward = station.r, empty_stack(), spread(0.0)
+    r, stack, potential, upward = station.r, empty_stack(), spread(0.0), spread(0.0)
     for level in range(levels):
         z = (bottom - station.height) + thickness * NODES[levels, level]
         mass = (weight * WEIGHTS[levels, level]) * ((r + z) * (r + z))
         l2 = z * z + (4.0 * r * cut.direction.hav) * (r + z)
-        if job.upward:
-            upward += (
-                mass * (z - (2.0 * cut.direction.hav) * (r + z)) * two_thirds_of_cubed_inverse(l2)
-            )
-        else:
+        if job.sideways:
             stack = with_mass(stack, l2, z, mass, job.tensor)
-    if job.upward:
-        add(sums, V_U, 1.5 * upward)
-    else:
+        else:
+            inverse = quick_inverse_sqrt(l2)
+            up = (z - (2.0 * cut.direction.hav) * (r + z)) * (inverse * inverse)
+            potential, upward = potential + mass * inverse, upward + (mass * inverse) * up
+    if job.sideways:
         add_stack(sums, stack, r, cut.direction, job.tensor)
+    else:
+        add(sums, V, potential)
+        add(sums, V_U, upward)
 
 
 @inlined
