@@ -38,7 +38,7 @@ from topograv.integrators.tesseroids.geometry import separation, station_at
 _RANGES = np.array(
     [
         [[1.0, 1.5, 2.2, math.inf], [0.55, 0.9, 1.5, math.inf]],
-        [[1.0, 1.3, 1.7, 2.3], [0.42, 0.62, 0.95, 1.6]],
+        [[0.75, 1.0, 1.4, 2.0], [0.42, 0.62, 0.95, 1.6]],
     ]
 )
 _LARGE_LEAF = 100  # cells

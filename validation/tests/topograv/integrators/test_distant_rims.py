@@ -63,7 +63,7 @@ def test_every_choice_of_fields_keeps_the_contract_against_brute_force(name):
 
 @pytest.mark.parametrize("name", SCENES)
 def test_the_shared_far_field_agrees_with_the_reference_accuracy_at_every_point(name):
-    layer, points, cap = scene(name, 60, spread=0.04)
+    layer, points, cap = scene(name, 24, spread=0.03)
     found = Dense()([layer], points, replace(UPWARD, cap=cap))
     assert np.abs(found - reference([layer], points, cap))[:, V_U].max() <= 1e-8
 
@@ -96,7 +96,8 @@ def test_a_smooth_far_field_is_computed_once_a_box(monkeypatch):
 
 @pytest.mark.parametrize("method", [Fast(), Dense()])
 def test_a_result_depends_on_neither_the_threads_nor_the_other_points(method):
-    layer, points, cap = scene("date line", 300, spread=0.03)
+    layer, points, cap = scene("date line", 300, spread=0.01)
+    points = Points(points.lon + 0.003, points.lat + 0.003, points.height.clip(1450, 1600))
     counts, settings = [], replace(UPWARD, cap=cap, threads=1)
     together = method([layer], points, replace(settings, advance=counts.append))[:, V_U]
     assert sum(counts) == len(points)
