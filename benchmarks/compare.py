@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import topograv
-from benchmarks import real_jobs
+from benchmarks import real_earth, real_jobs
 from benchmarks.blocks import JUDGED, Block, Clock, Timing, in_this_process
 from benchmarks.suite.process import run_topograv
 from gravcheck.results.records import Supplement
@@ -162,7 +162,13 @@ def threads(folder: Path, clock: Clock) -> Table:
     )
 
 
-_TABLES = {"peers": peers, "cross-check": cross_check, "scaling": scaling, "threads": threads}
+_TABLES = {
+    "peers": peers,
+    "cross-check": cross_check,
+    "scaling": scaling,
+    "threads": threads,
+    "real-earth": lambda folder, _: real_earth.costs(Block(folder, 360, 2), folder),
+}
 _REAL = {
     "stations": real_jobs.stations,
     "tile": real_jobs.whole_tile,

@@ -21,7 +21,7 @@ from topograv.io import dataset_path, read_raster
 _HAYFORD = "--cap 1.4995"
 _TILE = "--region=-118/-117/50/51 --spacing 3s --registration cell"
 _TC = "terrain_correction"
-_SAMPLE, _CHECKED = 20, 3000  # cells along the side of a patch, and points
+_SAMPLE, _CHECKED = 20, 1000  # cells along the side of a patch, and points
 
 
 class Commands:

@@ -89,7 +89,8 @@ def test_a_smooth_far_field_is_computed_once_a_box(monkeypatch):
 
     monkeypatch.setattr(dense, "add_by_tree", counted)
     points = Points(points.lon + 0.02, points.lat + 0.02, 300)
-    Dense()([gentle], points, replace(UPWARD, cap=cap))
+    found = Dense()([gentle], points, replace(UPWARD, cap=cap))
+    assert np.abs(found[::150] - reference([gentle], points[::150], cap))[:, V_U].max() <= 1e-9
     assert asked.count(len(points)) == 1
     assert sorted(asked)[-2] <= 4 * 125
 
