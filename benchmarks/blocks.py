@@ -48,9 +48,6 @@ class Clock(NamedTuple):
         return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
-in_turn = Clock(rounds=3, cpu=False).in_turn
-
-
 def in_this_process(function: Callable[..., object], *arguments: object, **options: object) -> Job:
     """A call as a job, whose memory is not measured."""
 

@@ -4,10 +4,12 @@
 """
 
 import argparse
+import os
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import harmonica
 import numpy as np
@@ -162,12 +164,35 @@ def threads(folder: Path, clock: Clock) -> Table:
     )
 
 
+def compiling(folder: Path, clock: Clock) -> Table:
+    """Small jobs in turn, from an empty cache."""
+    jobs = {
+        "direct": "--method direct",
+        "then fast": "--method fast --fields all",
+        "then fast for gravity alone": "--method fast --fields gravity",
+    }
+    small = Block(folder, 60, 6)
+    cold = {"NUMBA_CACHE_DIR": str(folder / "cache"), "NUMBA_CACHE_LOCATOR_CLASSES": ""}
+    with mock.patch.dict(os.environ, cold):
+        rows = [[name, clock.once(small.command(flags)).seconds] for name, flags in jobs.items()]
+    return Table(
+        name="compiling",
+        title="The first runs on a machine",
+        caption="Small jobs in turn, from an empty cache. Each compiles what those before did not.",
+        timed=True,
+        digits=2,
+        columns=["Method", "Time (s)"],
+        rows=rows,
+    )
+
+
 _TABLES = {
     "peers": peers,
     "cross-check": cross_check,
     "scaling": scaling,
     "threads": threads,
-    "real-earth": lambda folder, _: real_earth.costs(Block(folder, 360, 2), folder),
+    "real-earth": real_earth.costs,
+    "compiling": compiling,
 }
 _REAL = {
     "stations": real_jobs.stations,

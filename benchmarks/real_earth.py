@@ -1,15 +1,11 @@
-"""What the ellipsoid, sloping ground and graded density cost, as ratios in one run.
+"""What the ellipsoid, sloping ground and graded density cost, as ratios in one run."""
 
-``python -m benchmarks.real_earth`` prints the table, and ``benchmarks.compare`` includes it.
-"""
-
-import tempfile
 from pathlib import Path
 
 import pandas as pd
 
 import topograv
-from benchmarks.blocks import Block, Job, in_this_process, in_turn
+from benchmarks.blocks import Block, Clock, Job, in_this_process
 from benchmarks.suite.process import run_topograv
 from gravcheck.scoring.outcome import Table
 from topograv.io import write
@@ -17,14 +13,13 @@ from topograv.masses import topography
 
 _ELLIPSOID, _GRADED = {"geometry": "ellipsoidal"}, {"density_gradient": "-0.02,1e-6"}
 
-# Each setting's keywords, and how many times the default's time it may take.
 _SETTINGS = {
-    "the default": ({}, None),
-    "the ellipsoid": (_ELLIPSOID, 3),
-    "bilinear ground": ({"ground": "bilinear"}, 3),
-    "smooth ground": ({"ground": "smooth"}, 3),
-    "graded density": (_GRADED, 3),
-    "all together, smooth": (_ELLIPSOID | _GRADED | {"ground": "smooth"}, 5),
+    "the default": {},
+    "the ellipsoid": _ELLIPSOID,
+    "bilinear ground": {"ground": "bilinear"},
+    "smooth ground": {"ground": "smooth"},
+    "graded density": _GRADED,
+    "all together, smooth": _ELLIPSOID | _GRADED | {"ground": "smooth"},
 }
 
 
@@ -47,38 +42,21 @@ def _jobs(block: Block, stem: Path, keywords: dict) -> tuple[Job, Job]:
     return lambda: run_topograv("effect", *files, *flags), call
 
 
-def costs(block: Block, folder: Path) -> Table:
-    """Each setting's time on a block over the default's, with the target for the whole process."""
+def costs(folder: Path, clock: Clock) -> Table:
+    """Each setting's time on the 3° block, over the default's."""
+    block = Block(folder, 360, 2)
     write(block.dem.to_xarray(), folder / "dem.nc")
     settings = enumerate(_SETTINGS.values())
-    jobs = [job for k, (given, _) in settings for job in _jobs(block, folder / f"earth-{k}", given)]
-    seconds = [usage.seconds for usage in in_turn(*jobs)]
-    rows = []
-    for (name, (_, limit)), whole, call in zip(
-        _SETTINGS.items(), seconds[::2], seconds[1::2], strict=True
-    ):
-        ratio = whole / seconds[0]
-        verdict = (
-            ["", ""] if limit is None else [f"≤ {limit}", "met" if ratio <= limit else "missed"]
-        )
-        rows.append([name, whole, ratio, call / seconds[1], *verdict])
-    columns = ["Setting", "Process (s)", "Over the default", "The same, called from Python"]
+    jobs = [job for k, given in settings for job in _jobs(block, folder / f"earth-{k}", given)]
+    seconds = [usage.seconds for usage in clock.in_turn(*jobs)]
+    times = zip(_SETTINGS, seconds[::2], seconds[1::2], strict=True)
     return Table(
         name="real-earth",
         title="The cost of the ellipsoid, slopes and graded density",
-        caption="v_u by fast on one thread, on each setting's own ground of the 3° block.",
-        columns=[*columns, "Target", "Verdict"],
-        rows=rows,
+        caption="v_u by fast on one thread, at 32,400 points on each setting's own ground of a 3° "
+        "block of the Himalaya at 30″.",
+        columns=["Setting", "Process (s)", "Over the default", "The same, called from Python"],
+        rows=[[name, whole, whole / seconds[0], call / seconds[1]] for name, whole, call in times],
+        timed=True,
         digits=3,
     )
-
-
-def main() -> None:
-    """Print the table for the 3° block."""
-    with tempfile.TemporaryDirectory() as folder:
-        table = costs(Block(Path(folder), 360, 2), Path(folder))
-    print(pd.DataFrame(table.rows, columns=table.columns).round(2).to_string(index=False))
-
-
-if __name__ == "__main__":
-    main()

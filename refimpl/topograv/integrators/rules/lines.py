@@ -40,7 +40,7 @@ class Radial(SampledRule):
     ``own_cell`` says otherwise.
 
     Attributes:
-        order: The number of nodes along each horizontal side.
+        order: The number of nodes along each horizontal side, from 1 to 32.
     """
 
     name: ClassVar[str] = "radial"

@@ -36,7 +36,7 @@ class Gauss(SampledRule):
     ``own_cell`` says otherwise.
 
     Attributes:
-        order: The number of nodes along each side.
+        order: The number of nodes along each side, from 1 to 32.
     """
 
     name: ClassVar[str] = "gauss"
