@@ -133,11 +133,17 @@ def _terrain_correction(setup: Setup) -> Any:
     return reductions.terrain_correction(list(setup.dems), setup.points, **keywords)
 
 
-def _effect(setup: Setup) -> Any:
+def _effect(setup: Setup, function: Callable[..., Any] = topograv.effect) -> Any:
     keywords = setup.keywords() | {"model": setup.model, "depth": setup.depth, "cap": setup.cap}
     if setup.geometry == "planar":
         keywords["method"] = "flat-prism"
-    return topograv.effect(list(setup.dems), setup.points, fields=setup.fields, **keywords)
+    return function(list(setup.dems), setup.points, fields=setup.fields, **keywords)
+
+
+def _reduction(setup: Setup) -> Any:
+    """The Bouguer shell and the near zone, as if the terrain beyond were level with the point."""
+    parts = _effect(setup, reductions.reduce)
+    return {name: parts[f"{name}_shell"] + parts[f"{name}_near"] for name in setup.fields}
 
 
 def _rtm(setup: Setup) -> Any:
@@ -187,7 +193,7 @@ JOBS = {
     ),
     "field": StudiedJob("the field of the masses", "effect", _effect, ("gravity",), "topography"),
     "reduction": StudiedJob(
-        "the direct and indirect effects", "effect", _effect, ("dte", "pite"), "helmert2"
+        "the direct and indirect effects", "reduce", _reduction, ("dte", "pite"), "helmert2"
     ),
     "rtm": StudiedJob(
         "the field of the residual terrain", "rtm", _rtm, ("gravity", "height_anomaly")

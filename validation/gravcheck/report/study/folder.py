@@ -67,6 +67,7 @@ def write_study(
         "met": not findings.advice.limits,
         "advised": prose.advised(findings),
         "command": advised,
+        "in_parts": plan.job == "reduction",
         "best_command": best,
         "seconds": [findings.bench.seconds[s] for s in (findings.advice.setup, survey.best)],
         "cautions": findings.cautions,

@@ -98,7 +98,7 @@ def verdict(findings: Findings) -> str:
         if name not in advice.limits:
             total = amount(advice.totals[name], name)
             sentences.append(
-                f"For the masses within {plan.radius:g} km, the target of {goal} in the {field} "
+                f"For the terrain within {plan.radius:g} km, the target of {goal} in the {field} "
                 f"can be met: the settings below come to {total}, with the uncertainty counted in."
             )
         elif gap := findings.uncertainties[name].gap:
@@ -162,7 +162,9 @@ def assumptions(findings: Findings) -> list[tuple[str, str]]:
             f"of it.{rough}",
         ),
         (
-            f"only the masses within {plan.radius:g} km count",
+            f"the terrain beyond {plan.radius:g} km is level with the point"
+            if plan.job == "reduction"
+            else f"only the masses within {plan.radius:g} km count",
             "The far zone and the mass model are conventions, and are left to the budget.",
         ),
         ("the points' own positions and heights are exact", ""),

@@ -54,7 +54,7 @@ def command_for(setup: Setup, survey: Survey, out: Path) -> tuple[str, list[str]
     }
     if JOBS[plan.job].model:
         flags["model"] = setup.model
-    if setup.stations != ("keep" if JOBS[plan.job].command == "effect" else "cell"):
+    if setup.stations != ("keep" if JOBS[plan.job].model else "cell"):
         flags["stations"] = setup.stations
     if plan.job != "terrain-correction":
         flags["fields"] = ",".join(setup.fields)
@@ -62,6 +62,7 @@ def command_for(setup: Setup, survey: Survey, out: Path) -> tuple[str, list[str]
         words += [] if value is None else [f"--{key.replace('_', '-')}", str(value)]
     words += _files("--density", [plan.density], GridFile) + _files("--land", [plan.land], GridFile)
     words += _files("--reference", plan.reference, GridFile)
+    words += _files("--far-dem", plan.far_dem * (plan.job == "reduction"), GridFile)
     for name, value in plan.constants.items():
         words += ["--constant", f"{name}={value!r}"]
     return shlex.join([*words, "--out", "result.csv"]), written

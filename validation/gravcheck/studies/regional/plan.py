@@ -21,7 +21,10 @@ FACTORS = (
 )
 
 _TARGETS = {"mGal": 0.1, "m": 0.01, "m²/s²": 0.1, "″": 0.1, "E": 1.0}
-_PARTS = ("terrain_correction", "bouguer", "gravity")
+_OWN_FIELDS = {
+    "terrain-correction": ("terrain_correction", "bouguer", "gravity"),
+    "reduction": ("dte", "pite", "site"),
+}
 _READ_BY = {"far_dem": "far-zone", "second_dem": "heights"}
 _ONLY_FOR = {
     "model": ("field", "reduction"),
@@ -130,10 +133,12 @@ class Plan(BaseModel):
     @property
     def studied(self) -> tuple[str, ...]:
         """The fields, or the job's usual ones."""
-        if not self.fields or self.job != "terrain-correction":
-            return tuple(as_quantities(self.fields)) if self.fields else JOBS[self.job].fields
+        if not self.fields:
+            return JOBS[self.job].fields
+        if self.job not in _OWN_FIELDS:
+            return tuple(as_quantities(self.fields))
         for name in self.fields:
-            require_choice(name, _PARTS, "field of the terrain correction")
+            require_choice(name, _OWN_FIELDS[self.job], f"field of the job {self.job}")
         return tuple(dict.fromkeys(self.fields))
 
     @property

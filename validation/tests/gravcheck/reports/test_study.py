@@ -145,7 +145,13 @@ def test_the_stored_plan_repeats_the_study_from_elsewhere(study):
             "target": {"gravity": 9, "xi": 9},
         },
         {"job": "rtm", "smoothing": "gaussian:km=4", "target": {"gravity": 3}, "density": 2500.0},
-        {"job": "reduction", "points": None, "region": "7.1/7.2/46.1/46.15", "spacing": "1m"},
+        {
+            "job": "reduction",
+            "points": None,
+            "region": "7.1/7.2/46.1/46.15",
+            "spacing": "1m",
+            "far_dem": "dem.nc",
+        },
     ],
     ids=lambda keys: keys.get("job", "terrain"),
 )
@@ -156,7 +162,10 @@ def test_the_advised_command_gives_what_was_tried(inputs, tmp_path, monkeypatch,
     result = run_advised(command_for(advice.setup, survey, tmp_path / "out")[0], monkeypatch)
     assert advice.setup != survey.best
     for name, target in survey.plan.targets.items():
-        assert result[name].to_numpy() == pytest.approx(advice.change.values[name], abs=2e-3)
+        parts = [f"{name}_shell", f"{name}_near"] if survey.plan.job == "reduction" else [name]
+        assert result[parts].sum(axis=1).to_numpy() == pytest.approx(
+            advice.change.values[name], abs=2e-3
+        )
         assert advice.change.statistics(name).rms <= target
 
 
