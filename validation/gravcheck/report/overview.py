@@ -87,8 +87,10 @@ def verdict_text(results: Results) -> str:
     if counts["known-discrepancy"]:
         printed = counted(counts["known-discrepancy"], "case")
         text += f" In {printed} a printed value is held to be wrong, and the evidence is given."
-    if missing := sum(map(is_unreproduced, results.cases)):
-        text += f" In {counted(missing, 'case')} an expected figure was not reproduced."
+    if missing := counts["not-reproduced"]:
+        text += f" In {counted(missing, 'case')} a printed result was not reproduced."
+    if short := sum(bool(case.misses) for case in results.cases):
+        text += f" In {counted(short, 'case')} a figure that no check holds falls short."
     if counts["skipped"]:
         text += f" {counted(counts['skipped'], 'case')} could not be judged here."
     return f"{text} {own_terms(results.cases)}".strip()

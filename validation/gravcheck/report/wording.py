@@ -79,6 +79,10 @@ _TOKEN = re.compile(
     r"(?<![\w/.'’=`-])(?<!/ )([A-Za-z][\w-]*)(?::(\w+=[\w.:=-]*\w(?:,\w+=[\w.-]*\w)*))?"
     r"(?![\w/'’=`-]|\.\w)"
 )
+# The start of a label that is prose, and neither a program's name, a unit nor a symbol.
+_ORDINARY = re.compile(
+    r"(?!topograv|gravcheck|py|geoidlab|[km]gal)([a-z]{3,}\b(?![/.²])|(an?|at|in|no|of|on) \w\w)"
+)
 
 
 def in_words(text: str) -> str:
@@ -104,7 +108,7 @@ def label(text: str) -> str:
     first, comma, rest = text.partition(", ")
     name, bracket, unit = first.partition(" (")
     words = in_words(_LABELS.get(name, name) + bracket + unit + comma + rest)
-    ordinary = re.match(r"(?!topograv|gravcheck|py|geoidlab|mgal|kgal)[a-z]{3,}\b(?![/.²])", words)
+    ordinary = _ORDINARY.match(words)
     return words[0].upper() + words[1:] if ordinary and not re.match(r"`|\S*/", text) else words
 
 

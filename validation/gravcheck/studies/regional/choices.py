@@ -26,6 +26,7 @@ _REGIONAL, _GLOBAL_CELLS = 6.0, 100_000  # degrees of the far DEM at its own cel
 _ON_THE_PLANE, _CELLS_TO_THE_RIM = 200, 40  # points, and the cells' size, for the flat Earth
 _PAIRS = 1e8  # of a cell and a point, that each classical rule is given
 _FEWEST, _BY_FORMULA = 24, 24  # points, even so; and for each classical formula
+_SMALL = 1_000_000  # cells, up to which a further run on sloping ground costs little
 _MANY_CELLS = 30_000  # more make the classical formulas too slow
 _MODELS = ("topography", "helmert2", "helmert1", "airy", "pratt", "airy-pratt", "vening-meinesz")
 _STATIONS = {"keep": "station and cell left apart", "move": "station moved onto the DEM"}
@@ -107,10 +108,11 @@ def ground(survey: Survey) -> Iterator[Variant]:
 
 
 def stations(survey: Survey) -> Iterator[Variant]:
-    """The other ways for a station to meet the DEM, on blocks and on the best ground."""
+    """The other ways for a station to meet the DEM, on blocks; on a small DEM, on slopes too."""
     if not survey.placed.on_ground.any():
         raise InputError("no point stands on the ground")
-    for base in dict.fromkeys([survey.blocks(), survey.sloped[1]]):
+    small = sum(dem.grid.size for dem in survey.best.dems) <= _SMALL
+    for base in dict.fromkeys([survey.blocks(), *[survey.sloped[1]] * small]):
         for mode, words in _STATIONS.items():
             usual = (mode, base.ground) == ("keep", "blocks")
             setting = f"{words}, {GROUNDS[base.ground]}"

@@ -80,7 +80,8 @@ class ErrorBudget(Comparison):
         areas = (f"{a.sites.count} in {a.name}, out to {a.radius:g} km" for a in self.areas)
         about: dict[str, Any] = {
             "title": "What each simplification costs in a terrain correction",
-            "caption": f"Against smooth ground on the ellipsoid, at synthetic stations: "
+            "caption": f"Each is made alone, and held against the best that the DEM allows. The "
+            "stations are synthetic: "
             f"{'; '.join(areas)}.",
             "headline": True,
         }
