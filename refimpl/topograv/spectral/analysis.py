@@ -86,6 +86,9 @@ def sample_latitudes(grid: Grid) -> FloatArray:
 
     Returns:
         One latitude in degrees a row, from south to north.
+
+    Raises:
+        Nothing: every grid has them.
     """
     if _is_gauss(grid):
         return _gauss_rule(grid.shape[0])[0]

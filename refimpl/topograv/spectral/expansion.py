@@ -91,9 +91,10 @@ def coefficients_by_power(
     """What each power of height adds to :func:`coefficients`. The first holds the exact parts.
 
     Args:
-        layers: As for :func:`coefficients`, like the arguments that are not listed here.
+        layers: Even blocks on the sphere.
         degree: The highest degree, from 0.
         powers: How many, from 1 to 200.
+        interior, quadrature, constants, threads: As for :func:`coefficients`.
 
     Returns:
         One series a power.

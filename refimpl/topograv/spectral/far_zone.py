@@ -189,10 +189,11 @@ def far_zone_fields(
     """The field of the masses farther than ``cap`` degrees from a point; see :class:`FarZone`.
 
     Args:
-        layers: As for :class:`FarZone`, like the arguments that are not listed here.
+        layers: The masses, usually global.
         points: In degrees, and metres above the sphere.
         cap: The radius in degrees, from 0.05 to 180.
         fields: The columns to compute. The others are NaN.
+        degree, order, quadrature, constants, threads: As for :class:`FarZone`.
 
     Returns:
         One row a point and one column for each of ``FIELDS``, in SI units.

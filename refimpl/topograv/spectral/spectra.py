@@ -40,16 +40,16 @@ def model_coefficients(
 ) -> Potential:
     """The exterior series of the topography together with its compensation, δV.
 
-    The arguments that are not listed here describe the masses as for :func:`topograv.effect`.
-
     Args:
         dem: Heights in metres, or a ``Topography``. A list of them is nested.
         degree: The highest degree, from 0.
+        model, depth, density, land, rock_equivalent, constants: As for :func:`topograv.effect`.
         root_filter: The band and order of :func:`vening_meinesz_filter`, such as (150, 3). With
             the model ``airy`` it gives the spectral form of Vening Meinesz's model.
-        powers: As for :func:`coefficients`, like ``quadrature`` and ``threads``.
+        powers, quadrature, threads: As for :func:`coefficients`.
         geometry: ``ellipsoidal`` puts the masses where they truly lie, so that the series can be
             set against a global model or a real orbit.
+        ellipsoid, ground, density_gradient: As for :func:`topograv.effect`.
 
     Returns:
         The series, whose ``figure`` says what the masses lie on.

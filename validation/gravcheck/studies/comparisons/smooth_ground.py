@@ -12,9 +12,10 @@ from gravcheck.catalogue.frozen import frozen
 from gravcheck.catalogue.scenes import Ground, Sites, Window, by_name, points_of, true_bodies
 from gravcheck.catalogue.terrain import Shape, Terrain
 from gravcheck.jobs.task import flattened
-from gravcheck.scoring.outcome import Check, Maps, Plot, Series, Table
+from gravcheck.scoring.outcome import Check, Maps, Plot, Table
 from gravcheck.scoring.quantities import Values
 from gravcheck.studies.dems import coarsened, step
+from gravcheck.studies.exhibits import by_category
 from gravcheck.truth import closed_forms, newton
 from gravcheck.truth.real_earth.ground import GROUNDS
 from topograv import Points, Raster
@@ -78,7 +79,7 @@ class SmoothGround(Staged[Errors]):
         inputs = {"dem": dem, "stations": stations, "cap": self.cap, "hillside": on_hill}
         truth = frozen(context, compute, flattened(inputs | {"constants": self.physics}))
         rms = {}
-        for factor, ground in product(sorted({1, *self.tolerance.shares}), GROUNDS):
+        for factor, ground in [(1, "blocks"), *product(sorted(self.tolerance.shares), GROUNDS)]:
             found = self._predicted(
                 coarsened(dem, factor) if factor > 1 else dem, ground, stations, on_hill
             )
@@ -111,21 +112,21 @@ class SmoothGround(Staged[Errors]):
                 [None, "the quantity's own RMS", *found.signal],
             ],
         )
-        factors = sorted({factor for factor, _ in found.rms})
-        cells = [found.cell * factor for factor in factors]
+        factors = sorted(self.tolerance.shares)
         plots = [
-            Plot(
+            by_category(
+                [f"cells of {found.cell * factor:.3g}″" for factor in factors],
+                {g: [found.rms[factor, g][index] for factor in factors] for g in GROUNDS},
                 name=name,
-                title=f"Error against cell size: {quantity.partition(' (')[0]}",
-                x_label="Cell (″)",
-                y_label=f"RMS error of {quantity}",
-                series=[
-                    Series(label=g, x=cells, y=[found.rms[factor, g][index] for factor in factors])
-                    for g in GROUNDS
-                ],
+                title=f"The error of each ground in {subject}",
+                y_label=f"RMS error of {_QUANTITIES[index]}",
             )
-            for index, (name, quantity) in enumerate(
-                zip(("terrain-correction", "deflection", "gradient"), _QUANTITIES, strict=True)
+            for index, (name, subject) in enumerate(
+                {
+                    "corrections": "terrain corrections",
+                    "deflections": "deflections",
+                    "gradient": "v_uu",
+                }.items()
             )
         ]
         return [table, *plots]

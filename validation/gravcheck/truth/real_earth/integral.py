@@ -26,7 +26,7 @@ from gravcheck.truth.real_earth.solids import Solid
 
 _ON_FACE = 1e-7  # metres
 _NEEDLE = 2e-5  # its half-width, over the distance to whatever else is near
-_LIFTS, _LOWEST_LIFT = np.array([1 / 200, 1 / 4]), 1 / 4000  # over that same distance
+_LIFTS, _LOWEST_LIFT = np.array([1 / 200, 1 / 6]), 1 / 4000  # over that same distance
 _ROOMIEST = 5000.0  # metres
 _UNSETTLED = 1e-4 * UNIT_IN_SI / NEWTON  # a change by which a limit counts as not reached
 _SIDEWAYS, _HORIZONTAL, _TENSOR = slice(1, 3), slice(4, 6), slice(4, 10)
@@ -169,7 +169,7 @@ def _from_above(faced: Sequence[Boxes], point: Viewpoint) -> Array:
 
     low, high = room * _LIFTS
     if low > _ON_FACE and all(near.sides.all() for near in faced):
-        nodes = chebyshev.chebpts1(10)
+        nodes = chebyshev.chebpts1(11)
         rows = seen((high + low + (high - low) * nodes) / 2)
         if np.isfinite(rows).all():
             series = chebyshev.chebfit(nodes, rows, nodes.size - 1)

@@ -39,7 +39,7 @@ def assert_true(found, expected):
         ("airy-pratt", "ellipsoidal", "blocks", ()),
         ("helmert1", "spherical", "blocks", (-0.05, 4e-6)),
         ("helmert2", "spherical", "bilinear", ()),
-        ("topography", "ellipsoidal", "bilinear", (-0.05,)),
+        ("pratt", "ellipsoidal", "bilinear", (-0.05,)),
     ],
 )
 def test_the_series_is_newtons_integral(model, geometry, ground, gradient):
