@@ -6,6 +6,7 @@ import resource
 import sys
 import time
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import _lru_cache_wrapper, cache
@@ -15,6 +16,7 @@ import numpy as np
 
 from audit.switch import COUNTING, REAL, SEEN, TABLE
 
+_MOST_ALIKE = 6  # cases of one kind that a fault is tried with
 _MOST_MEMORY = 8 << 30  # bytes; a fault can ask for any amount
 
 
@@ -26,12 +28,14 @@ class Trial:
         verdict: ``check`` if a check failed, ``error`` if the case raised, crashed or hung, and
             empty if the fault survives.
         cases: The cases that were run with it. The last one gave the verdict.
+        kinds: How many of them were of each kind, not counting the definitions.
         evaluated: The bits of ``SEEN`` over all the cases.
         moved: The most that it changed a check's error, as a share of the tolerance.
     """
 
     verdict: str = ""
     cases: list[str] = field(default_factory=list)
+    kinds: Counter[str] = field(default_factory=Counter)
     evaluated: int = 0
     moved: float = 0.0
     seconds: float = 0.0
@@ -74,7 +78,7 @@ def try_faults(
         for number in alive:
             trial = trials[number]
             trial.evaluated |= int(seen[number])
-            if seen[number] & REAL:
+            if seen[number] & REAL and trial.kinds[sound.kind] < _MOST_ALIKE:
                 _try(trial, number, faults[number], sound)
         left = sum(not trial.verdict and not trial.counting for trial in trials.values())
         yield f"{case}: {sound.seconds:.2f} s; {left} faults are not caught yet", trials
@@ -103,6 +107,7 @@ def _try(trial: Trial, number: int, change: tuple[int, int], sound: Any) -> None
         status, cause, checks, seconds = "fail", "crashed", [], 0.0
     process.join()
     trial.cases.append(sound.id)
+    trial.kinds[sound.kind] += sound.kind != "definition"
     trial.seconds += seconds
     if status == "fail":
         trial.verdict = "error" if cause else "check"

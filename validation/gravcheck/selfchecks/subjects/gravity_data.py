@@ -102,6 +102,10 @@ def reference(physics: Constants) -> Pairs:
     pull = source.along(place, np.tile(np.eye(3), (2, 1, 1)))[:, 1:4]
     slope = 1e5 * np.sum(pull * (place / r[:, None] - up), axis=1)
     yield Pair("ε_g", ours["epsilon_g"], slope, "mGal", "linear")
+    spherical = -1e5 * np.sum(pull * place, axis=1) / r
+    spherical -= 2 * truth["gravity"] * truth["height_anomaly"] / (physics.radius + points.height)
+    found = ours["anomaly"] - ours["epsilon_g"] + ours["epsilon_n"]
+    yield Pair("anomaly without ε_g and ε_n", found, spherical, "mGal", "linear")
     ours = geoid.reference_field(disturbing, points, w0=_U0 - 7, constants=physics)
     zero = 1e5 * (mass[3] * gm / r + 7) / truth["gravity"]
     yield Pair("zero-degree term", ours["zero_degree"], zero, "m", "linear")

@@ -134,6 +134,12 @@ def refinement(physics: Constants) -> Pairs:
         yield Pair(f"{name}, the terrain's part", ours[f"{name}_rtm"], truth, grade="standard")
 
     n = np.arange(361.0, 2001)
-    variances = 6.8e7 / (n + 0.5) ** 3.09 * n * (n + 1) / (n - 1) ** 2  # of the slope, in mGal²
-    ours = rtm.omission_error(360, "flury", last_degree=2000)["deflection"]
-    yield Pair("omitted deflection", ours, seconds * 1e-5 * np.sqrt(variances.sum()) / 9.81, "″")
+    amplitudes = 1e-5 * np.sqrt(6.8e7 / (n + 0.5) ** 3.09) / (n - 1)  # of T/R, in m/s²
+    omitted = rtm.omission_error(360, "flury", last_degree=2000)
+    for name, factor in {
+        "height_anomaly": 6371e3 / 9.81,
+        "gravity_anomaly": 1e5 * (n - 1),
+        "deflection": seconds * np.sqrt(n * (n + 1)) / 9.81,
+        "vertical_gradient": 1e9 * (n + 1) * (n + 2) / 6371e3,
+    }.items():
+        yield Pair(f"omitted {name}", omitted[name], np.linalg.norm(factor * amplitudes))
