@@ -1,6 +1,6 @@
 """How a case file names a piece of real terrain, and the points to look at it from."""
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Protocol, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
@@ -17,9 +17,6 @@ from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.points import Points
 from topograv.core.raster import Raster, as_raster
-
-if TYPE_CHECKING:
-    from gravcheck.jobs.field.task import Task
 
 
 def _ordered(window: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
@@ -214,7 +211,18 @@ def true_bodies(terrain: Terrain, constants: Constants) -> list[Body]:
     )
 
 
-def brute_force(bodies: list[Body], task: "Task") -> Values:
+class Asked(Protocol):
+    """Where a task wants its fields, and with which cap and constants."""
+
+    @property
+    def points(self) -> Points: ...
+    @property
+    def cap(self) -> float | None: ...
+    @property
+    def constants(self) -> Constants: ...
+
+
+def brute_force(bodies: list[Body], task: Asked) -> Values:
     """The true fields of some bodies at a task's points, with its cap and constants."""
     points, constants = task.points, task.constants
     place = points.lon, points.lat, points.height
