@@ -1,5 +1,7 @@
 """Array types, and the conversion of user input to them."""
 
+from typing import Any, TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -8,6 +10,9 @@ from topograv.core.errors import InputError
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
+
+Numbers: TypeAlias = Any
+"""A number or an array, where a function only does arithmetic or indexing with it."""
 
 
 def as_floats(values: ArrayLike, name: str) -> FloatArray:

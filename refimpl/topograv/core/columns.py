@@ -58,7 +58,7 @@ def columns_at(
     """
     row, column = layer.grid.locate(lon, lat, east=east, north=north)
     v, u = fractions(layer.grid, row, column, lon, lat)
-    return _verticals(layer, row, column, v, u, 1.0 * (row >= 0))
+    return _verticals(layer, row, column, v, u, np.where(row >= 0, 1.0, 0.0))
 
 
 def sample_columns(layer: "Layer", order: int) -> Iterator[Verticals]:

@@ -19,6 +19,13 @@ class Constants:
         crust_thickness: Depth T at which Airy and Vening Meinesz roots begin.
         compensation_depth: Depth D that Pratt's columns reach.
         normal_gravity: The γ of Bruns' formula. None takes GRS80's at each point.
+
+    Raises:
+        InputError: If a constant is not positive. The water's density may be 0.
+
+    Examples:
+        >>> Constants(G=6.672e-11).radius
+        6371000.0
     """
 
     G: float = 6.6743e-11

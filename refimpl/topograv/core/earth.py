@@ -1,7 +1,7 @@
 """How much of the real Earth a computation models: its figure, its ground and its density."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -98,7 +98,7 @@ class Earth:
             found["density_gradient"] = ",".join(f"{b:.12g}" for b in self.density_gradient)
         return found
 
-    def require_plain(self, who: str, but: Sequence[str] | frozenset[str] = ()) -> None:
+    def require_plain(self, who: str, but: Collection[str] = ()) -> None:
         """Raise an :class:`InputError` that names ``who``, for any trait ``but`` those given."""
         refuse_traits(self.traits - set(but), who)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, Numbers
 from topograv.core.choices import require_choice
 from topograv.core.errors import InputError
 
@@ -59,7 +59,7 @@ class Ellipsoid:
         across = self.a / np.sqrt(w2)
         return across * (1 - self.e2) / w2, across
 
-    def cartesian(self, lon: ArrayLike, lat: ArrayLike, height: ArrayLike) -> FloatArray:
+    def cartesian(self, lon: ArrayLike, lat: ArrayLike, height: Numbers) -> FloatArray:
         """Where some geodetic places lie.
 
         Args:

@@ -21,6 +21,17 @@ class Grid:
 
     The edges are in degrees, ascending, and need not be evenly spaced. Longitudes run on
     past 180° or 360° where the grid crosses them, and span at most 360°.
+
+    Args:
+        lon_edges: Two or more meridians, in degrees east.
+        lat_edges: Two or more parallels, in degrees north, within ±90.
+
+    Raises:
+        InputError: If the edges do not ascend, pass a pole or span more than the circle.
+
+    Examples:
+        >>> Grid([10, 11, 13], [45, 46]).shape
+        (1, 2)
     """
 
     lon_edges: FloatArray

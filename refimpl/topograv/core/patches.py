@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from topograv.core.arrays import FloatArray, IntArray
+from topograv.core.arrays import FloatArray, IntArray, Numbers
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
 from topograv.core.volumes import polynomial_at
@@ -42,7 +41,7 @@ class Patches:
             raise InputError("patches must be finite")
 
     @classmethod
-    def level(cls, grid: Grid, values: ArrayLike, name: str = "a surface") -> Self:
+    def level(cls, grid: Grid, values: Numbers, name: str = "a surface") -> Self:
         """Constants, from a number or an array of the grid's shape."""
         return cls(grid, grid.per_cell(values, name)[None, None])
 
@@ -61,19 +60,19 @@ class Patches:
         sag = polynomial_at(bends or [0.0], reach) * (high - low) ** 2 / 8
         return np.minimum(*ends) - sag, np.maximum(*ends) + sag
 
-    def scaled(self, factor: ArrayLike) -> "Patches":
+    def scaled(self, factor: Numbers) -> "Patches":
         """The values times a number, or times one for each cell."""
         if self.outer is None:
             return Patches(self.grid, np.multiply(self.control, factor))
         return Patches(self.grid, self.control, np.multiply(self.outer, factor))
 
-    def within(self, row: ArrayLike, column: ArrayLike, v: ArrayLike, u: ArrayLike) -> FloatArray:
+    def within(self, row: Numbers, column: Numbers, v: Numbers, u: Numbers) -> FloatArray:
         """The values in some cells, ``v`` of the way north and ``u`` of the way east."""
         values = evaluate(self.control[:, :, row, column], v, u)
         return values if self.outer is None else polynomial_at(self.outer[:, row, column], values)
 
     def at(
-        self, lon: ArrayLike, lat: ArrayLike, *, east: bool = True, north: bool = True
+        self, lon: Numbers, lat: Numbers, *, east: bool = True, north: bool = True
     ) -> FloatArray:
         """The values at places in degrees, NaN outside; see :meth:`Grid.locate`."""
         row, column = self.grid.locate(lon, lat, east=east, north=north)
@@ -114,7 +113,7 @@ class Slopes(NamedTuple):
 
 
 def fractions(
-    grid: Grid, row: IntArray, column: IntArray, lon: ArrayLike, lat: ArrayLike, east: bool = True
+    grid: Grid, row: IntArray, column: IntArray, lon: Numbers, lat: Numbers, east: bool = True
 ) -> tuple[FloatArray, FloatArray]:
     """How far north and east in given cells some places lie, from 0 to 1.
 
@@ -126,14 +125,14 @@ def fractions(
     return np.clip((lat - grid.lat_edges[:-1][row]) / length, 0, 1), np.clip(along / width, 0, 1)
 
 
-def _blossom(control: FloatArray, s: ArrayLike, t: ArrayLike) -> FloatArray:
+def _blossom(control: FloatArray, s: Numbers, t: Numbers) -> FloatArray:
     """De Casteljau's two steps along the first axis, which keep a constant to the last bit."""
     one = control[0] + s * (control[1] - control[0])
     other = control[1] + s * (control[2] - control[1])
     return one + t * (other - one)
 
 
-def evaluate(control: FloatArray, v: ArrayLike, u: ArrayLike) -> FloatArray:
+def evaluate(control: FloatArray, v: Numbers, u: Numbers) -> FloatArray:
     """The values of patches, ``v`` of the way north and ``u`` of the way east."""
     if len(control) == 1:
         return control[0, 0] + np.zeros(np.broadcast(v, u).shape)
@@ -141,7 +140,7 @@ def evaluate(control: FloatArray, v: ArrayLike, u: ArrayLike) -> FloatArray:
 
 
 def restricted(
-    control: FloatArray, v: tuple[ArrayLike, ArrayLike], u: tuple[ArrayLike, ArrayLike]
+    control: FloatArray, v: tuple[Numbers, Numbers], u: tuple[Numbers, Numbers]
 ) -> FloatArray:
     """The coefficients of the parts of patches between two fractions along each axis."""
     if len(control) == 1:

@@ -11,9 +11,21 @@ from topograv.core.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """A flat list of points: degrees, and metres above the sphere.
+    """A flat list of points.
 
     The three arguments are broadcast against each other and flattened.
+
+    Args:
+        lon: Degrees east, within ±720.
+        lat: Degrees north, within ±90. They are geodetic for masses on the ellipsoid.
+        height: Metres above the sphere, or above the ellipsoid that the masses lie on.
+
+    Raises:
+        InputError: If a value is missing or out of range, or the shapes do not fit.
+
+    Examples:
+        >>> len(Points(10, 45, [0, 100, 250e3]))
+        3
     """
 
     lon: FloatArray

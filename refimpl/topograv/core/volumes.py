@@ -5,16 +5,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
-from numpy.typing import ArrayLike
 
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, Numbers
 from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.grid import Grid
 
 _LAT_NODES, _LAT_WEIGHTS = leggauss(12)
 
 
-def column_volume(bottom: ArrayLike, top: ArrayLike, radius: "float | FloatArray") -> FloatArray:
+def column_volume(bottom: Numbers, top: Numbers, radius: "float | FloatArray") -> FloatArray:
     """Volume per steradian between two heights: (r₂³ − r₁³)/3, without the cancellation.
 
     Args:
@@ -30,9 +29,7 @@ def column_volume(bottom: ArrayLike, top: ArrayLike, radius: "float | FloatArray
     return thickness * (middle**2 + thickness**2 / 12)
 
 
-def height_for_volume(
-    start: ArrayLike, volume: ArrayLike, radius: "float | FloatArray"
-) -> FloatArray:
+def height_for_volume(start: Numbers, volume: Numbers, radius: "float | FloatArray") -> FloatArray:
     """The inverse of :func:`column_volume`.
 
     Args:
@@ -49,7 +46,7 @@ def height_for_volume(
     return start + base * growth / (root**2 + root + 1)
 
 
-def polynomial_at(coefficients: Sequence[ArrayLike] | FloatArray, height: ArrayLike) -> FloatArray:
+def polynomial_at(coefficients: Numbers, height: Numbers) -> FloatArray:
     """A polynomial in height.
 
     Args:
@@ -80,7 +77,7 @@ class Taper(NamedTuple):
     offset: "float | FloatArray" = 0.0
 
     @classmethod
-    def at(cls, lat: ArrayLike, ellipsoid: Ellipsoid | None, radius: float) -> Self:
+    def at(cls, lat: Numbers, ellipsoid: Ellipsoid | None, radius: float) -> Self:
         """That of the normals at some latitudes in degrees; with no ellipsoid, the sphere's."""
         if ellipsoid is None:
             return cls(radius)
@@ -107,18 +104,18 @@ class Taper(NamedTuple):
         """The section in m² per steradian at a height in metres."""
         return (self.radius + height) ** 2 + self.offset
 
-    def volume(self, bottom: ArrayLike, top: ArrayLike) -> FloatArray:
+    def volume(self, bottom: Numbers, top: Numbers) -> FloatArray:
         """The signed volume in m³ per steradian between two heights in metres."""
         return column_volume(bottom, top, self.radius) + self.offset * np.subtract(top, bottom)
 
-    def height_for(self, volume: ArrayLike) -> FloatArray:
+    def height_for(self, volume: Numbers) -> FloatArray:
         """The height in metres that encloses a signed volume per steradian above height 0."""
         height = height_for_volume(0.0, volume, self.radius)
         for _ in range(3 if np.any(self.offset) else 0):  # each round gains four digits or more
             height = height_for_volume(0.0, volume - self.offset * height, self.radius)
         return height
 
-    def mass(self, bottom: ArrayLike, top: ArrayLike, density: Sequence[ArrayLike]) -> FloatArray:
+    def mass(self, bottom: Numbers, top: Numbers, density: Sequence[Numbers]) -> FloatArray:
         """The signed mass in kg per steradian between two heights, for a polynomial density."""
         if len(density) == 1:
             return density[0] * self.volume(bottom, top)
@@ -130,7 +127,7 @@ class Taper(NamedTuple):
         return total * half
 
 
-def planar_mass(bottom: ArrayLike, top: ArrayLike, density: Sequence[ArrayLike]) -> FloatArray:
+def planar_mass(bottom: Numbers, top: Numbers, density: Sequence[Numbers]) -> FloatArray:
     """The mass of a column that does not widen.
 
     Args:

@@ -146,7 +146,8 @@ def field(
 
     Args:
         layers: One :class:`VolumeLayer` or :class:`SurfaceLayer`, or several.
-        points: As for :func:`effect`, like the arguments that are not listed here.
+        points, fields, method, accuracy, cap: As for :func:`effect`.
+        constants, threads, progress, tiles, ellipsoid: Likewise.
         geometry: ``ellipsoidal`` puts the layers on the ``ellipsoid``. A layer that is on one
             already stays there, and all must be on the same.
         ground: How the bottom and the top of each volume layer are shaped.

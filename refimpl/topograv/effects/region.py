@@ -19,10 +19,19 @@ class Region:
     """A grid of computation points, with its bounds in degrees.
 
     Attributes:
+        west, east: Degrees east, at most 360 apart. They may lie across the date line.
+        south, north: Degrees north, ascending and within ±90.
         spacing: Degrees, or a text such as ``1m`` (arc minutes) or ``30s`` (arc seconds).
         height: Metres above the sphere, ``surface`` for the ground, or ``geoid`` for 0.
         registration: With ``node`` the outer points lie on the bounds; with ``cell`` the
             points are the centres of the cells that fill them.
+
+    Raises:
+        InputError: If a bound is out of range, or the region has too many points.
+
+    Examples:
+        >>> Region(10, 11, 45, 46, spacing="30m").lon
+        array([10. , 10.5, 11. ])
     """
 
     west: float

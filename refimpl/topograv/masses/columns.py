@@ -117,7 +117,7 @@ def layered(
     earth = Earth(geometry, ellipsoid, "blocks", density_gradient)
     raster = checked_heights(surface, constants)
     grid, ground, covered = raster.grid, raster.values, raster.covered
-    rock = [rock_density(density, raster, constants), *earth.density_gradient]
+    rock: list = [rock_density(density, raster, constants), *earth.density_gradient]
 
     def layer(bottom: ArrayLike, top: ArrayLike, own: list, less: list, name: str) -> VolumeLayer:
         count = max(len(own), len(less))

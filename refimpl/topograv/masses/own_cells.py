@@ -1,6 +1,6 @@
 """The rock that brings the ground to a station's height: its own cell, or a bend of the slope."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,7 +66,7 @@ class OwnCells(NamedTuple):
 def joined(parts: list[OwnCells]) -> OwnCells:
     """Several sets of entries as one, in the order of the stations."""
     order = np.argsort(np.concatenate([part.station for part in parts]), kind="stable")
-    arrays = []
+    arrays: list[Any] = []
     for index, name in enumerate(OwnCells._fields[:-1]):
         axis, values = 0 if name.endswith("_edges") else -1, [part[index] for part in parts]
         arrays.append(None if values[0] is None else np.concatenate(values, axis).take(order, axis))  # type: ignore[arg-type]
@@ -135,7 +135,7 @@ def bends(
         x = np.abs(np.linspace(edges[:, 0] - middle, edges[:, 1] - middle, 3) / extent)
         bells.append(np.where(x < _CREST, 1 - x**2 / _CREST, (1 - x) ** 2 / (1 - _CREST)))
     end = start + control_of(rise[own[box]] * bells[1][:, None] * bells[0])
-    water = level.constants.water_density * relief.wet[row, column]
+    water = np.where(relief.wet[row, column], level.constants.water_density, 0.0)
     found = []
     for fill in fills_between(start, end, relief.density[row, column], water):
         kept = fill.density[0, 0] != 0

@@ -18,7 +18,22 @@ MODELS: dict[str, type[Model]] = {
 
 
 def as_model(model: str | Model, depth: float | None = None) -> Model:
-    """The model that a text such as ``airy:form=planar`` names, optionally at another depth."""
+    """The model that a text names.
+
+    Args:
+        model: A name with any options, such as ``airy:form=planar``, or a model.
+        depth: Another depth of condensation or compensation, in metres, from 0 to the radius.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: If the name or an option is unknown, or the model has no one depth.
+
+    Examples:
+        >>> as_model("airy:form=planar", depth=35_000)
+        Airy(depth=35000, form='planar')
+    """
     chosen = choose(model, MODELS, "model") if isinstance(model, str) else model
     if depth is None:
         return chosen

@@ -108,7 +108,7 @@ class Relief:
                 density_gradient=earth.density_gradient if fill.is_rock else (),
                 ellipsoid=earth.figure,
             )
-            for fill in fills_between(*faces, cut.density, water * cut.wet)
+            for fill in fills_between(*faces, cut.density, np.where(cut.wet, water, 0.0))
         ]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topograv.core.arrays import BoolArray, FloatArray
+from topograv.core.arrays import BoolArray, FloatArray, Numbers
 from topograv.core.choices import require_choice
 from topograv.core.constants import Constants
 from topograv.core.earth import PLAIN, Earth
@@ -67,7 +67,7 @@ class Topography:
         """How the cells' columns widen upward."""
         return Taper.of(self.grid, self.earth.figure, self.constants.radius)
 
-    def density_at(self, row: ArrayLike, column: ArrayLike, height: ArrayLike) -> FloatArray:
+    def density_at(self, row: Numbers, column: Numbers, height: Numbers) -> FloatArray:
         """The density in kg/m³ of some cells' rock, at heights in metres."""
         return polynomial_at((self.density[row, column], *self.earth.density_gradient), height)
 
@@ -106,7 +106,7 @@ class Topography:
         planar, taper = form == "planar", self.taper
         mass = self.planar_load() if planar else self.column_mass()
         height = mass / self.density if planar else taper.height_for(mass / self.density)
-        rock = (self.density, *self.earth.density_gradient)
+        rock: tuple[Numbers, ...] = (self.density, *self.earth.density_gradient)
         for _ in range(8 if len(rock) > 1 else 0):  # Newton's method
             excess = (planar_mass if planar else taper.mass)(0.0, height, rock) - mass
             height -= excess / (polynomial_at(rock, height) * (1 if planar else taper.area(height)))

@@ -118,6 +118,8 @@ def add_corner(
     ellipse = strictest(demand_at(scale, density, thickness, job), MOST_ORDER)
     ellipse = max(ellipse ** (0.5 / MOST_ORDER), 2.0)
     clearance = 0.5 * (ellipse - 1.0 / ellipse)
+    # The error across a fan is the same in every e-fold, and adds up where the field is sharp.
+    fanning = 0.5 * clearance * (1.35 if sharp else 1.0)
     least = 1.0 if shapes.single else min(1.0, _smooth_within(shapes, density, job) / diagonal)
     for gap in gaps:
         if sharp or density * gap * 6.0 > _SHARE * job.tolerance.vector:
@@ -143,7 +145,7 @@ def add_corner(
             weight *= t * (least if innermost else t * span)
             for axis in range(2):
                 across = math.hypot(sides[1 - axis], rises[1 - axis])
-                fans = int(min(0.5 * clearance * across / sides[axis] + 1.0, _MOST_FANS))
+                fans = int(min(fanning * across / sides[axis] + 1.0, _MOST_FANS))
                 for fan in range(fans):
                     turn = (load(NODES, MOST_ORDER * MOST_NODES) + fan) * (t / fans)
                     store(lines, axis * MOST_LINES + count, spread(t))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from topograv.core.arrays import BoolArray, FloatArray
+from topograv.core.arrays import BoolArray, FloatArray, Numbers
 from topograv.core.fields import V_E, V_N, V_NN
 from topograv.core.grid import ON_EDGE
 from topograv.core.layers import Layer, SurfaceLayer
@@ -89,10 +89,10 @@ def _masses_at(layers: Sequence[Layer], points: Points, east: bool, north: bool)
     return total
 
 
-def _slopes(part: Patches, *place: FloatArray) -> FloatArray:
+def _slopes(part: Patches, *place: Numbers) -> FloatArray:
     """The change in a metre to the north, and in a metre of the equator to the east."""
     (row, column, v, u), step, grid = place, 1e-3, part.grid
     north = part.within(row, column, v + step, u) - part.within(row, column, v - step, u)
     east = part.within(row, column, v, u + step) - part.within(row, column, v, u - step)
-    sides = np.diff(grid.lat_edges)[row], np.diff(grid.lon_edges)[column]  # type: ignore[index]
+    sides = np.diff(grid.lat_edges)[row], np.diff(grid.lon_edges)[column]
     return np.array([north, east]) / (2 * step * _METRES * np.array(sides))

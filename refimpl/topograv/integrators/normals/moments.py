@@ -22,7 +22,13 @@ from topograv.integrators.normals.patch import (
     load_cell,
     survey,
 )
-from topograv.integrators.normals.planes import MomentSpace, gather, spread_plane, tabulate
+from topograv.integrators.normals.planes import (
+    MomentSpace,
+    gather,
+    note_place,
+    spread_planes,
+    tabulate,
+)
 from topograv.integrators.normals.room import halve, write_rows, write_rule
 from topograv.integrators.normals.shapes import (
     ROUGHNESS,
@@ -106,9 +112,12 @@ def _add_pieces(space: MomentSpace, cells: ShapedCells, place: Place) -> None:
         box = Piece(x + width * u, y + length * v, width * piece.width, length * piece.length)
         tabulate(space, shapes, count, axis, box, middle, 0.5 * (high - low))
         start, span = (box.x, box.width) if axis else (box.y, box.length)
-        for first in range(0, count, columns):
-            gather(space, 0, first, first + columns)
-            spread_plane(space, 0, axis, start + span * lines[1 - axis, first])
+        for node in range(order):
+            plane, first = node % MOST_ORDER, node * columns
+            gather(space, plane, first, first + columns)
+            note_place(space, plane, start + span * lines[1 - axis, first])
+            if plane == MOST_ORDER - 1 or node == order - 1:
+                spread_planes(space, 0, plane + 1, axis)
 
 
 @inner_kernel
@@ -144,5 +153,7 @@ def take_moments(space: MomentSpace, cells: ShapedCells, block: Block) -> None:
                 _add_pieces(space, cells, place)
             used |= 1 << order
         for order in range(1, MOST_ORDER + 1):
-            for node in range(order if used >> order & 1 else 0):
-                spread_plane(space, order * MOST_ORDER + node, 0, y + length * NODES[order, node])
+            if used >> order & 1:
+                for node in range(order):
+                    note_place(space, order * MOST_ORDER + node, y + length * NODES[order, node])
+                spread_planes(space, order * MOST_ORDER, order * MOST_ORDER + order, 0)

@@ -33,7 +33,9 @@ MOST_ORDER = WIDTH
 
 # A piece gets (its area)/(SHARES distance²) of the tolerance. That sums to more than the whole,
 # but each estimate takes the worst direction at the least distance, and the errors' signs differ.
-_SHARES = 1.6
+_SHARES = 1.0
+_POTENTIAL_MARGIN = 24.0  # the errors of smooth masses have one sign, out to the antipode
+_TENSOR_MARGIN = 4.0  # every e-fold of distance adds to its error alike, down to the smallest
 _LEAST_SHARE = 1e-7  # below which a piece is left out, however small it is
 _ROUNDING = 1e14  # the reciprocal of the least relative error that is asked for
 _LEAST_CLEARANCE = 0.5  # nearer than that, a distance says too little about the field
@@ -91,10 +93,11 @@ def thickest(patch: FloatArray) -> float:
 def demand_at(distance: float, density: float, thickness: float, job: Job) -> Demand:
     """What masses at a distance are held to. Of a long line only the near part pulls."""
     load = _SHARES * density * (1.0 if job.single else min(thickness, 3.0 * distance))
+    tensor = _TENSOR_MARGIN * load / (distance * job.tolerance.tensor) if job.tensor else 0.0
     return Demand(
-        min(3.0 * load * distance / job.tolerance.potential, _ROUNDING),
+        min(_POTENTIAL_MARGIN * load * distance / job.tolerance.potential, _ROUNDING),
         min(load / job.tolerance.vector, _ROUNDING),
-        min(load / (distance * job.tolerance.tensor), _ROUNDING) if job.tensor else 0.0,
+        min(tensor, _ROUNDING),
     )
 
 
@@ -110,7 +113,7 @@ def is_negligible(view: View, demand: Demand) -> bool:
     """Whether the piece's whole field is within its share of the tolerance."""
     size = max(demand.potential, demand.vector, demand.tensor)
     seen = 4.0 * view.half_sides[0] * view.half_sides[1] / (_SHARES * view.body * view.body)
-    return (size <= 0.1 and seen <= 1.0) or size * seen <= _LEAST_SHARE
+    return (size <= 0.01 and seen <= 1.0) or size * seen <= _LEAST_SHARE
 
 
 @inlined

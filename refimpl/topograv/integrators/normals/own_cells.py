@@ -70,7 +70,7 @@ def _on_creases(own: OwnCells, boxes: FloatArray, points: Points) -> BoolArray:
     start, sides = boxes[:, ::2].T, (boxes[:, 1::2] - boxes[:, ::2]).T
     u, v = -start / sides
     under = (np.minimum(u, v) >= 0) & (np.maximum(u, v) <= 1) & (own.density > 0)
-    under &= (own.where == 1).all(axis=(0, 1))
+    under &= np.all(own.where == 1, axis=(0, 1))
     top, u, v, station = own.top[:, :, under], u[under], v[under], own.station[under]
     rises = [
         evaluate(top, v + dv, u + du) - evaluate(top, v - dv, u - du) for du, dv in np.eye(2) / 2

@@ -64,7 +64,7 @@ def _note_rim(patch: FloatArray, station: Station, piece: Piece, cap: float) -> 
 def _rim_is_true(view: View, plan: Plan) -> bool:
     """Whether the polynomial puts the rim near enough to where it is."""
     east, north = view.half_sides[0] * view.half_angles[0] ** 2, view.half_angles[1] ** 2
-    astray = 0.064 * (east + view.half_sides[1] * north)
+    astray = 0.5 * (east + view.half_sides[1] * north)
     return astray * max(plan.demand) <= view.body
 
 

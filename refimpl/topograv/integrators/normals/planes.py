@@ -50,7 +50,8 @@ class MomentSpace(NamedTuple):
     moments: FloatArray
     level: tesseroids.MomentSpace  # for layers whose cells are level and even
     room: Room
-    planes: FloatArray  # for each order and node in latitude; order 0 is for single rows
+    planes: FloatArray  # for each order and node in latitude; order 0 is for pieces
+    across: FloatArray  # [plane, degree]
     along: FloatArray  # [degree, line]
     upward: FloatArray  # [line, degree]
     lanes: FloatArray
@@ -59,9 +60,10 @@ class MomentSpace(NamedTuple):
 def new_moment_space() -> MomentSpace:
     """Scratch arrays for one thread."""
     level = tesseroids.new_moment_space()
-    planes = aligned(MOST_ORDER + 1, MOST_ORDER, _PLANE)
-    tables = aligned(DEGREES, _STRIDE), aligned(MOST_LINES, DEGREES), aligned(2 * _POWERS, WIDTH)
-    return MomentSpace(level.moments, level, new_room(), planes, *tables)
+    count = (MOST_ORDER + 1) * MOST_ORDER
+    planes, lanes = aligned(count, _PLANE), aligned(2 * _POWERS, WIDTH)
+    tables = aligned(count, DEGREES), aligned(DEGREES, _STRIDE), aligned(MOST_LINES, DEGREES)
+    return MomentSpace(level.moments, level, new_room(), planes, *tables, lanes)
 
 
 @inlined
@@ -154,19 +156,33 @@ def gather(space: MomentSpace, plane: int, first: int, end: int) -> None:
             store(space.planes, at + step * WIDTH, total)
 
 
-@inner_kernel
-def spread_plane(space: MomentSpace, plane: int, axis: int, x: float) -> None:
-    """Add a plane of lines that run along an axis, at x across it, to the moments; and clear it."""
-    along, across = (_PLANE, DEGREES) if axis else (DEGREES, _PLANE)
-    legendre, older, old = space.lanes, 0.0, 1.0
+@inlined
+def note_place(space: MomentSpace, plane: int, x: float) -> None:
+    """Say where across its lines a plane lies, from −1 to 1."""
+    older, old = 0.0, 1.0
     for k in range(DEGREES):
-        legendre[k, 0] = old
+        space.across[plane, k] = old
         older, old = old, _GROW[k] * x * old - _FADE[k] * older
-    for a in range(DEGREES):
-        for part in range(0, DEGREES, WIDTH):
-            source = plane * _PLANE + a * DEGREES + part
-            values = load(space.planes, source)
-            store(space.planes, source, spread(0.0))
-            for k in range(DEGREES):
-                at = a * along + k * across + part
-                store(space.moments, at, load(space.moments, at) + legendre[k, 0] * values)
+
+
+@inner_kernel
+def spread_planes(space: MomentSpace, first: int, end: int, axis: int) -> None:
+    """Add some planes of lines that run along an axis to the moments, and clear them."""
+    along, across = (_PLANE, DEGREES) if axis else (DEGREES, _PLANE)
+    for k in range(DEGREES):
+        for a in range(0, DEGREES, 2):
+            at, beside = a * along + k * across, (a + 1) * along + k * across
+            one, two = load(space.moments, at), load(space.moments, at + WIDTH)
+            three, four = load(space.moments, beside), load(space.moments, beside + WIDTH)
+            for plane in range(first, end):
+                weight, source = space.across[np.uint64(plane), k], plane * _PLANE + a * DEGREES
+                one += weight * load(space.planes, source)
+                two += weight * load(space.planes, source + WIDTH)
+                three += weight * load(space.planes, source + 2 * WIDTH)
+                four += weight * load(space.planes, source + 3 * WIDTH)
+            store(space.moments, at, one)
+            store(space.moments, at + WIDTH, two)
+            store(space.moments, beside, three)
+            store(space.moments, beside + WIDTH, four)
+    for index in range(first * _PLANE, end * _PLANE, WIDTH):
+        store(space.planes, index, spread(0.0))

@@ -3,7 +3,7 @@
 import math
 from collections import namedtuple
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder
@@ -15,7 +15,7 @@ from topograv.core.grid import Grid
 from topograv.core.layers import Layer, SurfaceLayer, VolumeLayer
 from topograv.core.patches import Patches
 from topograv.core.volumes import polynomial_at
-from topograv.integrators.tesseroids.cells import Block, Cells, pack
+from topograv.integrators.tesseroids.cells import Block, Cells, Job, pack
 
 MOST_TERMS = 24
 """Of a polynomial in height."""
@@ -47,8 +47,20 @@ class Shapes(NamedTuple):
     even: bool  # whether the cells are level and of one density each, and none is upside down
 
 
-ShapedCells: Any = namedtuple("ShapedCells", [*Cells._fields, "shapes", "job", "strict_job"])  # type: ignore[misc]
-"""A layer's bounds as :class:`Cells`, for the tree, with its :class:`Shapes` and its settings."""
+if TYPE_CHECKING:
+
+    class ShapedCells(Cells):
+        """A layer's bounds, for the tree, with its shapes and its settings."""
+
+        shapes: Shapes
+        job: Job
+        strict_job: Job
+
+        def __new__(cls, *fields: Any) -> Self:
+            """From all the fields in turn."""
+
+else:  # a named tuple cannot inherit fields
+    ShapedCells = namedtuple("ShapedCells", [*Cells._fields, "shapes", "job", "strict_job"])
 
 
 def pack_shapes(layer: Layer) -> tuple[Cells, Block, Shapes] | None:

@@ -25,12 +25,11 @@ from topograv.integrators.tesseroids.columns import with_columns
 from topograv.integrators.tesseroids.rim import add_cut, choose_parts
 
 _OFF_THE_POLE = 1e-11  # degrees, or 1 µm, so that a point's own meridian has cells to both sides
-_LEAF = 16  # cells
 
 
-def _with_small_leaves(job: Job, cells: Cells) -> Job:
-    """The job for a tree whose leaves cost more than those of tesseroids."""
-    return job._replace(leaf=_LEAF)
+def _without_columns(job: Job, cells: Cells) -> Job:
+    """The job as it is, since the quick way with a leaf's columns is for tesseroids alone."""
+    return job
 
 
 _with_normals = Rebinder(
@@ -41,7 +40,7 @@ _with_normals = Rebinder(
         finish_point: blocks.finish_point,
         choose_parts: rim.choose_parts,
         add_cut: rim.add_cut,
-        with_columns: _with_small_leaves,
+        with_columns: _without_columns,
         middle_height: tree.middle_height,
         new_moment_space: planes.new_moment_space,
         take_moments: moments.take_moments,

@@ -13,10 +13,17 @@ from topograv.integrators.octree import lattices
 from topograv.integrators.octree.lattices import _HEADER, _LEVELS, _LOW, _RADII, _THICKNESS
 from topograv.integrators.tesseroids.cells import Block, Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES
-from topograv.integrators.tesseroids.geometry import RADIANS, Direction, Station
+from topograv.integrators.tesseroids.geometry import (
+    RADIANS,
+    Direction,
+    Station,
+    angular_size,
+    widest_parallel,
+)
 from topograv.integrators.tesseroids.sums import add, empty_stack, with_mass
 
 _AXIS, _E2 = _HEADER - 2, _HEADER - 1
+_TALLEST = 2.5  # widths up to which a block stays whole, since a long line costs no more
 _OFF_CENTRE = 0.3  # of a block's thickness, by which a cut may miss its middle
 
 
@@ -24,6 +31,10 @@ _OFF_CENTRE = 0.3  # of a block's thickness, by which a cut may miss its middle
 def middle_height(cells: ShapedCells, block: Block) -> float:
     """The height nearest a block's middle that passes through no sloping face, or else NaN."""
     middle, shapes = 0.5 * (block.low + block.high), cells.shapes
+    height, width = angular_size(cells, block)
+    width *= widest_parallel(cells, block.first_row, block.end_row)
+    if block.high - block.low < _TALLEST * cells.job.radius * max(height, width):
+        return math.nan
     if shapes.sizes[BOTTOM] == 1 and shapes.sizes[TOP] == 1:
         return middle
     # The heights that the sloping bottoms span, and those that the sloping tops span.
