@@ -146,7 +146,8 @@ class Work(FlagGroup):
 def flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags of each parameter that is a :class:`FlagGroup`, and of its files."""
     signature = inspect.signature(command, eval_str=True)
-    groups, flags = {}, []
+    groups: dict[str, type] = {}
+    flags: list[inspect.Parameter] = []
     for name, parameter in signature.parameters.items():
         kind = parameter.annotation
         if isinstance(kind, type) and issubclass(kind, FlagGroup):

@@ -45,7 +45,7 @@ class BouguerBody:
         self.at_sea = under.at_sea
         on_land = (stations.on_ground & ~under.at_sea) | np.isnan(under.surface)
         self._top = np.where(on_land, self._height, under.bedrock)
-        self._rock = (under.density, *masses.earth.density_gradient)
+        self._rock: tuple[Any, ...] = (under.density, *masses.earth.density_gradient)
         self._filling = (
             under.density - under.at_sea * masses.constants.water_density,
             *self._rock[1:],

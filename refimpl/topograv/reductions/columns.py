@@ -96,7 +96,7 @@ def graded_field(
         for start, end in ((bottom, kink), (kink, top)):
             half = np.subtract(end, start) / 2
             for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-                level = start + half * (1 + node)
+                level = np.add(start, half * (1 + node))
                 with np.errstate(invalid="ignore"):  # an infinite plate's v is infinite
                     total -= up_to(level, weight * half * polynomial_at(slope, level))
     return total
@@ -146,5 +146,5 @@ class UniformColumns:
                     values = graded_field(
                         body, at.height, bottom, top, *size, density=density, constants=constants
                     )
-                results[np.ix_(own, [V, V_U])] += values.T
+                results[own[:, None], [V, V_U]] += values.T
         return results

@@ -1,6 +1,7 @@
 """The complete Bouguer reduction: a Bouguer body, and the terrain correction to it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -116,7 +117,7 @@ def terrain_correction(
 
     under = Underfoot.of(masses, at.lon, at.lat)
     top = at.height if level == "station" else np.nan_to_num(under.surface)
-    rock = (under.density, *masses.earth.density_gradient)
+    rock: tuple[Any, ...] = (under.density, *masses.earth.density_gradient)
     settings = {"geometry": geometry, "level": level} | describe_masses(*masses.parts)
     settings |= request.describe()
     body, size = (plate_field, float(plate_radius(cap, constants))) if planar else (cap_field, cap)

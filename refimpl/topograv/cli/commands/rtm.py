@@ -14,7 +14,6 @@ from topograv.core.errors import InputError
 if TYPE_CHECKING:
     from topograv.core.constants import Constants
     from topograv.core.raster import Raster
-    from topograv.reductions.rtm.surfaces import Surfaces
 
 
 def _flag(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -130,10 +129,11 @@ def command(
     points = options.as_table(points, dems, described)
     if reference_coefficients is not None:
         from topograv.io import read_coefficients
+        from topograv.reductions.rtm.harmonics import harmonic_rasters
 
         series = read_coefficients(reference_coefficients, max_degree=reference_degree)
         latitudes = reference_latitudes or "geocentric"
-        surface = rtm.harmonic_surface(series, reference_degree, dems, latitudes=latitudes)
+        surface = harmonic_rasters(series, reference_degree, dems, latitudes)
     else:
         surface = _gridded_surface(dems, reference, smoothing, reference_degree, constants)
     chosen: dict[str, Any] = {
@@ -164,15 +164,16 @@ def _gridded_surface(
     smoothing: str | None,
     degree: int | None,
     constants: "Constants",
-) -> "Surfaces":
-    from topograv.reductions.rtm import filtered_surface, harmonic_surface
+) -> "list[Raster]":
+    from topograv.reductions.rtm.filters import smoothed
+    from topograv.reductions.rtm.harmonics import harmonic_rasters
 
     if degree is not None and (reference is None or smoothing):
         raise InputError("--reference-degree goes with coefficients or a global --reference alone")
     source = dems if reference is None else load_nest(reference)
     if degree is not None:
-        return harmonic_surface(source, degree, dems)
-    return filtered_surface(source, smoothing, constants=constants) if smoothing else source
+        return harmonic_rasters(source, degree, dems, "geodetic")
+    return [smoothed(source, smoothing, constants)] if smoothing else source
 
 
 def _misfits(settings: dict[str, Any], count: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,7 +86,7 @@ class Terrain:
         potential, gradient = self.at(Points(nodes.lon, nodes.lat, height))
         factor, terms = 2 * np.pi * self.settings.constants.G, self.masses.earth.density_gradient
         plates = factor * planar_mass(0.0, height, (nodes.under.density, *terms))
-        own_rock = (nodes.between(nodes.under.density), *terms)
+        own_rock: tuple[Any, ...] = (nodes.between(nodes.under.density), *terms)
         own_plate = factor * planar_mass(0.0, np.maximum(points.height, 0), own_rock)
         return Effect(nodes.between(potential), nodes.between(gradient + plates) - own_plate)
 
@@ -100,7 +100,8 @@ class Terrain:
         if self.masses.earth.ground != "blocks":
             each = np.arange(len(points))[None]
             return _Nodes(points.lon, points.lat, under, each, np.ones(each.shape))
-        index, shares, centres = np.zeros((4, len(points)), int), np.zeros((4, len(points))), []
+        index, shares = np.zeros((4, len(points)), int), np.zeros((4, len(points)))
+        centres: list[tuple[FloatArray, FloatArray]] = []
         for level, grid in enumerate(self.grids):
             own = np.flatnonzero(under.level == level)
             cells, shares[:, own] = _corners(grid, points[own])

@@ -139,7 +139,7 @@ def rtm(
     with watching(len(at) * (1 if form == "layer" else 2), progress) as advance:
         settings = replace(narrowed(request.settings, request.quantities.values()), advance=advance)
         total, parts = _integrate(residuals, placed, form, request.method, settings)
-    correction = sum(harmonic_correction(level, at, below_mean) for level in residuals)
+    correction = np.sum([harmonic_correction(level, at, below_mean) for level in residuals], axis=0)
     terms = {"": (total + correction, "residual terrain")}
     if parts:
         terms |= {f"_{name}": (parts[name], noun) for name, noun in PARTS.items()}

@@ -128,12 +128,17 @@ def filtered_surface(
         >>> bool(filtered_surface(dem, "box:km=100").std() < dem.std())
         True
     """
+    described = describe(choose(smoothing, FILTERS, "filter"), smoothing.partition(":")[0].strip())
+    return smoothed(dem, smoothing, constants).to_xarray().assign_attrs(smoothing=described)
+
+
+def smoothed(dem: Surfaces, smoothing: str, constants: Constants) -> Raster:
+    """:func:`filtered_surface` without the import of xarray."""
     levels, chosen = finest_first(dem, "the DEM"), choose(smoothing, FILTERS, "filter")
     width = chosen.width(constants.radius)
     raster = levels[0] if len(levels) == 1 else _on_even_cells(levels, width)
     heights = chosen.apply(raster.grid, checked_heights(raster, "the DEM"), constants.radius)
-    surface = Raster(raster.grid, heights, raster.covered).to_xarray()
-    return surface.assign_attrs(smoothing=describe(chosen, smoothing.partition(":")[0].strip()))
+    return Raster(raster.grid, heights, raster.covered)
 
 
 def filter_margin(smoothing: str, constants: Constants) -> float:

@@ -60,17 +60,22 @@ def harmonic_surface(
     if latitudes is None:
         published = hasattr(source, "to_array") and not is_grid(source)
         latitudes = "geocentric" if published else getattr(source, "latitudes", "geodetic")
+    surfaces = [
+        surface.to_xarray().assign_attrs(latitudes=latitudes)
+        for surface in harmonic_rasters(source, degree, like, latitudes)
+    ]
+    return surfaces if isinstance(like, list | tuple) else surfaces[0]
+
+
+def harmonic_rasters(
+    source: Any, degree: int | None, like: Surfaces, latitudes: str
+) -> list[Raster]:
+    """:func:`harmonic_surface` without the import of xarray."""
     require_choice(latitudes, LATITUDES, "kind of latitudes")
     levels, coefficients = finest_first(like, "the DEM"), _coefficients(source, degree)
     if not _is_dem(source):
         _warn_of_other_latitudes(coefficients, levels[0], latitudes)
-    surfaces = [
-        Raster(level.grid, harmonic_values(coefficients, None, level.grid, latitudes))
-        .to_xarray()
-        .assign_attrs(latitudes=latitudes)
-        for level in levels
-    ]
-    return surfaces if isinstance(like, list | tuple) else surfaces[0]
+    return [Raster(r.grid, harmonic_values(coefficients, None, r.grid, latitudes)) for r in levels]
 
 
 def harmonic_values(source: Any, degree: int | None, grid: Grid, latitudes: str) -> FloatArray:

@@ -1,5 +1,7 @@
 """Anomalies of synthetic gravity, observed on an Earth that is exactly in isostatic balance."""
 
+from typing import Any
+
 import numpy as np
 from pydantic import Field
 
@@ -45,7 +47,7 @@ class AnomalyLoop(Staged[_Pairs]):
             true_bodies(terrain, constants),
             np.degrees(1e3 * self.radius / constants.radius),
         )
-        earth = {"G": constants.G, "radius": constants.radius}
+        earth: dict[str, Any] = {"G": constants.G, "radius": constants.radius}
         for name, sites in self.surveys.items():
             at = points_of([sites], terrain)
             place = at.lon, at.lat, at.height
@@ -55,7 +57,10 @@ class AnomalyLoop(Staged[_Pairs]):
             for height, top in zip(at.height, terrain.dem.sample(at.lon, at.lat), strict=True):
                 rock = constants.crust_density
                 body = (0, top, rock) if top > 0 else (top, 0, constants.water_density - rock)
-                level.append(-1e5 * closed_forms.cap(height, *body, cap, **earth)[0, 3])
+                low, high, density = body
+                level.append(
+                    -1e5 * closed_forms.cap(height, low, high, density, cap, **earth)[0, 3]
+                )
             air = 0.874 - 9.9e-5 * at.height + 3.56e-9 * at.height**2
             gravity = 1e5 * normal_gravity(at.lat, at.height) - air + whole
             ours = topograv.anomalies(

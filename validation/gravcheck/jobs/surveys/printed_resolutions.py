@@ -72,7 +72,8 @@ class PrintedResolutions(Staged[_Found]):
         return "reduction"
 
     def measure(self, context: Context) -> _Found:
-        fine, outer, found = self.dem.load(context), self.ground.dem(), {}
+        fine, outer = self.dem.load(context), self.ground.dem()
+        found: _Found = {}
         globe = self.earth and self.earth.masses(self.physics)
         for cell in self.cells:
             dem = averaged(fine, self.fine_window, cell / 60)

@@ -1,9 +1,9 @@
 """The outside DEM of a survey, and the statistics of differences at its stations."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import Field
 
 from gravcheck.catalogue.case import OWN_DEM, Context, Section
@@ -59,12 +59,12 @@ def _coarsened(dem: Raster, step: float) -> Raster:
     return Raster(Grid(grid.lon_edges[::across], grid.lat_edges[::down]), means.mean(axis=(1, 3)))
 
 
-def robust_deviation(values: ArrayLike) -> float:
+def robust_deviation(values: Any) -> float:
     """The standard deviation that the median absolute deviation implies, without the gaps."""
     return float(1.4826 * np.nanmedian(np.abs(np.subtract(values, np.nanmedian(values)))))
 
 
-def statistics(name: str, title: str, samples: Mapping[str, ArrayLike], **more: object) -> Table:
+def statistics(name: str, title: str, samples: Mapping[str, Any], **more: Any) -> Table:
     """A row for each sample of differences."""
     rows = []
     for label, values in samples.items():
@@ -75,11 +75,12 @@ def statistics(name: str, title: str, samples: Mapping[str, ArrayLike], **more: 
     return Table(name=name, title=title, columns=["", "Count", *spread], rows=rows, **more)
 
 
-def dots(
-    title: str, unit: str, lon: ArrayLike, lat: ArrayLike, fields: Mapping[str, ArrayLike]
-) -> Maps:
+def dots(title: str, unit: str, lon: Any, lat: Any, fields: Mapping[str, Any]) -> Maps:
     """A map of each field at the stations."""
-    place = {"lon": np.round(np.asarray(lon), 3), "lat": np.round(np.asarray(lat), 3)}
+    place: dict[str, Any] = {
+        "lon": np.round(np.asarray(lon), 3),
+        "lat": np.round(np.asarray(lat), 3),
+    }
     panels = [
         Panel(title=label, unit=unit, values=np.round(np.asarray(values), 2), **place)
         for label, values in fields.items()

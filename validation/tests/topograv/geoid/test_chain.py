@@ -149,3 +149,13 @@ STATIONS = pd.DataFrame({"lon": [50.0], "lat": 20.0, "height": 0.0, "anomaly": 1
 def test_data_that_cannot_give_a_geoid_is_refused(run, gravity, options, message):
     with pytest.raises(InputError, match=message):
         run(gravity, **options)
+
+
+def test_masses_of_any_shape_that_are_removed_and_restored_leave_no_trace(run):
+    hill = 1500 * np.exp(-(GRID.lon**2 + (GRID.lat[:, None] - 20) ** 2) / 0.5)
+    recipe = {"masses": "helmert1", "kernel": "molodenskii", "kernel_degree": 120}
+    shape = {"geometry": "ellipsoidal", "ground": "smooth", "density_gradient": -0.1}
+    result = run(0.0, hill, recipe=recipe, **shape)
+    assert result.primary_topographic_effect.min() > 2
+    assert np.abs(result.height_anomaly).max() < 0.01
+    assert shape.keys() <= result.attrs.keys()
