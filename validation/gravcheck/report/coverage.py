@@ -1,6 +1,10 @@
-"""Each section of the five papers, the functions that implement it and the cases that test it."""
+"""Each section of the five papers, the functions that implement it and the cases that call them.
+
+The calls are traced, by ``make coverage``, into ``reports/coverage.json``.
+"""
 
 import contextlib
+import json
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +14,9 @@ from gravcheck.catalogue.finding import select
 from gravcheck.formats import read_text
 from gravcheck.scoring.outcome import Table
 
+_HERE = Path(__file__).resolve().parent
+_TRACES = (_HERE / "coverage.json", _HERE.parents[2] / "reports" / "coverage.json")
+
 
 @dataclass(frozen=True)
 class Covered:
@@ -18,18 +25,27 @@ class Covered:
     paper: str
     section: str
     topic: str
-    functions: list[str]
-    cases: list[str]
+    functions: dict[str, list[str]]
     exempt: str
 
     @property
+    def cases(self) -> list[str]:
+        """Those of all its functions."""
+        return list(dict.fromkeys(case for cases in self.functions.values() for case in cases))
+
+    @property
     def missing(self) -> bool:
-        """Whether it lacks a function or a case that it should have."""
-        return not self.exempt and not (self.functions and self.cases)
+        """Whether it has no function, or one that no case calls."""
+        return not self.exempt and not (self.functions and all(self.functions.values()))
+
+
+def traced() -> dict[str, list[str]]:
+    """For each public computing function, the cases that call it, cheapest first."""
+    return next((json.loads(read_text(path)) for path in _TRACES if path.is_file()), {})
 
 
 def claims() -> dict[str, list[str]]:
-    """What each case of the whole catalogue says that it covers."""
+    """What each case of the whole catalogue says that it is about."""
     found = {}
     for entry in select():
         with contextlib.suppress(tomllib.TOMLDecodeError):  # running the case reports it
@@ -37,21 +53,40 @@ def claims() -> dict[str, list[str]]:
     return found
 
 
-def coverage(covers: Mapping[str, Sequence[str]]) -> list[Covered]:
-    """The sections in order. A case covers those that it names, and those that hold them."""
-    papers = tomllib.loads(read_text(Path(__file__).with_name("coverage.toml")))
+def coverage(
+    covers: Mapping[str, Sequence[str]], calls: Mapping[str, Sequence[str]]
+) -> list[Covered]:
+    """The sections in order.
+
+    A function's cases are those that call it and name the section, or a part of it. Where none
+    does both, the cheapest that calls it stands for them. A claim alone counts for nothing.
+    """
+
+    def cases(function: str, section: str) -> list[str]:
+        calling = list(calls.get(f"topograv.{function}", []))
+        return [case for case in calling if _within(covers.get(case, []), section)] or calling[:1]
+
     return [
         Covered(
             paper,
             section,
             row["topic"],
-            row.get("functions", []),
-            [case for case, named in covers.items() if _within(named, f"{paper}:{section}")],
+            {name: cases(name, f"{paper}:{section}") for name in row.get("functions", [])},
             row.get("exempt", ""),
         )
-        for paper, sections in papers.items()
+        for paper, sections in tomllib.loads(read_text(_HERE / "coverage.toml")).items()
         for section, row in sections.items()
     ]
+
+
+def function_table(calls: Mapping[str, Sequence[str]]) -> Table:
+    """Every public computing function."""
+    return Table(
+        name="coverage-functions",
+        title="The cases that call each public computing function",
+        columns=["Function", "Cases", "The cheapest"],
+        rows=[[name, len(cases), ", ".join(cases[:2]) or "none"] for name, cases in calls.items()],
+    )
 
 
 def coverage_table(paper: str, title: str, rows: Sequence[Covered]) -> Table:

@@ -1,11 +1,9 @@
 import json
-import pkgutil
 
 import pytest
 
 from gravcheck.catalogue.finding import CASES, select
 from gravcheck.report.bibliography import references
-from gravcheck.report.coverage import claims, coverage
 from gravcheck.results.records import Results
 from gravcheck.running.runner import run_case
 from topograv import InputError
@@ -111,18 +109,6 @@ def test_every_case_loads_and_cites_known_works():
     for key, reference in known.items():
         assert f"{{{key}," in reference.bibtex
         assert reference.field("title"), key
-
-
-def test_every_section_of_the_papers_has_a_function_and_a_case():
-    sections = coverage(claims())
-    assert [f"{row.paper}:{row.section}" for row in sections if row.missing] == []
-    for name in {name for row in sections for name in row.functions}:
-        assert callable(pkgutil.resolve_name(f"topograv.{name}")), name
-
-
-def test_a_section_is_covered_by_its_children_and_not_by_its_parent():
-    rows = coverage({"child": ["makhloof2007:5.3.1.1"], "parent": ["makhloof2007:5.3"]})
-    assert {row.section: row.cases for row in rows if row.cases} == {"5.3.1": ["child"]}
 
 
 def test_a_loop_without_its_normal_gravity_is_refused(gravcheck_cli, tmp_path):

@@ -6,10 +6,10 @@ import numpy as np
 
 import topograv
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.selfchecks.subjects.scene import by_order, rough
+from gravcheck.selfchecks.subjects.scene import by_order, on_centres, rough
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array
 from gravcheck.truth.rules import Cell, field_of
-from topograv import Constants, Grid, Points, SurfaceLayer, VolumeLayer
+from topograv import Constants, Grid, Points, SurfaceLayer, VolumeLayer, reductions
 
 _SAMPLED = ("point-mass", "gauss:order=3", "mass-line", "radial:order=2", "taylor", "macmillan")
 
@@ -42,6 +42,25 @@ def bodies(physics: Constants) -> Pairs:
     ours = _solved("point-mass:own_cell=nothing", volume, inside, physics)
     truth = sum(_cells("point-mass", volume, inside, physics)[1:])
     yield from by_order("without the own cell", ours, np.reshape(truth, (1, 10)))
+
+
+def convolution(physics: Constants) -> Pairs:
+    """The terrain correction by FFT, against the sum over cells that it stands for."""
+    dem, rock = rough((11, 14), 0.01, 500, 1100), rough((11, 14), 0.01, 2300, 2900, 5)
+    grid, metres, cells = dem.grid, np.radians(physics.radius), ([5, 4], [6, 7])
+    narrowing, centres = np.cos(np.radians(grid.lat.mean())), on_centres(dem, *cells)
+    moved = Points(centres.lon + 0.002, centres.lat - 0.001, centres.height + np.array([60, -40]))
+    for name, points, grade in (("on", centres, "exact"), ("off", moved, "own")):
+        truth = []
+        for lon, lat, height in zip(centres.lon, centres.lat, points.height, strict=True):
+            apart = metres * np.hypot((grid.lon - lon) * narrowing, grid.lat[:, None] - lat)
+            near = (apart > 0) & (apart <= 0.035 * metres)
+            terms = rock.values[near] * (dem.values[near] - height) ** 2 / apart[near] ** 3
+            truth.append(1e5 * physics.G / 2 * terms.sum() * (0.01 * metres) ** 2 * narrowing)
+        ours = reductions.terrain_correction(
+            dem, points, cap=0.035, method="fft", density=rock, constants=physics
+        )
+        yield Pair(f"{name} the cells' centres", ours["terrain_correction"], truth, "mGal", grade)
 
 
 def _solved(rule: str, layer: Any, place: tuple[float, ...], physics: Constants) -> Array:
