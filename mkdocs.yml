@@ -74,6 +74,7 @@ nav:
           - reference/harness.md
           - reference/judging-your-code.md
           - reference/geoid-jobs.md
+          - reference/real-earth-cases.md
           - reference/adding-a-case.md
           - reference/study.md
           - reference/reports.md
@@ -83,7 +84,9 @@ nav:
   - How it works:
       - explanation/architecture.md
       - explanation/methods.md
+      - explanation/real-earth.md
       - explanation/limits.md
       - explanation/benchmarks.md
+      - explanation/coverage-and-faults.md
       - explanation/misprints.md
       - explanation/glossary.md

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from gravcheck.catalogue.finding import Entry
     from gravcheck.results.records import CaseResult
 
+__all__ = ["GravcheckCase"]
+
 _MARK, _FIXTURE = "gravcheck", "gravcheck_case"
 
 

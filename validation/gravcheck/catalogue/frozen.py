@@ -29,9 +29,17 @@ def frozen(
     user's own constants it is called once, and its values are kept in the user's cache.
 
     Args:
+        context: The case's.
+        compute: Gives arrays by name.
         inputs: All that the values depend on: texts, numbers, arrays or None. If any has
             changed by more than rounding, the stored values are refused.
         name: Tells the frozen files of one case apart: ``<case>.<name>.json``.
+
+    Returns:
+        The arrays by name.
+
+    Raises:
+        InputError: The stored file is missing, or was made from other inputs.
     """
     if OWN_DEM in context.inputs:
         return {key: np.asarray(values, float) for key, values in compute().items()}

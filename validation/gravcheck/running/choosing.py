@@ -97,8 +97,9 @@ def within(entries: Sequence[Entry], able: Abilities, exportable: bool = True) -
             (exportable or able.limits) and not isinstance(case, JobCase)
         ):
             continue
-        if not able.limits or not any(task.exceeds() & {*able.limits} for task in tasks([entry])):
-            chosen.append(entry)
+        with warnings.catch_warnings(action="ignore"):  # they are given when the case runs
+            if not able.limits or not any(t.exceeds() & {*able.limits} for t in tasks([entry])):
+                chosen.append(entry)
     return chosen
 
 

@@ -27,4 +27,3 @@ def command(
     folder.mkdir(parents=True, exist_ok=True)
     for target, contents in files.items():
         target.write_bytes(contents)
-    typer.echo(f"{folder}: {len(files)} files", err=True)
