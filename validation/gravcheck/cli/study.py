@@ -67,6 +67,7 @@ def study(
     density: Density = None,
     density_gradient: Gradient = None,
     land: Land = None,
+    ground_tolerance: options.GroundTolerance = None,
     model: Model = None,
     depth: options.Depth = None,
     reference: Reference = None,

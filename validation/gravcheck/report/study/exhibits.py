@@ -5,10 +5,19 @@ from typing import Any
 import numpy as np
 
 from gravcheck.report.numbers import listed
-from gravcheck.report.study.prose import PERCENT, SOURCES, amount, best_model, sampling, subject
+from gravcheck.report.study.prose import (
+    PERCENT,
+    SOURCES,
+    amount,
+    best_model,
+    noun,
+    sampling,
+    subject,
+)
 from gravcheck.report.wording import label, whole_name
 from gravcheck.scoring.outcome import Maps, Plot, Table
 from gravcheck.studies import exhibits as draw
+from gravcheck.studies.regional.advice import terms
 from gravcheck.studies.regional.budget import FACTORS
 from gravcheck.studies.regional.study import PROGRAM, Findings
 from gravcheck.studies.setup import UNITS
@@ -30,7 +39,7 @@ def budget_of(findings: Findings, field: str) -> list[Table | Plot]:
         return []
     survey = findings.survey
     about: dict[str, Any] = {
-        "title": f"Error budget of the {field}",
+        "title": f"Error budget of the {noun(field)}",
         "caption": f"What each simplification changes at {subject(survey)}. The best model has "
         f"{best_model(survey)}. {sampling(survey)}{_fewer(findings)}".strip(),
     }
@@ -56,17 +65,19 @@ def factor_exhibits(findings: Findings, factor: str, field: str) -> list[Table |
     survey, name = findings.survey, f"{factor}-{field.replace('_', '-')}"
     if factor == PROGRAM:
         title, axis, first = "Results of the program under test", "", "Program"
-        what = f"The {field} of the program less topograv's"
+        what = f"The {noun(field)} of the program less topograv's"
     else:
         title, _, against, axis = FACTORS[factor]
-        what, first = f"The {field} with each setting, less {against}", "Setting"
-    where = f"at {subject(survey)}.{_fewer(findings, changes)}"
+        against = against.format(**terms(survey.best))
+        what, first = f"The {noun(field)} with each setting, less {against}", "Setting"
+    reach = f", within {terms(survey.best)['radius']}" * (factor not in ("radius", "far-zone"))
+    where = f"at {subject(survey)}{reach}.{_fewer(findings, changes)}"
     table = draw.statistics_table(
         changes,
         [field],
         first,
         name=name,
-        title=f"{title}: the {field}",
+        title=f"{title}: the {noun(field)}",
         caption=f"{what}, {where}",
     )
     if factor == "method":
@@ -82,7 +93,7 @@ def factor_exhibits(findings: Findings, factor: str, field: str) -> list[Table |
         )
         table.timed = True
     usual = [c for c in findings.budget.usual(factor) if field in c.errors] or changes[:1]
-    about = {"name": name, "title": f"{title}: size of the change in the {field}"}
+    about = {"name": name, "title": f"{title}: size of the change in the {noun(field)}"}
     about["y_label"] = f"Size of the change ({UNITS[field]})"
     along = [change for change in changes if change.variant.at is not None]
     if len(along) > 1:
@@ -110,7 +121,7 @@ def factor_exhibits(findings: Findings, factor: str, field: str) -> list[Table |
         field,
         survey.points,
         name=f"{name}-map",
-        title=f"{title}: map of the change in the {field}",
+        title=f"{title}: map of the change in the {noun(field)}",
         caption=f"{what}, {where}",
     )
     return [curve, maps, table]
@@ -126,12 +137,12 @@ def uncertainty_exhibits(findings: Findings, field: str) -> list[Table | Maps]:
     if np.nanmin(values) >= 0 or np.nanmax(values) <= 0:
         panels[0].scale = "sequential"
     if found.gap:
-        return [Maps(name=name, title=f"The {field}", caption=caption, panels=panels)]
+        return [Maps(name=name, title=f"The {noun(field)}", caption=caption, panels=panels)]
     sizes = {SOURCES[key]: (size, k * size) for key, (size, k) in found.sources.items()}
     sizes["all together"] = found.standard, found.interval
     table = Table(
         name=name,
-        title=f"Uncertainty of the {field}",
+        title=f"Uncertainty of the {noun(field)}",
         caption=f"{caption} The interval is meant to hold {PERCENT} of the errors. Each doubling "
         f"of the cells is taken to make the change {found.ratio:.2g} times as large.",
         digits=2,
@@ -147,7 +158,7 @@ def uncertainty_exhibits(findings: Findings, field: str) -> list[Table | Maps]:
     )
     half = draw.panel(f"Half-width of the {PERCENT} interval", field, survey.points, found.interval)
     panels.append(half.model_copy(update={"scale": "sequential"}))
-    title = f"The {field} and its uncertainty"
+    title = f"The {noun(field)} and its uncertainty"
     return [table, Maps(name=f"{name}-map", title=title, caption=caption, panels=panels)]
 
 

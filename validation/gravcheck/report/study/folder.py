@@ -76,7 +76,7 @@ def write_study(
             item for name in fields for item in added(exhibits.uncertainty_exhibits(findings, name))
         ],
         "gaps": [
-            f"No uncertainty can be given for the {name}: {found.gap}."
+            f"No uncertainty can be given for the {prose.noun(name)}: {found.gap}."
             for name, found in findings.uncertainties.items()
             if found.gap
         ],
@@ -124,7 +124,7 @@ def _scored(findings: Findings, field: str) -> str:
     best, blocks = findings.budget.changes[PROGRAM]
     found = best.statistics(field)
     text = (
-        f"Your {prose.in_words(field)} differs from the best model by "
+        f"Your {prose.noun(field)} differs from the best model by "
         f"{prose.amount(found.rms, field)} RMS and {prose.amount(found.worst, field)} at worst, "
         f"and from blocks on a sphere by {prose.amount(blocks.statistics(field).rms, field)} RMS."
     )

@@ -4,7 +4,7 @@ import numpy as np
 
 from gravcheck.report.bibliography import Reference, dataset, references, software
 from gravcheck.report.numbers import counted, listed, number
-from gravcheck.report.wording import in_words
+from gravcheck.report.wording import in_words, label
 from gravcheck.results.records import Results
 from gravcheck.studies.regional import data_errors
 from gravcheck.studies.regional.advice import describe
@@ -17,7 +17,7 @@ from gravcheck.studies.variation import rms
 from topograv.core.raster import Raster
 from topograv.io.datasets import grid_names
 
-PERCENT = f"{100 * COVERAGE:.0f} %"
+PERCENT = f"{100 * COVERAGE:.0f}\xa0%"
 SOURCES = {
     "resolution": "terrain below the cell size",
     "heights": "errors of the heights",
@@ -43,6 +43,13 @@ _WORKS = {
 }
 
 
+def noun(field: str) -> str:
+    """A field in words that can follow “the”."""
+    return {"gravity": "downward attraction", "bouguer": "Bouguer body's attraction"}.get(
+        field, label(field) if field == "site" else in_words(field)
+    )
+
+
 def amount(value: float, field: str) -> str:
     """A value to two digits, with its field's unit."""
     return number(value, 2) + " " * (UNITS[field] != "″") + UNITS[field]
@@ -51,11 +58,11 @@ def amount(value: float, field: str) -> str:
 def subject(survey: Survey) -> str:
     """The points and where they lie, for a caption."""
     points, ground = survey.points, survey.placed.on_ground
-    noun = "station" if ground.all() else "point"
+    kind = "station" if ground.all() else "point"
     lon = float((points.lon[0] + np.median((points.lon - points.lon[0] + 180) % 360)) % 360 - 180)
     lat = float(np.median(points.lat))
     place = f"{abs(lat):.1f}°{'SN'[lat >= 0]}, {abs(lon):.1f}°{'WE'[lon >= 0]}"
-    text = f"{counted(len(points), noun)} around {place}"
+    text = f"{counted(len(points), kind)} around {place}"
     low, high = points.height.min(), points.height.max()
     heights = f"{low:.0f} m" if high - low < 1 else f"{low:.0f} to {high:.0f} m"
     return f"{text}, at {heights}".replace("-", "−")
@@ -94,7 +101,7 @@ def verdict(findings: Findings) -> str:
     kind = "at the worst point" if plan.measure == "max" else "RMS"
     sentences = []
     for name, target in plan.targets.items():
-        goal, field = f"{amount(target, name)} {kind}", in_words(name)
+        goal, field = f"{amount(target, name)} {kind}", noun(name)
         if name not in advice.limits:
             total = amount(advice.totals[name], name)
             sentences.append(
@@ -113,6 +120,9 @@ def verdict(findings: Findings) -> str:
                 f"{amount(advice.floors[name], name)}. The limit is the factor “{limit}”, the "
                 f"{SOURCES[limit]}."
             )
+    sources = {source for found in findings.uncertainties.values() for source in found.sources}
+    if exact := [f"the {name}" for name in ("heights", "density") if name not in sources]:
+        sentences.append(f"No error of {' or '.join(exact)} was stated, so none is counted.")
     return " ".join(sentences)
 
 
@@ -123,7 +133,7 @@ def advised(findings: Findings) -> str:
     aim = f"stay within {goal} of the best model" if advice.limits else f"meet the target of {goal}"
     errors = [
         f"{amount(found.rms, name)} RMS and {amount(found.worst, name)} at worst"
-        + f" in the {in_words(name)}" * (len(advice.totals) > 1)
+        + f" in the {noun(name)}" * (len(advice.totals) > 1)
         for name in advice.totals
         for found in [advice.change.statistics(name)]
     ]
@@ -190,12 +200,12 @@ def paragraph(findings: Findings, run: Results) -> str:
         sentences.append(f"The methods that were compared or used follow {listed(works)}.")
     for name, found in findings.uncertainties.items():
         if found.gap:
-            sentences.append(f"No uncertainty is given for the {in_words(name)}: {found.gap}.")
+            sentences.append(f"No uncertainty is given for the {noun(name)}: {found.gap}.")
             continue
         sources = listed([f"the {SOURCES[source]}" for source in found.sources])
         standard, interval = (x[np.isfinite(x)] for x in (found.standard, found.interval))
         sentences.append(
-            f"The standard uncertainty of the {in_words(name)}, from {sources}, is "
+            f"The standard uncertainty of the {noun(name)}, from {sources}, is "
             f"{amount(rms(standard), name)} RMS; the half-width of the {PERCENT} interval has a "
             f"median of {amount(np.median(interval), name)} and is at most "
             f"{amount(interval.max(), name)}."

@@ -83,15 +83,22 @@ def advise(
     return Advice(setup, change, limits, totals, floors)
 
 
+def terms(setup: Setup) -> dict[str, str]:
+    """A job's main settings in words."""
+    sphere = setup.geometry == "spherical"
+    return {
+        "radius": f"{setup.radius:.6g} km",
+        "cells": grids.sizes(setup.dems),
+        "ground": GROUNDS[setup.ground],
+        "figure": "a sphere" if sphere else f"the {setup.ellipsoid} ellipsoid",
+        "model": setup.model,
+    }
+
+
 def describe(setup: Setup) -> str:
-    """The settings that the advice chooses, in words."""
-    figure = "a sphere" if setup.geometry == "spherical" else f"the {setup.ellipsoid} ellipsoid"
-    return (
-        f"a radius of {setup.radius:.6g} km, cells of {grids.sizes(setup.dems)}, "
-        f"and {GROUNDS[setup.ground]} on {figure}"
-        + ", summed by the linear formula and the FFT"
-        * (setup.method == "fft")
-    )
+    """The settings that the advice chooses, as part of a sentence."""
+    text = "a radius of {radius}, cells of {cells}, and {ground} on {figure}".format(**terms(setup))
+    return text + ", summed by the linear formula and the FFT" * (setup.method == "fft")
 
 
 def work(setup: Setup, count: int) -> float:

@@ -18,7 +18,8 @@ class Factor(NamedTuple):
     """One line of inquiry.
 
     Attributes:
-        against: What each setting is compared with, to follow "less" in a sentence.
+        against: What each setting is compared with, to follow "less" in a sentence. In braces
+            stand the best model's ``radius``, ``cells``, ``ground``, ``figure`` and ``model``.
         axis: The label of its settings, if they form a sequence.
     """
 
@@ -34,30 +35,30 @@ FACTORS = {
     "radius": Factor(
         "Radius",
         choices.radius,
-        f"that with the full radius, {_PLAIN}",
+        f"that with a radius of {{radius}}, {_PLAIN}",
         "Radius (km)",
     ),
     "far-zone": Factor(
         "Far zone",
         choices.far_zone,
-        f"that with the masses beyond it, {_PLAIN} and from coarse DEMs",
+        f"that with those masses, {_PLAIN} and from coarse DEMs",
         "Outer radius of the masses left out (km)",
     ),
     "resolution": Factor(
         "Resolution",
         choices.resolution,
-        "that with the DEM's own cells and the best ground, both on a sphere",
+        "that with cells of {cells} and {ground}, both on a sphere",
         "Side of the finest cells (″)",
     ),
-    "geometry": Factor("Geometry", choices.geometry, "that on the best model's figure"),
-    "ground": Factor("Ground", choices.ground, "that with the best ground, both on a sphere"),
+    "geometry": Factor("Geometry", choices.geometry, "that on {figure}"),
+    "ground": Factor("Ground", choices.ground, "that with {ground}, both on a sphere"),
     "stations": Factor(
         "Stations",
         choices.stations,
         "that with the ground brought to each station's height, both on a sphere",
     ),
     "method": Factor("Method", choices.method, f"the rigorous integral, {_PLAIN}"),
-    "model": Factor("Mass model", choices.model, f"that of the chosen model, {_PLAIN}"),
+    "model": Factor("Mass model", choices.model, f"that of the model {{model}}, {_PLAIN}"),
     "density": Factor(
         "Density",
         data_errors.density,

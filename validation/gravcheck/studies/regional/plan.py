@@ -84,6 +84,7 @@ class Plan(BaseModel):
     smoothing: str | None = None
     below_mean: str | None = None
     level: str | None = None
+    ground_tolerance: Size | None = None
     constants: dict[str, float] = {}
     geometry: Literal["ellipsoidal", "spherical"] = "ellipsoidal"
     ellipsoid: Literal["GRS80", "WGS84"] = "GRS80"

@@ -97,7 +97,8 @@ class Survey:
         if np.isnan(grids.relief(dems, points)[0]).all():
             raise InputError(f"no DEM lies under {points.describe(np.ones(len(points)))}")
         chosen = grids.across_the_relief(dems, points, plan.sample, plan.seed)
-        placed = place_stations(nest, points[chosen])
+        placed = place_stations(nest, points[chosen], tolerance=plan.ground_tolerance)
+        own = {key: getattr(plan, key) for key in ("below_mean", "level", "ground_tolerance")}
         best = Setup(
             plan.job,
             dems,
@@ -111,7 +112,7 @@ class Survey:
             model=plan.mass_model,
             depth=plan.depth,
             density_gradient=plan.density_gradient,
-            options=tuple(options.given(below_mean=plan.below_mean, level=plan.level).items()),
+            options=tuple(options.given(**own).items()),
             **settings,
         )
         return cls(plan, table, chosen, best, placed)

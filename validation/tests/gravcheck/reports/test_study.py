@@ -137,7 +137,7 @@ def test_the_stored_plan_repeats_the_study_from_elsewhere(study):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"target": 3},
+        {"target": 3, "ground_tolerance": 400},
         {
             "job": "field",
             "model": "airy",
