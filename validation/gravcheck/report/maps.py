@@ -75,14 +75,15 @@ def colour_range(values: FloatArray, scale: str) -> tuple[float, float, str]:
     """The colour bar's ends, and which of them some values pass.
 
     A diverging scale is centred on zero. A few extreme values would wash a map out, so the bar
-    may leave out one value in 500 at each end.
+    may leave out one value in 500 at each end of a grid, and one in 100 of scattered points.
     """
+    one_in = 100 if values.ndim == 1 else 500
     values = values[np.isfinite(values)]
     if not values.any():
         return -1.0, 1.0, "neither"
     low, high = values.min(), values.max()
-    inner = np.quantile(values, [0.002, 0.998])
-    if values.size > 500 and 0 < np.ptp(inner) < 0.7 * (high - low):
+    inner = np.quantile(values, [1 / one_in, 1 - 1 / one_in])
+    if values.size > one_in and 0 < np.ptp(inner) < 0.7 * (high - low):
         low, high = inner
     if scale == "diverging":
         high = max(-low, high)
