@@ -122,7 +122,9 @@ def whole_tile(run: Commands) -> Iterator[list]:
     words += _HAYFORD.split()
     new = run.clock.once(run.job([*words, *_TILE.split()], "tile.nc"))
     found = xr.load_dataset(run.folder / "tile.nc")
-    table = found["height"].to_dataframe().reset_index()[["lon", "lat", "height"]]
+    lon, lat = np.meshgrid(found["lon"], found["lat"])
+    height = found["height"].to_numpy()
+    table = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel(), "height": height.ravel()})
     cells, seconds = np.arange(len(table)).reshape(found[_TC].shape), []
     for side in (_SAMPLE, 2 * _SAMPLE):
         patch = run.points("patch", table.iloc[cells[600 : 600 + side, 600 : 600 + side].ravel()])

@@ -61,11 +61,17 @@ def add_by_tree(
     job: Job,
     threads: int,
     advance: Callable[[int], None],
+    pool: Pool | None = None,
+    leaf: int | None = None,
 ) -> None:
-    """Add one layer's field to the results, with a tree for each batch of points."""
-    pool, job = Pool(), with_columns(job, cells)
+    """Add one layer's field to the results, with a tree for each batch of points.
+
+    A caller with many blocks may lend one ``pool``, and may limit the cells in a ``leaf``.
+    """
+    pool, job = pool or Pool(), with_columns(job, cells)
+    shape = job._replace(leaf=min(job.leaf, leaf or job.leaf))
     for start in range(0, len(points), _POINTS_PER_TREE):
         batch = slice(start, start + _POINTS_PER_TREE)
         stations = make_stations(points[batch], job)
-        for tree, run in grow(pool, cells, block, stations, job, threads):
+        for tree, run in grow(pool, cells, block, stations, shape, threads):
             walk_tree(results[batch][run], tree, cells, stations[run], job, threads, advance)

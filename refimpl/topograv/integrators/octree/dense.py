@@ -25,12 +25,14 @@ from topograv.core.layers import TRAITS, Layer
 from topograv.core.method import Settings, ignore_progress
 from topograv.core.points import Points
 from topograv.integrators.fast import Fast, add_by_tree, in_spatial_order
+from topograv.integrators.octree.pool import Pool
 from topograv.integrators.tesseroids.cells import Block, Cells, Job, only_upward
 
 _DISTRICTS, _BOXES = 3, 8  # in the cap's radius, and along a district's side
 _WIDEST_CAP = 10.0  # degrees; a box is then 46 km high
 _BELOW_SEA = 1 / 8  # of the lowest box that holds land
 _HALVINGS = 1
+_NEAR_LEAF = 150  # cells; so many points repay a deeper tree
 
 _ORDER = 5
 _NODES = chebpts1(_ORDER)
@@ -38,7 +40,7 @@ _TO_TERMS = np.linalg.inv(chebvander(_NODES, _ORDER - 1))
 # What each term counts in the estimate of the error. In height they keep falling, and fast.
 _DOUBT = np.zeros((_ORDER,) * 3)
 _DOUBT[..., -1], _DOUBT[-1], _DOUBT[:, -1] = 1 / 8, 1, 1
-_SHARE = 1 / 3  # of the tolerance
+_SHARE = 1.0  # of the tolerance; the estimate adds 61 terms by size, and is several times too high
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,14 @@ def _add_shared(
 ) -> None:
     """Add one layer's field, district by district."""
 
-    def pull(blocks: list[Block], at: Points, report: Callable[[int], None]) -> FloatArray:
+    pool = Pool()
+
+    def pull(
+        blocks: list[Block], at: Points, report: Callable[[int], None], leaf: int | None = None
+    ) -> FloatArray:
         fields = np.zeros((len(at), len(FIELDS)))
         for block in blocks:
-            add_by_tree(fields, cells, block, at, job, threads, report)
+            add_by_tree(fields, cells, block, at, job, threads, report, pool, leaf)
             report = ignore_progress
         report(len(at))
         return fields[:, V_U]
@@ -118,7 +124,7 @@ def _add_shared(
         near, far = _split(cells, whole, lon, lat, 1.5 * _BOXES * side)
         far_pull = partial(pull, far, report=ignore_progress)
         shared = _interpolated(far_pull, at, places[members], side, _SHARE * job.tolerance.vector)
-        results[members, V_U] += shared + pull(near, at, advance)
+        results[members, V_U] += shared + pull(near, at, advance, _NEAR_LEAF)
 
 
 def _split(
