@@ -99,7 +99,7 @@ def effect(
         >>> from topograv import Grid, Raster
         >>> dem = Raster(Grid.regular(10, 10.2, 46, 46.2, (2, 2)), 1000.0)
         >>> effect(dem, (10.1, 46.1, 1000), fields="gravity").gravity.round(1).item()
-        106.6
+        106.4
     """
     request = Request.make(fields, method, accuracy, cap, constants, threads, progress, tiles)
     chosen = as_model(model, depth)

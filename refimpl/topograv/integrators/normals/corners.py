@@ -127,6 +127,9 @@ def add_corner(
     step = min(2.0 * angle / clearance, 2.0)
     stride = min(1.0, 2.0 / clearance)
     marks = math.log(gaps[0] / reach + 1e-300), math.log(gaps[1] / reach + 1e-300)
+    # Lines far above or below the point take Gauss's rule, since their closed form would cancel.
+    clear = min(patch[LOW, BOTTOM], patch[LOW, TOP])
+    clear = max(clear, -max(patch[HIGH, BOTTOM], patch[HIGH, TOP]), 1e-30)
     upper, end = 0.0, math.log(least)
     while True:
         innermost, span = upper <= end, min(step - upper * stride, 6.0 * stride)
@@ -134,7 +137,7 @@ def add_corner(
             above = upper - math.log(reach / shortest) - mark
             span = min(span, max(0.5 * stride * above, step + stride * (mark - upper)))
         span = min(max(span, step), upper - end)
-        distance = 1e-30 if innermost else shortest * math.exp(upper - span)
+        distance = clear if innermost else max(clear, shortest * math.exp(upper - span))
         levels = levels_for(
             distance, thickness, demand_at(distance, density, thickness, job), shapes
         )

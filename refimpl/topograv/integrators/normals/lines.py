@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from topograv.core.arrays import FloatArray
-from topograv.core.compiled.elementary import inverse_sqrt, log, quick_inverse_sqrt
+from topograv.core.compiled.elementary import inverse_sqrt, log
 from topograv.core.compiled.jit import inlined, inner_kernel
 from topograv.core.compiled.simd import WIDTH, Lanes, if_negative, if_zero, load, magnitude, spread
 from topograv.core.fields import V_E, V_EE, V_EU, V_N, V_NE, V_NN, V_NU, V_U, V_UU, V
@@ -123,7 +123,7 @@ def _closed_form(
     sign of z, so that nothing cancels for a point above a line or below it.
     """
     (z1, z2), s2 = ends, s2 + 1e-36
-    i1, i2 = quick_inverse_sqrt(s2 + z1 * z1), quick_inverse_sqrt(s2 + z2 * z2)
+    i1, i2 = inverse_sqrt(s2 + z1 * z1), inverse_sqrt(s2 + z2 * z2)
     l1, l2 = (s2 + z1 * z1) * i1, (s2 + z2 * z2) * i2
     sign1, sign2 = if_negative(z1, -1.0, 1.0), if_negative(z2, -1.0, 1.0)
     m1, m2, passes = magnitude(z1) + l1, magnitude(z2) + l2, sign2 - sign1
