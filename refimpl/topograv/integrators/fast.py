@@ -17,7 +17,7 @@ from topograv.integrators.tesseroids.cells import Block, Cells, Job, only_upward
 from topograv.integrators.tesseroids.columns import with_columns
 from topograv.integrators.tesseroids.geometry import make_stations
 
-_POINTS_PER_TREE = 2**17
+_POINTS_PER_TREE = 2**19
 
 
 @dataclass(frozen=True)
