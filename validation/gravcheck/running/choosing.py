@@ -138,9 +138,9 @@ def require_known(entries: Sequence[Entry] | None, terms: Terms) -> None:
     if not (terms.fields or terms.tolerances):
         return
     if entries is None:
-        for job in JOBS:
-            importlib.import_module(f"gravcheck.jobs.{job}.task")
-        kinds = set(JobTask.__subclasses__())
+        modules = [importlib.import_module(f"gravcheck.jobs.{job}.task") for job in JOBS]
+        classes = (value for module in modules for value in vars(module).values())
+        kinds = {kind for kind in classes if getattr(kind, "job", None) in JOBS}
     else:
         kinds = {case.task_type for case in map(Entry.load, entries) if isinstance(case, JobCase)}
     units = dict(sorted(item for kind in kinds for item in kind.units.items()))
