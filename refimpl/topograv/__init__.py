@@ -2,7 +2,7 @@
 
 from topograv.core.lazy import lazy_exports
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __getattr__, __all__ = lazy_exports(
     __name__,

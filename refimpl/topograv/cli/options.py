@@ -48,7 +48,8 @@ Fields = Annotated[
     ),
 ]
 MethodName = Annotated[
-    str, _flag("--method", "METHOD", "auto, direct, fast, spectral, or a rule such as prism.")
+    str,
+    _flag("--method", "METHOD", "auto, direct, fast, dense, spectral, or a rule: prism, fft, ..."),
 ]
 Accuracy = Annotated[
     str, _flag("--accuracy", "LEVEL", "standard (1 µGal) or reference (0.01 µGal).")

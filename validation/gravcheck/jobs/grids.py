@@ -89,11 +89,10 @@ class GridCase(JobCase[T]):
         return check
 
     def illustrate(self, trial: Trial[T]) -> list[Table | Plot | Maps]:
-        return self.illustrate_answer(trial.task, trial.truth, next(iter(trial.answers.values())))
+        return self.illustrate_answer(trial)
 
-    def illustrate_answer(
-        self, task: T, truth: Values, answer: Values
-    ) -> list[Table | Plot | Maps]:
+    def illustrate_answer(self, trial: Trial[T]) -> list[Table | Plot | Maps]:
+        task, truth, answer = trial.task, trial.truth, next(iter(trial.answers.values()))
         name, shape = task.fields[0], task.nodes.shape
         axes: dict = {"lon": task.nodes.lon, "lat": task.nodes.lat, "unit": task.units[name]}
         true, given = truth[name].reshape(shape), answer[name].reshape(shape)

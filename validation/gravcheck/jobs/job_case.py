@@ -12,7 +12,7 @@ from gravcheck.catalogue.case import Case, Context
 from gravcheck.catalogue.frozen import frozen
 from gravcheck.jobs.task import JobTask
 from gravcheck.scoring.outcome import Check, Maps, Outcome, Plot, Table
-from gravcheck.scoring.quantities import Values
+from gravcheck.scoring.quantities import Allowance, Values
 from topograv.core.arrays import FloatArray
 
 T = TypeVar("T", bound=JobTask)
@@ -36,11 +36,16 @@ class Variant(Generic[T]):
 
 @dataclass(frozen=True, eq=False)
 class Trial(Generic[T]):
-    """A task, its truth, and the answers by the keys of their variants."""
+    """A task, its truth, and the answers by the keys of their variants.
+
+    Attributes:
+        allowance: The user's own tolerances, for the exhibits that show one.
+    """
 
     task: T
     truth: Values
     answers: Mapping[tuple[str, ...], Values]
+    allowance: Allowance = field(default_factory=lambda: Allowance({}))
 
     def errors(self, *key_and_field: str) -> FloatArray:
         """A variant's answer minus the truth in each row; NaN where the truth is not defined."""
@@ -117,10 +122,8 @@ class JobCase(Case, Generic[T]):
         """The exhibits that come from topograv's trial alone."""
         return []
 
-    def illustrate_answer(
-        self, task: T, truth: Values, answer: Values
-    ) -> list[Table | Plot | Maps]:
-        """The exhibits of another solver's answer, besides the table of its errors."""
+    def illustrate_answer(self, trial: Trial[T]) -> list[Table | Plot | Maps]:
+        """The exhibits of another solver's one answer, besides the table of its errors."""
         return []
 
     def elaborate(self, context: Context, trial: Trial[T], outcome: Outcome) -> Outcome:

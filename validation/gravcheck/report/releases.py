@@ -53,7 +53,7 @@ def overview(history: Sequence[Release]) -> Table:
 
 def changes(history: Sequence[Release]) -> Table:
     """What changed beyond noise from each release to the next."""
-    rows = [
+    rows: list[list[Any]] = [
         [f"{old.release} to {new.release}", *row]
         for old, new in pairwise(history)
         if _same_program(old) == _same_program(new)

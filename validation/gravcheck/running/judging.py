@@ -46,7 +46,7 @@ def judge_topograv(case: JobCase, context: Context) -> Outcome:
         answers[variant.key] = answer
         label = ", ".join(variant.key)
         checks += _checks(case, context, variant.task, variant.truth or truth, answer, label)
-    trial = Trial(task, truth, answers)
+    trial = Trial(task, truth, answers, Allowance(context.tolerances))
     outcome = Outcome(checks=checks, exhibits=case.illustrate(trial), notes=_unjudged(truth))
     if context.constants or context.tolerances:
         return outcome
@@ -173,8 +173,8 @@ def _assessed(
         "notes": diagnose(task, truth, answer, list(failed)),
     }
     if checks:
-        table = _errors(judged, truth, answer)
-        found["exhibits"] = [table, *case.illustrate_answer(judged, truth, answer)]
+        trial = Trial(judged, truth, {(): answer}, Allowance(context.tolerances))
+        found["exhibits"] = [_errors(judged, truth, answer), *case.illustrate_answer(trial)]
     if missing := [name for name in wanted if name not in answer]:
         message = f"the result has no {', '.join(missing)}"
         found |= {"status": "fail", "cause": "missing-field", "message": message}

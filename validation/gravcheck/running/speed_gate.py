@@ -40,7 +40,7 @@ def race(
     from scipy.stats import wilcoxon
 
     old(), new()
-    before, after = [], []
+    before, after = list[float](), list[float]()
     for number in range(rounds):
         for work, times in [(old, before), (new, after)][:: -1 if number % 2 else 1]:
             times.append(max(work().seconds, 1e-6))

@@ -46,7 +46,8 @@ class Allowance(NamedTuple):
         """The checks, with the user's limit in each that has one."""
         changed = []
         for check in checks:
-            if check.field in units and (limit := self.limit(check.field, units[check.field])):
+            name = check.field or ""
+            if name in units and (limit := self.limit(name, units[name])):
                 check = check.model_copy(update={"tolerance": limit, "accuracy": None})
             changed.append(check)
         return changed

@@ -167,7 +167,8 @@ def _interpolated(
             for _ in range(3):
                 terms = (terms[..., None] * _TO_TERMS.T[:, None, None]).sum(axis=0)
             if np.sum(_DOUBT * np.abs(terms)) <= limit:
-                values[box] = chebval3d(*((places[box] - corners[box]) * (2 / size) - 1).T, terms)
+                x, y, z = ((places[box] - corners[box]) * (2 / size) - 1).T
+                values[box] = chebval3d(x, y, z, terms)
             else:
                 rough.append(box)
         if not rough:

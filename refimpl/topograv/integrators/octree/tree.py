@@ -104,7 +104,7 @@ def grow(
             if below is not None:
                 sizes, first = nodes["children"], sum(map(len, above)) + nodes.size
                 nodes["first_child"] = first + np.cumsum(sizes).reshape(sizes.shape) - sizes
-                each = (pool.used - mark) / max(visited, 1)
+                each = (pool.used - mark) / max(int(visited), 1)
                 yield from descend([*above, nodes], *below, run, each)
                 return
             if count == 1:

@@ -57,7 +57,7 @@ _TOUCHING = 0.25  # of a cell's side
 # The middles and sides of the quarters of a square piece, of a wide one and of a long one.
 _QUARTERS = np.zeros((3, 4, WIDTH))
 _ROW, _ONE = np.array([-3, -1, 1, 3]) / 8, np.ones(4)
-_QUARTERS[..., :4] = [
+_QUARTERS[..., :4] = [  # type: ignore[assignment]
     [[-0.25, 0.25, -0.25, 0.25], [-0.25, -0.25, 0.25, 0.25], _ONE / 2, _ONE / 2],
     [_ROW, 0 * _ONE, _ONE / 4, _ONE],
     [0 * _ONE, _ROW, _ONE, _ONE / 4],

@@ -69,11 +69,11 @@ class ReliefCoefficients(JobCase[CoefficientsTask]):
         return self.tolerance.absolute
 
     def illustrate(self, trial: Trial) -> list[Table | Plot | Maps]:
-        return self.illustrate_answer(trial.task, trial.truth, trial.answers[()])
+        return self.illustrate_answer(trial)
 
-    def illustrate_answer(
-        self, task: CoefficientsTask, truth: Values, answer: Values
-    ) -> list[Table | Plot | Maps]:
+    def illustrate_answer(self, trial: Trial[CoefficientsTask]) -> list[Table | Plot | Maps]:
+        task, truth, answer = trial.task, trial.truth, next(iter(trial.answers.values()))
+
         def curve(label: str, columns: list) -> Series:
             power = np.bincount(task.rows()["n"], np.sum(np.square(columns), axis=0))
             return Series(label=label, x=np.arange(power.size), y=np.sqrt(power), style="line")

@@ -1,6 +1,7 @@
 """The base of every case of the form: these masses, these points, these fields, this truth."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -104,10 +105,9 @@ class Problem(JobCase[Task]):
         """The exhibits that come from the trial alone: by default, error against height."""
         return [self.error_by_height(trial)] if np.ptp(trial.task.points.height) > 0 else []
 
-    def illustrate_answer(
-        self, task: Task, truth: Values, answer: Values
-    ) -> list[Table | Plot | Maps]:
-        return [self.error_by_height(Trial(task, truth, {("the program", task.accuracy): answer}))]
+    def illustrate_answer(self, trial: Trial) -> list[Table | Plot | Maps]:
+        answers: dict = {("the program", trial.task.accuracy): trial.answers[()]}
+        return [self.error_by_height(replace(trial, answers=answers))]
 
     def error_by_height(self, trial: Trial, headline: bool = False) -> Plot:
         """The largest error at each height, as a share of its tolerance."""
@@ -119,7 +119,8 @@ class Problem(JobCase[Task]):
                 label = f"{method}, {accuracy}" if len(self.accuracies) > 1 else method
                 label = f"{_ORDERS[order_of(name)]}, {label}" if by_order else label
                 share = np.abs(trial.errors(method, accuracy, name))
-                share /= self.tolerance.of(name, accuracy)
+                own = trial.allowance.limit(name, FIELD_UNITS[name])
+                share /= own or self.tolerance.of(name, accuracy)
                 np.fmax.at(curves.setdefault(label, np.full(heights.size, np.nan)), level, share)
         style = "line+points" if heights.size <= 16 else "points"
         series = [Series(label=key, x=heights, y=y, style=style) for key, y in curves.items()]  # type: ignore[arg-type]

@@ -86,7 +86,11 @@ class ReductionTask(JobTask):
         return words | ({"cap": _FAR_RULE} if self.far else {})
 
     def example(self) -> list[str]:
-        options = {"--points": "points.csv", "--cap": self.cap, "--stations": "keep"}
+        options: dict[str, Any] = {
+            "--points": "points.csv",
+            "--cap": self.cap,
+            "--stations": "keep",
+        }
         if self.is_correction:
             options |= terrain_flags(self.terrain, with_model=False) | {"--geometry": self.geometry}
             return self.command("terrain-correction", options)

@@ -33,9 +33,11 @@ class ZoneParts(ReductionCase, JobCase[ReductionTask]):
     sites: list[Sites] = Field(min_length=1)
 
     def pose(self, context: Context) -> ReductionTask:
-        near, far = self.ground.terrain(), self.far and self.far.terrain()
+        near, far = self.ground.terrain(), self.far.terrain() if self.far else None
         points = points_of(self.sites, near)
-        task = ReductionTask(near, points, (*EFFECTS,), self.physics, far and self.cap, far)
+        task = ReductionTask(
+            near, points, (*EFFECTS,), self.physics, self.cap if far else None, far
+        )
         return _under(task, "helmert2" if "helmert2" in self.models else self.models[0])
 
     def expect(self, context: Context, task: ReductionTask) -> Values:

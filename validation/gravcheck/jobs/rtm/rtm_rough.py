@@ -99,7 +99,7 @@ class RtmRough(RtmCase):
             water = physics.water_density * (mean[cell] < 0)
             for level, jump in ((mean[cell], physics.crust_density - water), (0.0, water)):
                 row += residual.continuation(
-                    "harmonic", height, level, jump, physics.G, physics.radius
+                    "harmonic", height, level, float(jump), physics.G, physics.radius
                 )
             rows.append(row[0])
         return by_name(np.array(rows))
