@@ -13,6 +13,7 @@ from functools import _lru_cache_wrapper, cache
 from typing import Any
 
 import numpy as np
+from numba.core import event
 
 from audit.switch import COUNTING, REAL, SEEN, TABLE
 
@@ -49,7 +50,11 @@ class Trial:
 def observed(case: str) -> tuple[Any, np.ndarray]:
     """A case's result with no fault on, and the ``SEEN`` bits that it sets."""
     TABLE[:, SEEN] = 0
-    return _run(case), TABLE[:, SEEN].copy()
+    with event.install_recorder("numba:compile") as compiled:
+        result = _run(case)
+    if compiled.buffer:  # its time sets the limit for a fault that hangs, so it must be its own
+        result = _run(case)
+    return result, TABLE[:, SEEN].copy()
 
 
 def try_faults(

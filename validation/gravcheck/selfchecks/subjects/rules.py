@@ -37,10 +37,10 @@ def bodies(physics: Constants) -> Pairs:
     near = 10.3, 50.6, 130e3
     prisms, lines = (_cells(rule, volume, near, physics) for rule in ("prism", "radial"))
     ours = _solved("prism-tesseroid:radius=105000", volume, near, physics)
-    yield from by_order("prism-tesseroid", ours, (sum(prisms[:3]) + lines[3])[None])
+    yield from by_order("prism-tesseroid", ours, np.sum([*prisms[:3], lines[3]], axis=0)[None])
     inside = 10.3, 50.6, 2e3
     ours = _solved("point-mass:own_cell=nothing", volume, inside, physics)
-    truth = sum(_cells("point-mass", volume, inside, physics)[1:])
+    truth = np.sum(_cells("point-mass", volume, inside, physics)[1:], axis=0)
     yield from by_order("without the own cell", ours, np.reshape(truth, (1, 10)))
 
 
