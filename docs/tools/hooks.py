@@ -64,7 +64,7 @@ def _commands(program: str, app: typer.Typer) -> str:
         rows = ["| Argument | Default | Meaning |", "|---|---|---|"]
         for flag in command.params:
             takes = (
-                "" if getattr(flag, "is_flag", False) else flag.metavar or flag.type.name.upper()
+                "" if getattr(flag, "is_flag", False) else flag.metavar or "VALUE"
             )
             option = flag.opts[0].startswith("-")
             words = (
