@@ -63,9 +63,7 @@ def _commands(program: str, app: typer.Typer) -> str:
     for name, command in typer.main.get_command(app).commands.items():
         rows = ["| Argument | Default | Meaning |", "|---|---|---|"]
         for flag in command.params:
-            takes = (
-                "" if getattr(flag, "is_flag", False) else flag.metavar or "VALUE"
-            )
+            takes = "" if getattr(flag, "is_flag", False) else flag.metavar or "VALUE"
             option = flag.opts[0].startswith("-")
             words = (
                 " ".join([" / ".join(flag.opts + flag.secondary_opts), takes])
