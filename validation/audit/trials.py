@@ -8,8 +8,10 @@ import time
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import _lru_cache_wrapper, cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,8 +19,9 @@ from numba.core import event
 
 from audit.switch import COUNTING, REAL, SEEN, TABLE
 
+_SIZE = Path("/proc/self/statm")
 _MOST_ALIKE = 6  # cases of one kind that a fault is tried with
-_MOST_MEMORY = 8 << 30  # bytes; a fault can ask for any amount
+_MORE_MEMORY = 4 << 30  # bytes beyond what the process has; a fault can ask for any amount
 
 
 @dataclass
@@ -50,6 +53,7 @@ class Trial:
 def observed(case: str) -> tuple[Any, np.ndarray]:
     """A case's result with no fault on, and the ``SEEN`` bits that it sets."""
     TABLE[:, SEEN] = 0
+    gc.collect()
     with event.install_recorder("numba:compile") as compiled:
         result = _run(case)
     if compiled.buffer:  # its time sets the limit for a fault that hangs, so it must be its own
@@ -90,35 +94,46 @@ def try_faults(
 
 
 def _try(trial: Trial, number: int, change: tuple[int, int], sound: Any) -> None:
-    """One case with one fault on, in a process of its own."""
-    forking = multiprocessing.get_context("fork")
+    """One case with one fault on. An error counts only if the same process without it has none."""
+    status, cause, checks, seconds = _forked(sound, number, change)
+    trial.cases.append(sound.id)
+    trial.kinds[sound.kind] += sound.kind != "definition"
+    trial.seconds += seconds
+    if status == "fail" and not cause:
+        trial.verdict = "check"
+    elif status == "fail" and _forked(sound, number, (1, 0))[0] != "fail":
+        trial.verdict = "error"
+    shares = {check.name: check.share for check in sound.checks if check.passed}
+    changes = [abs(check.share - shares[check.name]) for check in checks if check.name in shares]
+    trial.moved = max([trial.moved, *changes])
+
+
+def _forked(sound: Any, number: int, change: tuple[int, int]) -> tuple[str, Any, list[Any], float]:
+    """A case's status, cause, checks and CPU time, from a process of its own."""
+    forking, limit = multiprocessing.get_context("fork"), int(10 + 10 * sound.seconds)
     ours, theirs = forking.Pipe(duplex=False)
 
     def work() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (_MOST_MEMORY, _MOST_MEMORY))
-        resource.setrlimit(resource.RLIMIT_CPU, (int(10 + 10 * sound.seconds),) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (limit, limit))
+        if _SIZE.exists():
+            held = int(_SIZE.read_text().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (held + _MORE_MEMORY,) * 2)
         warnings.simplefilter("ignore")
         TABLE[number, :SEEN] = change
         result = _run(sound.id)
         theirs.send((result.status, result.cause, result.checks, time.process_time()))
 
-    process = forking.Process(target=work)
+    process, answer = forking.Process(target=work), ("fail", "crashed", list[Any](), 0.0)
+    gc.freeze()  # so that the new process does not copy the whole heap
     process.start()
+    gc.unfreeze()
     theirs.close()
-    try:
-        status, cause, checks, seconds = ours.recv()
-    except EOFError:
-        status, cause, checks, seconds = "fail", "crashed", [], 0.0
+    with suppress(EOFError):
+        answer = ours.recv() if ours.poll(5 * limit) else answer
+    process.kill()
     process.join()
-    trial.cases.append(sound.id)
-    trial.kinds[sound.kind] += sound.kind != "definition"
-    trial.seconds += seconds
-    if status == "fail":
-        trial.verdict = "error" if cause else "check"
-    shares = {check.name: check.share for check in sound.checks if check.passed}
-    changes = [abs(check.share - shares[check.name]) for check in checks if check.name in shares]
-    trial.moved = max([trial.moved, *changes])
+    return answer
 
 
 def _run(case: str) -> Any:
@@ -128,7 +143,6 @@ def _run(case: str) -> Any:
         for value in list(vars(module).values()) if name.startswith("topograv") else ():
             if isinstance(value, _lru_cache_wrapper):
                 value.cache_clear()
-    gc.freeze()  # so that a forked process does not copy the whole heap
     return run_case(_catalogue()[case])
 
 
