@@ -54,7 +54,7 @@ def geoid_separation(
         >>> plateau = Raster(Grid.regular(5, 15, 40, 50, (10, 10)), 2000)
         >>> station = {"lon": [10.2], "lat": [45.2], "height": [2000], "anomaly": [20]}
         >>> round(geoid_separation(plateau, station, radius=100)["separation"].item(), 2)
-        -0.42
+        -0.41
     """
     at, label = as_places(points)
     free_air = column(points, "anomaly")

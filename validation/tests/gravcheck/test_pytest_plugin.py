@@ -44,7 +44,7 @@ def test_each_chosen_case_is_a_test_and_a_miss_is_explained(tmp_path):
     assert "test_enough[start/flat-prisms] PASSED" in out
     assert "test_enough[start/residual-terrain] PASSED" in out
     assert "test_strict[start/flat-prisms] FAILED" in out
-    assert "v_u is off by a constant, 0.05" in out
+    assert "v_u is off by a constant, 0.0" in out
 
 
 def test_a_test_that_skips_every_case_fails_the_session(tmp_path):

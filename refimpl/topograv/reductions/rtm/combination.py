@@ -91,7 +91,7 @@ def model_field(
         >>> from topograv.reductions.rtm import model_field
         >>> found = model_field("egm96", ([-105], [37], [2500]), "height_anomaly", max_degree=36)
         >>> found.attrs["datum"]
-        'GRS80, tide-free, W0 = 62636860.85 m2/s2, zero-degree term -0.937 m'
+        'GRS80, tide-free, W0 = 62636860.85 m2/s2, zero-degree term -0.938 m'
     """
     names = _names(fields)
     require_choice(heights, ("normal", "ellipsoidal"), "kind of heights")
