@@ -142,7 +142,8 @@ def test_on_the_ellipsoid_a_vanishing_cap_leaves_the_models_whole_geoid():
     model = disturbing_potential(load_model("egm96", max_degree=120)).band(2)
     nodes = Raster(Grid.regular(0, 8, 40, 46, (3, 4)), 0.0).to_xarray()
     field = reference_field(model, nodes, w0=62_636_860.85)  # T on the geoid, not the ellipsoid
-    truth = (field.height_anomaly * (1 + field.disturbance / 9.8e5)).values
+    zeta = field.height_anomaly  # with γ halfway up, which is ζ/R less than on the ellipsoid
+    truth = (zeta * (1 + field.disturbance / 9.8e5 - zeta / 6.371e6)).values
     kernel = StokesKernel(cap=1e-5, form="spherical")
     assert far_zone(model, kernel, nodes, ellipsoid="GRS80").values == pytest.approx(
         truth, abs=3e-4
