@@ -38,9 +38,11 @@ def score(
         if site := sites.get(number):
             group, place = site.file.split("/")[0], f"{site.file}:{site.span[0]}, {site.function}"
             fault = f"{site.change}: {site.operand} in {site.operation}"
-            reason = reasons.get(site.file, {}).get(site.function, "")
+            known = reasons.get(site.file, {})
+            reason = known.get(site.operation) or known.get(site.function, "")
         else:
-            group, place, fault, reason = _NEGATED, results[number][0], "result negated", ""
+            group, place, fault = _NEGATED, results[number][0], "result negated"
+            reason = reasons.get(_NEGATED, {}).get(place, "")
         groups[group].append(trial)
         if not trial.verdict:
             survivors.append([place, fault, len(trial.cases), _effect(trial), reason])
