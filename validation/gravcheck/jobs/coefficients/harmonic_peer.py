@@ -112,12 +112,14 @@ class HarmonicPeer(Staged[Pairs]):
         # pyharm's result holds at the points' radius, but is scaled to the sphere's.
         angles = np.radians(points.lat), np.radians(points.lon)
         places = pyharm.crd.PointSctr.from_arrays(*angles, np.full(r.size, constants.radius))
-        zone = spectral.FarZone(
-            layers, min(self.caps), degree=self.degree, quadrature="gauss", constants=constants
-        )
+        options: dict = {"degree": self.degree, "quadrature": "gauss", "constants": constants}
+        zone = spectral.FarZone(layers, min(self.caps), **options)
         found = {}
         for cap in self.caps:
-            ours = zone.fields(points, _RADIAL, cap=cap)
+            if cap == min(self.caps):
+                ours = spectral.far_zone_fields(layers, points, cap, _RADIAL, **options)
+            else:
+                ours = zone.fields(points, _RADIAL, cap=cap)
             derivatives = pyharm.gfm.cap_density_const(
                 *(shape, size - 1, constants.radius, constants.crust_density),
                 *(constants.G, GM / constants.G, 1, self.powers, 0, 2, float(r[0])),

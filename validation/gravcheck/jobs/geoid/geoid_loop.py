@@ -45,6 +45,7 @@ class GeoidLoop(GridCase[GeoidTask]):
         changes: The key ``variants``: named changes to the recipe, each judged like the recipe.
         switches: Terms to leave out in turn, or ``continuation``; for Helmert's second method
             on a ground grid.
+        from_config: Whether topograv is also judged on the exported files and their config.
     """
 
     task_type = GeoidTask
@@ -53,6 +54,7 @@ class GeoidLoop(GridCase[GeoidTask]):
     recipe: geoid.Recipe
     changes: dict[str, dict[str, Any]] = Field(default={}, alias="variants")
     switches: list[str] = []
+    from_config: bool = False
     headline: bool = False
     tolerance: GeoidTolerance
 
@@ -91,6 +93,8 @@ class GeoidLoop(GridCase[GeoidTask]):
 
     def topograv_variants(self, context: Context, task: GeoidTask) -> Iterator[Variant[GeoidTask]]:
         yield Variant((_GIVEN,), task)
+        if self.from_config:
+            yield Variant(("from a config file",), task, {"from_config": True})
         for name, changes in self.changes.items():
             recipe = TypeAdapter(geoid.Recipe).validate_python(asdict(task.recipe) | changes)
             yield Variant((name,), task.changed(recipe=recipe))
