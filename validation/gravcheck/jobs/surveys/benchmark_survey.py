@@ -7,6 +7,7 @@ import numpy as np
 from gravcheck.catalogue.case import Context, Tolerance
 from gravcheck.jobs.surveys.refined_model import RefinedModel
 from gravcheck.jobs.surveys.samples import dots
+from gravcheck.results.records import MISS
 from gravcheck.scoring.outcome import Check, Maps, Table
 from gravcheck.truth.bodies import Array
 from topograv import geoid
@@ -111,7 +112,8 @@ class BenchmarkSurvey(RefinedModel[Misses]):
     def remark(self, found: Misses) -> list[str]:
         limit = self.tolerance
         return [
-            f"{recipe} is not judged, and misses the limit: {100 * scatter:.1f} cm."
+            f"{MISS} {recipe} leaves {100 * scatter:.1f} cm, against a limit of "
+            f"{100 * limit.std:.1f}. It is shown, and not judged."
             for recipe in _RECIPES.values()
             if recipe != _RECIPES[self.heights]
             and (scatter := found.residuals(recipe, limit.fit).std(ddof=1)) > limit.std

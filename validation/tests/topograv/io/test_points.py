@@ -29,7 +29,9 @@ HEADINGS = {
     "name": ["name"],
 }
 NAMES = st.sampled_from(["007", "1e5", "NA", "A 1", "a,b", "x;y", "Zürich", "12.50", "true"])
-STATIONS = st.tuples(st.floats(-180, 360), st.floats(-90, 90), st.floats(-11e3, 5e5), NAMES)
+# A row of nines marks a void, and is refused.
+HEIGHTS = st.floats(-11e3, 5e5).filter(lambda height: int(abs(height)) not in (999, 9999))
+STATIONS = st.tuples(st.floats(-180, 360), st.floats(-90, 90), HEIGHTS, NAMES)
 
 
 @given(
