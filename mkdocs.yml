@@ -7,6 +7,7 @@ exclude_docs: |
   /tools/
   /examples/
 hooks: [docs/tools/hooks.py]
+extra_css: [site.css]
 validation:
   omitted_files: warn
   unrecognized_links: warn

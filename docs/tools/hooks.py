@@ -45,6 +45,11 @@ def on_page_markdown(markdown, **_):
     )
 
 
+def on_page_content(html, **_):
+    """Docstrings mark names with Sphinx's roles, which Markdown would print."""
+    return re.sub(r":(?:func|class|meth|mod|data|attr):(<code>)~?", r"\1", html)
+
+
 def _package_page(package: str) -> str:
     module = importlib.import_module(package)
     parts = [f"# {package}", inspect.getdoc(module) or ""]

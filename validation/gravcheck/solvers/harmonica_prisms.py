@@ -29,7 +29,7 @@ _POLEMOST = 85.0
 class Prisms:
     """``prism_gravity`` on a flat Earth, with one scale for longitude: the usual way to use it."""
 
-    fields = tuple(_FIELDS)
+    jobs, fields = ("field",), tuple(_FIELDS)
 
     def solve(self, task: Task) -> Values:
         bodies = solid_bodies(task)

@@ -33,7 +33,7 @@ def solid_bodies(task: Task) -> FloatArray:
 class Tesseroids:
     """``tesseroid_gravity`` with its defaults, on one thread as every solver is."""
 
-    fields = tuple(_FIELDS)
+    jobs, fields = ("field",), tuple(_FIELDS)
 
     def solve(self, task: Task) -> Values:
         bodies = _in_radii(solid_bodies(task), task)
