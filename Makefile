@@ -60,9 +60,10 @@ speed-gate: $(VENV)/.installed-dev
 # Runs the tests on the oldest version of each dependency that pyproject.toml allows.
 minimums:
 	$(PYTHON) -m venv --clear $(VENV)-minimums
-	$(PYTHON) .ci/minimums.py > $(VENV)-minimums/constraints.txt
-	$(VENV)-minimums/bin/python -m pip install --quiet --constraint $(VENV)-minimums/constraints.txt \
-		--editable '.[geotiff,cluster]' pytest pytest-xdist hypothesis openpyxl
+	$(VENV)-minimums/bin/python -m pip install --quiet uv
+	$(VENV)-minimums/bin/uv pip install --quiet --python $(VENV)-minimums/bin/python \
+		--resolution lowest-direct --editable '.[geotiff,cluster]' \
+		'pytest>=8.3' 'pytest-xdist>=3.6' 'hypothesis>=6.100' 'openpyxl>=3.1'
 	$(VENV)-minimums/bin/pytest --numprocesses auto --dist worksteal $(PYTEST_FLAGS)
 
 clean:
