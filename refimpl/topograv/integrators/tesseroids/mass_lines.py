@@ -74,15 +74,15 @@ def _take_moments(pieces: FloatArray, at: int, station: Station) -> None:
 
 
 @inlined
-def _face(r: float, z: Lanes, c: Lanes, k: tuple) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """l, 1/l, q = r s/l², and the mean of s³/l over the piece."""
+def _face(r: float, z: Lanes, c: Lanes, k: tuple) -> tuple[Lanes, Lanes, Lanes]:
+    """l, 1/l, and the mean of s³/l over the piece, which is a series in q = r s/l²."""
     s = r + z
     rs = r * s
     square = z * z + rs * c
     inverse = quick_inverse_sqrt(square)
     q = rs * inverse * inverse
     series = 1.0 + q * (k[0] + q * (k[1] + q * (k[2] + q * k[3])))
-    return square * inverse, inverse, q, (s * s) * (s * inverse) * series
+    return square * inverse, inverse, (s * s) * (s * inverse) * series
 
 
 @inlined
@@ -90,8 +90,8 @@ def _fields(pieces: FloatArray, at: int, r: float, upward: bool) -> tuple[Lanes,
     """K and [s³/l] of eight pieces. The pull alone needs K only to the sides' second power."""
     k = load(pieces, at), load(pieces, Y + at), load(pieces, ACROSS + at), load(pieces, ALONG + at)
     c, z1, z2 = load(pieces, _C + at), load(pieces, BOTTOM + at), load(pieces, TOP + at)
-    l1, inverse1, q1, face1 = _face(r, z1, c, k)
-    l2, inverse2, q2, face2 = _face(r, z2, c, k)
+    l1, inverse1, face1 = _face(r, z1, c, k)
+    l2, inverse2, face2 = _face(r, z2, c, k)
     # Along the line, u is the way from the foot of the perpendicular p, and t = u/l. The integral
     # of du/l²ⁿ⁺¹ is that of (1 − t²)ⁿ⁻¹ dt, over p²ⁿ.
     drop = (0.5 * r) * c
@@ -108,8 +108,9 @@ def _fields(pieces: FloatArray, at: int, r: float, upward: bool) -> tuple[Lanes,
         higher += e * (k[2] * (one - three * (2 / 3) + five * 0.2) + e * fourth)
     correction = e * (k[0] * one + e * higher)
     if not upward:  # for the growth of the radius along the line
-        growth = inverse1 * (3.0 * k[0] + (4 / 3) * k[1] * q1)
-        correction += r * (growth - inverse2 * (3.0 * k[0] + (4 / 3) * k[1] * q2))
+        steep = (4 / 3) * k[1] * (r * foot)
+        growth = inverse1 * (3.0 * k[0] + steep * (inverse1 * inverse1))
+        correction += r * (growth - inverse2 * (3.0 * k[0] + steep * (inverse2 * inverse2)))
     line = (2.0 * r - 1.5 * drop) * (l2 - l1) + (foot * foot) * (logarithm + correction)
     return line + 0.5 * (z2 * l2 - z1 * l1 - p2 * logarithm), face2 - face1
 
