@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.compiled.jit import in_threads, inner_kernel
 from topograv.core.layers import TRAITS, Layer
 from topograv.core.method import Settings
@@ -42,23 +42,32 @@ def _add_directly(
 
     def work(part: slice) -> None:
         stations = make_stations(points[part], job)
-        sum_cells(results[part], new_workspace(), cells, block, stations, job)
+        spans = np.tile([0, 1], (len(stations), 1))
+        sum_blocks(
+            results[part], new_workspace(), cells, np.array([block], float), spans, stations, job
+        )
 
     chunk = int(np.clip(_PAIRS_PER_TASK // cells.density.size, 1, 256))
     in_threads(work, len(points), chunk, threads, advance)
 
 
 @inner_kernel
-def sum_cells(
+def sum_blocks(
     results: FloatArray,
     work: Workspace,
     cells: Cells,
-    block: Block,
+    blocks: FloatArray,
+    spans: IntArray,
     stations: FloatArray,
     job: Job,
 ) -> None:
-    """Add the field of a block to each station's row of the results."""
+    """Add to each station's row of the results the field of its span of the rows of ``blocks``.
+
+    The tree calls this too, so that the compiler builds it only once.
+    """
     for point in range(len(stations)):
         station = station_at(stations, point)
-        add_block(work, cells, block, station, job)
+        for row in blocks[spans[point, 0] : spans[point, 1]]:
+            block = Block(int(row[0]), int(row[1]), int(row[2]), int(row[3]), row[4], row[5])
+            add_block(work, cells, block, station, job)
         finish_point(work, cells, station, job, results, point)

@@ -7,8 +7,8 @@ from topograv.core.compiled.jit import inner_kernel
 from topograv.core.fields import FIELDS
 from topograv.core.method import Settings, Tolerance
 from topograv.core.points import Points
-from topograv.integrators.direct import Direct, sum_cells
-from topograv.integrators.tesseroids.blocks import Workspace, new_workspace
+from topograv.integrators.direct import Direct
+from topograv.integrators.tesseroids.blocks import Workspace, add_block, finish_point, new_workspace
 from topograv.integrators.tesseroids.cells import (
     HEAVY,
     WIDEST_CELL,
@@ -19,7 +19,7 @@ from topograv.integrators.tesseroids.cells import (
     make_job,
     pack,
 )
-from topograv.integrators.tesseroids.geometry import RADIANS, make_stations
+from topograv.integrators.tesseroids.geometry import RADIANS, make_stations, station_at
 from topograv.masses.stations import Stations
 
 
@@ -76,5 +76,6 @@ def _sum_each(
         potential, vector, tensor = job.tolerance
         tolerance = Tolerance(potential, vector * min(1.0, load / HEAVY), tensor)
         own = Job(*(job[:4] + (tolerance,) + job[5:]))  # noqa: RUF005
-        block = Block(0, 1, 0, 1, bottom, top)
-        sum_cells(fields[at : at + 1], work, cell, block, places[at : at + 1], own)
+        place = station_at(places, at)
+        add_block(work, cell, Block(0, 1, 0, 1, bottom, top), place, own)
+        finish_point(work, cell, place, own, fields, at)

@@ -8,7 +8,15 @@ from numba.extending import intrinsic
 
 from topograv.core.compiled.elementary import log
 from topograv.core.compiled.jit import inlined
-from topograv.core.compiled.simd import Lanes, if_negative, if_zero, larger, magnitude, smaller
+from topograv.core.compiled.simd import (
+    WIDTH,
+    Lanes,
+    if_negative,
+    if_zero,
+    larger,
+    magnitude,
+    smaller,
+)
 
 _ARCTAN = tuple((-1) ** k / (2 * k + 1) for k in reversed(range(11)))
 _TAN_1, _TAN_2, _TAN_3 = (math.tan(k * math.pi / 16) for k in (1, 2, 3))
@@ -22,6 +30,15 @@ def lane(_: Any, values: Any, index: Any) -> Any:
         return builder.extract_element(*arguments)
 
     return types.float64(values, types.intp), generate
+
+
+@inlined
+def largest(values: Lanes) -> float:
+    """The largest of the eight."""
+    found = lane(values, 0)
+    for index in range(1, WIDTH):
+        found = larger(found, lane(values, index))
+    return found
 
 
 @inlined

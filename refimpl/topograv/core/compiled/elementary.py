@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from topograv.core.compiled.jit import inlined
 from topograv.core.compiled.simd import (
     Lanes,
@@ -11,6 +13,9 @@ from topograv.core.compiled.simd import (
     mantissa_of,
     rough_inverse_sqrt,
 )
+
+CUBE_SCALE = float(np.float32(5 / 3)) - 1
+"""Two thirds, as single precision rounds them."""
 
 
 @inlined
@@ -33,11 +38,18 @@ def quick_inverse_sqrt(value: Lanes) -> Lanes:
 
 
 @inlined
-def two_thirds_of_cubed_inverse(value: Lanes) -> Lanes:
-    """2/(3√x³), to 3e-8 and mostly ten times better. The factor spares a product."""
+def single_inverse_sqrt(value: Lanes) -> Lanes:
+    """The same to single precision."""
+    guess = estimated_inverse_sqrt(value)
+    return guess + (0.5 * guess) * (1.0 - (value * guess) * guess)
+
+
+@inlined
+def scaled_cubed_inverse(value: Lanes) -> Lanes:
+    """``CUBE_SCALE``/√x³ in single precision. The factor spares a product."""
     guess = estimated_inverse_sqrt(value)
     square = guess * guess
-    return guess * square * (5 / 3 - value * square)
+    return guess * square * (1 + CUBE_SCALE - value * square)
 
 
 @inlined
@@ -51,6 +63,7 @@ def _series(x: Lanes, c: tuple[float, ...]) -> Lanes:
 
 
 _ATANH = tuple(2 / (2 * k + 1) for k in range(11))
+_LARGEST_RATIO = 3 - math.sqrt(8)
 SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(11))
 
@@ -79,6 +92,16 @@ def quick_log(value: Lanes) -> Lanes:
     x, c = ratio * ratio, _ATANH
     x2 = x * x
     return whole + ratio * (c[0] + c[1] * x + x2 * (c[2] + c[3] * x + x2 * (c[4] + c[5] * x)))
+
+
+@inlined
+def twice_atanh(part: Lanes, whole: Lanes, rest: Lanes) -> Lanes:
+    """ln((whole + part)/rest) to single precision, where ``rest`` is whole − part."""
+    multiple, ratio = _reduced((whole + part) / rest)
+    small = part - _LARGEST_RATIO * whole
+    multiple, ratio = if_negative(small, 0.0, multiple), if_negative(small, part / whole, ratio)
+    x, c = ratio * ratio, _ATANH
+    return multiple + ratio * (c[0] + x * (c[1] + x * (c[2] + x * c[3])))
 
 
 @inlined

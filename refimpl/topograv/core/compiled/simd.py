@@ -4,6 +4,9 @@ numba vectorises only long, plain loops, and never a logarithm. With this type a
 written as ordinary arithmetic on ``Lanes``, mixed freely with scalars, and LLVM maps it to
 whatever vector unit the processor has. Sums keep their order, so results are reproducible.
 All but :func:`aligned` works inside compiled functions only.
+
+A load from float32 gives sixteen lanes in single precision, in the time of eight in double.
+Scalars take the precision of the lanes that they meet, but the two kinds of lanes do not mix.
 """
 
 import math
@@ -20,29 +23,30 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import inlined
 
-WIDTH = 8
+WIDTH, SINGLES = 8, 16
 
 Lanes: TypeAlias = Any
 """Eight numbers. Where a function only does arithmetic, one number will do too."""
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
-_BITS = ir.VectorType(ir.IntType(64), WIDTH)
+_NARROWED = ir.VectorType(ir.FloatType(), WIDTH)
+_SINGLES = ir.VectorType(ir.FloatType(), SINGLES)
 _FUSE = ("contract",)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, name: str, element: Any) -> None:
+        super().__init__(name=name)
+        self.element = element
 
 
-_lanes = _LanesType()
+_lanes, _singles = _LanesType("Lanes", types.float64), _LanesType("Singles", types.float32)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _DOUBLES)
+        super().__init__(manager, numba_type, _DOUBLES if numba_type == _lanes else _SINGLES)
 
 
 def aligned(*shape: int) -> FloatArray:
@@ -55,17 +59,19 @@ def aligned(*shape: int) -> FloatArray:
 
 def _common(*numba_types: Any) -> Any:
     """Lanes if any of some types is, and otherwise float64."""
-    return _lanes if _lanes in numba_types else types.float64
+    return next((kind for kind in (_singles, _lanes) if kind in numba_types), types.float64)
+
+
+def _integers(lanes: Any, bits: int) -> Any:
+    return ir.VectorType(ir.IntType(bits), lanes.type.count)
 
 
 def _as_kind(context: Any, builder: Any, value: Any, numba_type: Any, kind: Any) -> Any:
-    if numba_type == _lanes:
-        return value
-    value = context.cast(builder, value, numba_type, types.float64)
-    if kind != _lanes:
-        return value
-    first = builder.insert_element(_DOUBLES(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+    if numba_type == kind or kind == types.float64:
+        return context.cast(builder, value, numba_type, kind)
+    value = context.cast(builder, value, numba_type, kind.element)
+    first = builder.insert_element(context.get_value_type(kind)(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _integers(first, 32)(None))
 
 
 def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -81,10 +87,12 @@ def _lanewise(emit: Callable[..., Any]) -> Callable[..., Any]:
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     @type_callable(function)
     def _typing(context: Any) -> Any:
-        return lambda left, right: _lanes if _lanes in (left, right) else None
+        return lambda left, right: (
+            kind if isinstance(kind := _common(left, right), _LanesType) else None
+        )
 
     generate = _lanewise(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=_FUSE))
-    for pair in ((_lanes, _lanes), (_lanes, types.Number), (types.Number, _lanes)):
+    for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
         lower_builtin(function, *pair)(generate)
 
 
@@ -104,35 +112,59 @@ def _call(builder: Any, name: str, value: Any, flags: tuple[str, ...] = ()) -> A
     return builder.call(function, [value], fastmath=flags)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _DOUBLES.as_pointer())
+    return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """Eight values of a C-contiguous array, from a flat index on. Bounds are not checked."""
+    """The lanes of a C-contiguous array, from a flat index on. Bounds are not checked."""
+    kind = _singles if array.dtype == types.float32 else _lanes
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        vector = context.get_value_type(kind)
+        return builder.load(_address(context, builder, signature, arguments, vector), align=4)
 
-    return _lanes(array, types.intp), generate
+    return kind(array, types.intp), generate
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, values: Any) -> Any:
-    """The reverse of :func:`load`."""
+    """The reverse of :func:`load`. Eight lanes that go into float32 are rounded to it."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        lanes = arguments[2]
+        if array.dtype != values.element:
+            lanes = builder.fptrunc(lanes, _NARROWED)
+        builder.store(lanes, _address(context, builder, signature, arguments, lanes.type), align=4)
 
-    return types.void(array, types.intp, _lanes), generate
+    return types.void(array, types.intp, values), generate
 
 
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
     """A number in every lane."""
     return _lanes(value), _lanewise(lambda builder, a: a)
+
+
+@intrinsic
+def spread_singles(_: Any, value: Any) -> Any:
+    """A number in sixteen lanes of single precision."""
+    return _singles(value), _lanewise(lambda builder, a: a)
+
+
+@intrinsic
+def folded(_: Any, values: Any) -> Any:
+    """The sum of the two halves of sixteen lanes, in double precision."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        picks = ir.VectorType(ir.IntType(32), WIDTH)
+        halves = (picks(list(range(first, first + WIDTH))) for first in (0, WIDTH))
+        parts = (builder.shuffle_vector(*arguments, *arguments, half) for half in halves)
+        return builder.fadd(*(builder.fpext(part, _DOUBLES) for part in parts))
+
+    return _lanes(_singles), generate
 
 
 @intrinsic
@@ -202,9 +234,12 @@ def sqrt(_: Any, value: Any) -> Any:
 
 
 def _in_single_precision(builder: Any, value: Any) -> Any:
+    if value.type == _DOUBLES:
+        narrowed = builder.fptrunc(value, _NARROWED)
+        return builder.fpext(_in_single_precision(builder, narrowed), _DOUBLES)
     # These flags let LLVM refine the processor's estimate instead of dividing by a root.
-    root = _call(builder, "sqrt", builder.fptrunc(value, _SINGLES), ("fast",))
-    return builder.fpext(builder.fdiv(_SINGLES([1.0] * WIDTH), root, flags=("fast",)), _DOUBLES)
+    root = _call(builder, "sqrt", value, ("fast",))
+    return builder.fdiv(value.type([1.0] * value.type.count), root, flags=("fast",))
 
 
 @intrinsic
@@ -221,25 +256,32 @@ def estimated_inverse_sqrt(_: Any, value: Any) -> Any:
         *_, features = context.codegen().magic_tuple()
         if "+avx512f" not in features.split(","):
             return _in_single_precision(builder, arguments[0])
-        every_lane = ir.IntType(WIDTH)(-1)
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES, _DOUBLES, every_lane.type])
-        name = "llvm.x86.avx512.rsqrt14.pd.512"
+        vector, every_lane = arguments[0].type, ir.IntType(arguments[0].type.count)(-1)
+        kind = ir.FunctionType(vector, [vector, vector, every_lane.type])
+        name = f"llvm.x86.avx512.rsqrt14.{'pd' if vector == _DOUBLES else 'ps'}.512"
         function = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(function, [arguments[0], _DOUBLES(None), every_lane])
+        return builder.call(function, [arguments[0], vector(None), every_lane])
 
-    return _lanes(_lanes), generate
+    return value(value), generate
+
+
+def _bits_of(builder: Any, lanes: Any) -> tuple[Any, Callable[[int], Any], int, int]:
+    """Lanes as integers, a maker of their like, and the fraction's bits and the exponent's bias."""
+    size, fraction, bias = (64, 52, 1023) if lanes.type == _DOUBLES else (32, 23, 127)
+    kind = _integers(lanes, size)
+    return builder.bitcast(lanes, kind), lambda n: kind([n] * kind.count), fraction, bias
 
 
 @intrinsic
 def binary_exponent(_: Any, value: Any) -> Any:
-    """The power of two in positive, normal doubles."""
+    """The power of two in positive, normal numbers."""
 
     def emit(builder: Any, a: Any) -> Any:
-        biased = builder.lshr(builder.bitcast(a, _BITS), _BITS([52] * WIDTH))
-        narrow = builder.trunc(biased, ir.VectorType(ir.IntType(32), WIDTH))
-        return builder.fsub(builder.sitofp(narrow, _DOUBLES), _DOUBLES([1023.0] * WIDTH))
+        bits, each, fraction, bias = _bits_of(builder, a)
+        biased = builder.trunc(builder.lshr(bits, each(fraction)), _integers(a, 32))
+        return builder.fsub(builder.sitofp(biased, a.type), a.type([float(bias)] * a.type.count))
 
-    return _lanes(value), _lanewise(emit)
+    return value(value), _lanewise(emit)
 
 
 @intrinsic
@@ -247,10 +289,11 @@ def mantissa_of(_: Any, value: Any) -> Any:
     """What is left of them, from 1 to 2."""
 
     def emit(builder: Any, a: Any) -> Any:
-        fraction = builder.and_(builder.bitcast(a, _BITS), _BITS([2**52 - 1] * WIDTH))
-        return builder.bitcast(builder.or_(fraction, _BITS([1023 << 52] * WIDTH)), _DOUBLES)
+        bits, each, fraction, bias = _bits_of(builder, a)
+        kept = builder.and_(bits, each(2**fraction - 1))
+        return builder.bitcast(builder.or_(kept, each(bias << fraction)), a.type)
 
-    return _lanes(value), _lanewise(emit)
+    return value(value), _lanewise(emit)
 
 
 @inlined

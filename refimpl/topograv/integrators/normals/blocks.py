@@ -3,18 +3,32 @@
 import math
 from typing import NamedTuple
 
+from topograv.bodies.kernels.lanes import lane
 from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import (
+    WIDTH,
+    Lanes,
+    if_negative,
+    larger,
+    load,
+    lowest_bit,
+    magnitude,
+    negative_lanes,
+    smaller,
+    spread,
+)
 from topograv.core.method import Tolerance
 from topograv.core.patches import ON_FACE
-from topograv.integrators.normals.lines import Site, add_lines, site_of
-from topograv.integrators.normals.orders import MOST_ORDER, View, levels_for, plan_piece
+from topograv.integrators.normals.batches import add_batch, empty_queue, queue_cell
+from topograv.integrators.normals.lines import Site, site_of
+from topograv.integrators.normals.orders import MOST_ORDER, View, demand_at, levels_for, plan_eight
 from topograv.integrators.normals.patch import OUTER, Piece, load_cell
 from topograv.integrators.normals.pieces import add_pieces, distance_to, nearest
-from topograv.integrators.normals.room import Room, new_room, write_rule
-from topograv.integrators.normals.shapes import BOTTOM, ROUGHNESS, TOP, ShapedCells, Shapes
-from topograv.integrators.normals.whole import load_whole
-from topograv.integrators.tesseroids.cells import Block, Job
+from topograv.integrators.normals.room import Room, write_rule
+from topograv.integrators.normals.shapes import BOTTOM, TOP, ShapedCells, Shapes
+from topograv.integrators.normals.whole import eight_changes, has_shore, load_whole
+from topograv.integrators.tesseroids.cells import Block, Job, eight_cells
 from topograv.integrators.tesseroids.geometry import (
     RADIANS,
     Station,
@@ -32,23 +46,13 @@ _LIFT, _STRICT_LIFT = 1e-7, 1e-9  # metres above a face at which its limit from 
 _CLOSE_BY, _GAP, _GAPS = 3.0, 0.02, 6  # metres, metres, and a number
 
 
-class Workspace(NamedTuple):
-    """One thread's scratch arrays, with its sums where the tree's walk looks for them."""
-
-    panels: Room
-
-
-def new_workspace() -> Workspace:
-    """Scratch arrays for one thread."""
-    return Workspace(new_room())
-
-
 @inlined
 def finish_point(
-    work: Workspace, cells: ShapedCells, station: Station, job: Job, results: FloatArray, point: int
+    room: Room, cells: ShapedCells, station: Station, job: Job, results: FloatArray, point: int
 ) -> None:
     """Add all that was gathered for a point to its row of the results."""
-    collect(work.panels.sums, results, point)
+    empty_queue(room, cells.shapes, site_of(station, job.radius, cells.shapes.e2), job)
+    collect(room.sums, results, point)
 
 
 @inner_kernel
@@ -94,70 +98,117 @@ def add_cell(
     add_pieces(room, shapes, site, box, bound, 1.0, job)
 
 
+class _Row(NamedTuple):
+    """A row of cells: its edges in radians from the point, and bounds of hav Δφ and of cos φ."""
+
+    number: int
+    south: float
+    north: float
+    least: float
+    most: float
+    narrowest: float
+    widest: float
+
+
+class _Eight(NamedTuple):
+    """Eight cells as the point sees them. Each of the last three has a bit for each cell."""
+
+    west: Lanes
+    width: Lanes
+    sight: View
+    columns: Lanes  # of the rule
+    rows: Lanes
+    present: int  # it has mass inside the cap
+    whole: int  # one rule will do
+    quick: int  # it is within the reach of the quick lines
+
+
 @inlined
-def _add_whole(
-    room: Room, cells: ShapedCells, block: Block, site: Site, at: tuple, piece: Piece, hav: float
-) -> bool:
-    """Add a cell inside the cap by one rule, given its least haversine; False if none will do."""
-    (row, column), shapes, station, job = at, cells.shapes, site.station, cells.job
-    low = max(cells.bottom[row, column], block.low) - station.height
-    high = min(cells.top[row, column], block.high) - station.height
-    if high <= low and not shapes.single:
-        return True
-    record, distance = (
-        shapes.records[row * cells.columns + column],
-        distance_to(station, hav, low, high),
+def _look_at(cells: ShapedCells, block: Block, row: _Row, first: int, station: Station) -> _Eight:
+    """Plan the cells of a row from one column on."""
+    shapes, job, cell = cells.shapes, cells.job, row.number * cells.columns + first
+    lon = station.lon + 360.0 * math.floor((cells.lon_edges[first] - station.lon) * (1 / 360) + 0.5)
+    west = (load(cells.lon_edges, first) - lon) * RADIANS
+    east = (load(cells.lon_edges, first + 1) - lon) * RADIANS
+    ends = hav_and_sin(west)[0], hav_and_sin(east)[0]
+    least = if_negative(larger(west, 0.0 - east), 0.0, smaller(ends[0], ends[1]))
+    most = if_negative(math.pi - east, 1.0, larger(ends[0], ends[1]))
+    hav = row.least + (station.cos_lat * row.narrowest) * least
+    most = row.most + (station.cos_lat * row.widest) * most
+    bottom, top, density = eight_cells(cells, block, row.number, first)
+    low, high = (
+        larger(bottom, block.low) - station.height,
+        smaller(top, block.high) - station.height,
     )
-    if record[ROUGHNESS] == math.inf or distance < 2 * _CLOSE_BY:
-        return False
-    changes = load_whole(room.patch, shapes, record, (block.low, block.high, station.height))
-    angles, cos_lat = (0.5 * piece.width, 0.5 * piece.length), widest_parallel(cells, row, row + 1)
-    sides = (station.r + high) * cos_lat * angles[0], (station.r + high) * angles[1]
-    view = View(
-        sides, angles, cos_lat, distance, distance, abs(cells.density[row, column]), high - low
+    present = negative_lanes(0.0 - magnitude(density)) & negative_lanes(hav - job.cap_haversine)
+    if not shapes.single:
+        present &= negative_lanes(low - high)
+    distance, r = distance_to(station, hav, low, high), station.r + high
+    angles = 0.5 * (east - west), spread(0.5 * (row.north - row.south))
+    sides = r * row.widest * angles[0], r * angles[1]
+    thickness = larger(high - low, 0.0)
+    view = View(sides, angles, row.widest, distance, distance, magnitude(density), thickness)
+    columns, rows = plan_eight(
+        eight_changes(shapes, cell, block.low, block.high), shapes, view, job
     )
-    plan = plan_piece(changes, shapes, view, job)
-    if max(plan.orders) > MOST_ORDER:
-        return False
-    levels, count = (
-        levels_for(distance, high - low, plan.demand, shapes),
-        write_rule(room.lines, *plan.orders),
-    )
-    add_lines(
-        room.sums, room.patch, room.lines, count, shapes, site, piece, levels, 1.0, job.tensor
-    )
-    return True
+    spare = smaller(MOST_ORDER - larger(columns, rows), distance - 2 * _CLOSE_BY)
+    spare = smaller(spare, smaller(job.cap_haversine - most, has_shore(shapes, cell)))
+    furthest = distance + thickness + 2.0 * (sides[0] + sides[1])
+    whole, quick = ~negative_lanes(spare), negative_lanes(furthest - shapes.reach)
+    return _Eight(west, east - west, view, columns, rows, present, whole, quick)
 
 
 @inner_kernel
-def add_block(
-    work: Workspace, cells: ShapedCells, block: Block, station: Station, job: Job
+def _add_slowly(
+    room: Room, cells: ShapedCells, block: Block, site: Site, at: tuple, plan: tuple, job: Job
 ) -> None:
-    """Add the field of a block, cell by cell."""
-    site, heights = site_of(station, job.radius, cells.shapes.e2), (block.low, block.high)
-    room, cap = work.panels, job.cap_haversine
-    for row in range(block.first_row, block.end_row):
-        south, north = lat_offset(cells, row, station), lat_offset(cells, row + 1, station)
-        least = hav_and_sin(nearest(south, north))[0]
-        if least >= cap:
+    """Add one cell. ``plan`` has its two orders, or zeros, and its distance and thickness."""
+    (row, column), (columns, rows, distance, thickness) = at, plan
+    shapes, station, cell = cells.shapes, site.station, row * cells.columns + column
+    south, north = lat_offset(cells, row, station), lat_offset(cells, row + 1, station)
+    west, east = lon_offset(cells, column, station), lon_offset(cells, column + 1, station)
+    if east < west:  # across the meridian opposite the point
+        east = west + (cells.lon_edges[column + 1] - cells.lon_edges[column]) * RADIANS
+    bound = abs(cells.density[row, column])
+    if not columns:
+        box, heights = (west, east, south, north), (block.low, block.high)
+        add_cell(room, shapes, site, cell, box, heights, bound, job, cells.strict_job)
+        return
+    load_whole(room.patch, shapes, cell, (block.low, block.high, station.height))
+    levels = levels_for(distance, thickness, demand_at(distance, bound, thickness, job), shapes)
+    piece, count = (
+        Piece(west, south, east - west, north - south),
+        write_rule(room.lines, columns, rows),
+    )
+    add_batch(room, count, shapes, site, piece, levels, 1.0, job)
+
+
+@inner_kernel
+def add_block(room: Room, cells: ShapedCells, block: Block, station: Station, job: Job) -> None:
+    """Add the field of a block, whose cells are planned eight at a time."""
+    shapes, site = cells.shapes, site_of(station, job.radius, cells.shapes.e2)
+    for number in range(block.first_row, block.end_row):
+        south, north = lat_offset(cells, number, station), lat_offset(cells, number + 1, station)
+        havs = hav_and_sin(nearest(south, north))[0], hav_and_sin(max(-south, north))[0]
+        if havs[0] >= job.cap_haversine:
             continue
-        most, widest = hav_and_sin(max(-south, north))[0], widest_parallel(cells, row, row + 1)
-        narrowest = min(cells.cos_lat_edges[row], cells.cos_lat_edges[row + 1])
-        edge = lon_offset(cells, block.first_column, station)
-        for column in range(block.first_column, block.end_column):
-            west, edge = edge, lon_offset(cells, column + 1, station)
-            bound, east = abs(cells.density[row, column]), edge
-            if east < west:  # across the meridian opposite the point
-                east = west + (cells.lon_edges[column + 1] - cells.lon_edges[column]) * RADIANS
-            hav = least + station.cos_lat * narrowest * hav_and_sin(nearest(west, east))[0]
-            if bound == 0 or hav >= cap:
-                continue
-            across = hav_and_sin(min(max(-west, east), math.pi))[0] if cap <= 1 else 0.0
-            inside = most + station.cos_lat * widest * across <= cap
-            piece = Piece(west, south, east - west, north - south)
-            if not (inside and _add_whole(room, cells, block, site, (row, column), piece, hav)):
-                cell, box = row * cells.columns + column, (west, east, south, north)
-                add_cell(room, cells.shapes, site, cell, box, heights, bound, job, cells.strict_job)
+        narrowest = min(cells.cos_lat_edges[number], cells.cos_lat_edges[number + 1])
+        widest = widest_parallel(cells, number, number + 1)
+        row = _Row(number, south, north, havs[0], havs[1], narrowest, widest)
+        for first in range(block.first_column, block.end_column, WIDTH):
+            seen = _look_at(cells, block, row, first, station)
+            left = seen.present
+            while left:
+                k, left = lowest_bit(left), left & (left - 1)
+                whole = seen.whole >> k & 1
+                orders = whole * int(lane(seen.columns, k)), int(lane(seen.rows, k))
+                if whole & seen.quick >> k:
+                    piece = Piece(lane(seen.west, k), south, lane(seen.width, k), north - south)
+                    cell = number * cells.columns + first + k
+                    queue_cell(room, shapes, site, cell, piece, orders, block, job)
+                else:
+                    plan = (*orders, lane(seen.sight.body, k), lane(seen.sight.thickest, k))
+                    _add_slowly(room, cells, block, site, (number, first + k), plan, job)
 
 
 def strict(job: Job) -> Job:

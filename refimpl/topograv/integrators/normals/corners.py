@@ -12,7 +12,8 @@ from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import inlined, inner_kernel
 from topograv.core.compiled.simd import WIDTH, load, spread, store
 from topograv.core.fields import V_EE, V_NE, V_NN
-from topograv.integrators.normals.lines import MOST_LINES, Site, add_lines
+from topograv.integrators.normals.batches import QUICK, add_batch, is_within_reach
+from topograv.integrators.normals.lines import MOST_LINES, Site
 from topograv.integrators.normals.orders import (
     MOST_ORDER,
     View,
@@ -22,6 +23,7 @@ from topograv.integrators.normals.orders import (
     thickest,
 )
 from topograv.integrators.normals.patch import BEND, HIGH, LOW, OUTER, PIECE, RISE, Piece, graded
+from topograv.integrators.normals.room import Room
 from topograv.integrators.normals.shapes import BOTTOM, DENSITY, TOP, Shapes
 from topograv.integrators.tesseroids.cells import Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES, WEIGHTS
@@ -93,9 +95,7 @@ def _add_own_column(
 
 @inner_kernel
 def add_corner(
-    sums: FloatArray,
-    patch: FloatArray,
-    lines: FloatArray,
+    room: Room,
     shapes: Shapes,
     site: Site,
     piece: Piece,
@@ -104,7 +104,8 @@ def add_corner(
     job: Job,
 ) -> None:
     """Add ``share`` times the field of a surveyed piece that is about as wide as it is long."""
-    station, thickness = site.station, thickest(patch)
+    station, patch, lines = site.station, room.patch, room.lines
+    thickness, quick = thickest(patch), is_within_reach(patch, shapes, station, piece)
     east = (site.across + station.height) * station.cos_lat * piece.width
     north = (site.along + station.height) * piece.length
     sides, rises = (abs(east), abs(north)), (_steepest(patch, 0), _steepest(patch, 1))
@@ -138,9 +139,8 @@ def add_corner(
             span = min(span, max(0.5 * stride * above, step + stride * (mark - upper)))
         span = min(max(span, step), upper - end)
         distance = clear if innermost else max(clear, shortest * math.exp(upper - span))
-        levels = levels_for(
-            distance, thickness, demand_at(distance, density, thickness, job), shapes
-        )
+        demand = demand_at(distance, density, thickness, job)
+        levels = QUICK if quick else levels_for(distance, thickness, demand, shapes)
         count = 0
         for node in range(MOST_ORDER):
             x, weight = NODES[MOST_ORDER, node], WEIGHTS[MOST_ORDER, node]
@@ -158,21 +158,10 @@ def add_corner(
                     count += WIDTH
                     last = node == MOST_ORDER - 1 and axis == 1 and fan == fans - 1
                     if count == MOST_LINES or last:
-                        add_lines(
-                            sums,
-                            patch,
-                            lines,
-                            count,
-                            shapes,
-                            site,
-                            piece,
-                            levels,
-                            share,
-                            job.tensor,
-                        )
+                        add_batch(room, count, shapes, site, piece, levels, share, job)
                         count = 0
         if innermost:
             break
         upper = end if span >= upper - end else upper - span
     if job.tensor and not shapes.single:
-        _add_own_column(sums, patch, shapes, site, least * east, least * north)
+        _add_own_column(room.sums, patch, shapes, site, least * east, least * north)

@@ -2,6 +2,7 @@
 
 A clearance is that distance in half-widths of the piece. It gives a Bernstein ellipse, and n
 nodes leave an error of that ellipse's size to the power −2n, times the integrand on it.
+Most of these functions take the numbers of one piece, or those of eight in lanes.
 """
 
 import math
@@ -14,13 +15,17 @@ from topograv.core.compiled.jit import inlined
 from topograv.core.compiled.simd import (
     WIDTH,
     Lanes,
+    any_negative,
+    if_negative,
     if_zero,
     lane_numbers,
     larger,
     load,
     lowest_bit,
     negative_lanes,
+    smaller,
     spread,
+    sqrt,
 )
 from topograv.integrators.normals.lines import EXACT
 from topograv.integrators.normals.patch import BEND, HIGH, LOW, RISE
@@ -90,14 +95,16 @@ def thickest(patch: FloatArray) -> float:
 
 
 @inlined
-def demand_at(distance: float, density: float, thickness: float, job: Job) -> Demand:
+def demand_at(distance: Lanes, density: Lanes, thickness: Lanes, job: Job) -> Demand:
     """What masses at a distance are held to. Of a long line only the near part pulls."""
-    load = _SHARES * density * (1.0 if job.single else min(thickness, 3.0 * distance))
-    tensor = _TENSOR_MARGIN * load / (distance * job.tolerance.tensor) if job.tensor else 0.0
+    load = _SHARES * density * if_zero(job.single, smaller(thickness, 3.0 * distance), 1.0)
+    tensor = 0.0 * load
+    if job.tensor:
+        tensor = load * (_TENSOR_MARGIN / job.tolerance.tensor) / distance
     return Demand(
-        min(_POTENTIAL_MARGIN * load * distance / job.tolerance.potential, _ROUNDING),
-        min(load / job.tolerance.vector, _ROUNDING),
-        min(tensor, _ROUNDING),
+        smaller(load * distance * (_POTENTIAL_MARGIN / job.tolerance.potential), _ROUNDING),
+        smaller(load * (1.0 / job.tolerance.vector), _ROUNDING),
+        smaller(tensor, _ROUNDING),
     )
 
 
@@ -154,21 +161,47 @@ def changes_in(patch: FloatArray, densest: float) -> Changes:
 
 
 @inlined
-def _along(changes: Changes, shapes: Shapes, view: View, axis: int) -> tuple[float, float]:
+def _along(changes: Changes, shapes: Shapes, view: View, axis: int) -> tuple[Lanes, Lanes]:
     """The clearance along one axis, and the factor by which the masses grow on its ellipse."""
     half, rise, bend = view.half_sides[axis], changes.rises[axis], changes.bends[axis]
     widest, steep = _WIDEST if shapes.outer_terms == 2 else _WIDEST_THROUGH_OUTER, rise + 2.0 * bend
-    closeness, growth = max(half / view.body, 1.0 / widest), 1.0
-    if steep > 0:
-        square = (half * half + steep * steep) / (view.slopes * view.slopes)
-        square = max(square, bend / min(view.slopes, shapes.scale))
-        closeness = max(closeness, math.sqrt(square), steep / shapes.scale)
+    closeness, slopes = larger(half / view.body, 1.0 / widest), any_negative(0.0 - steep)
+    if slopes:
+        inverse, per_scale = 1.0 / view.slopes, 1.0 / shapes.scale
+        square = (half * half + steep * steep) * (inverse * inverse)
+        square = larger(square, bend * larger(inverse, per_scale))
+        closeness = larger(larger(closeness, sqrt(square)), steep * per_scale)
     clearance = 1.0 / (closeness + view.half_angles[axis])
     x = clearance + 0.5
-    if steep > 0:
-        growth += x * (rise + x * bend) / (min(view.thickest, 3.0 * view.body) + 1e-30)
-    growth *= 1.0 + x * (changes.density_rise + x * changes.density_bend)
-    return clearance, growth * (1.0 + x * view.half_angles[1] / view.cos_lat if axis else 1.0)
+    growth = 1.0 + x * (changes.density_rise + x * changes.density_bend)
+    if slopes:
+        growth *= 1.0 + x * (rise + x * bend) / (smaller(view.thickest, 3.0 * view.body) + 1e-30)
+    if axis:
+        growth *= 1.0 + x * view.half_angles[1] * (1.0 / view.cos_lat)
+    return clearance, growth
+
+
+@inlined
+def _eight_orders(clearance: Lanes, growth: Lanes, demand: Demand) -> Lanes:
+    """:func:`order_for` of eight pieces."""
+    ellipse = clearance + sqrt(clearance * clearance + 1.0)
+    gain, orders = spread(1.0), spread(1.0)
+    for order in range(1, MOST_ORDER + 1):
+        gain *= ellipse * ellipse
+        spare = gain - growth * strictest(demand, order)
+        if not any_negative(spare):
+            break
+        orders = if_negative(spare, order + 1.0, orders)
+    return if_negative(_LEAST_CLEARANCE - clearance, orders, MOST_ORDER + 1.0)
+
+
+@inlined
+def plan_eight(changes: Changes, shapes: Shapes, view: View, job: Job) -> tuple[Lanes, Lanes]:
+    """The nodes that eight pieces need along each axis."""
+    demand = demand_at(view.body, view.densest, view.thickest, job)
+    east, east_growth = _along(changes, shapes, view, 0)
+    north, north_growth = _along(changes, shapes, view, 1)
+    return _eight_orders(east, east_growth, demand), _eight_orders(north, north_growth, demand)
 
 
 @inlined

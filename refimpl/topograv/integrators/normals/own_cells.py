@@ -10,8 +10,10 @@ from topograv.core.layers import VolumeLayer
 from topograv.core.method import Settings
 from topograv.core.patches import ON_FACE, evaluate
 from topograv.core.points import Points
+from topograv.integrators.normals.batches import empty_queue
 from topograv.integrators.normals.blocks import add_cell
 from topograv.integrators.normals.lines import site_of
+from topograv.integrators.normals.quick_lines import with_reach
 from topograv.integrators.normals.room import Room, new_room
 from topograv.integrators.normals.shapes import Shapes, as_shapes, gauge_density
 from topograv.integrators.normals.summation import off_the_poles, on_figure
@@ -46,6 +48,7 @@ def shaped_own_fields(own: OwnCells, points: Points, settings: Settings) -> Floa
     bounds, _ = gauge_density(np.min(faces, axis=0), np.max(faces, axis=0), terms)
     parts = [(control, None) for control in (bottom, top, own.density[None, None], where)]
     shapes = as_shapes(faces, parts, terms[1:], _scale(own, settings), figure, False)
+    shapes = with_reach(shapes, job)
     firsts = np.searchsorted(own.station, np.arange(len(points) + 1))
     fields = np.zeros((len(points), len(FIELDS)))
 
@@ -100,4 +103,5 @@ def _sum_entries(
         for entry in range(firsts[point], firsts[point + 1]):
             box = boxes[entry, 0], boxes[entry, 1], boxes[entry, 2], boxes[entry, 3]
             add_cell(room, shapes, site, entry, box, (-np.inf, np.inf), bounds[entry], job, job)
+        empty_queue(room, shapes, site, job)
         collect(room.sums, results, point)

@@ -116,7 +116,7 @@ def load_cell(
         anchor: Its fractions of the way east and north, and the cell's sides in radians.
         heights: The lowest and the highest that count, and the one to count the faces from.
     """
-    record, (low, high, base) = shapes.records[cell], heights
+    record, (low, high, base) = shapes.records[:, cell], heights
     for index in range(9):
         put(patch, CELL + index, spread(0.0))
     for index in range(shapes.outer_terms):

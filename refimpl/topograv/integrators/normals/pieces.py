@@ -4,9 +4,11 @@ import math
 
 from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import Lanes, clip, sqrt
+from topograv.integrators.normals.batches import QUICK, add_batch, is_within_reach
 from topograv.integrators.normals.corners import add_corner, suits_corner
 from topograv.integrators.normals.cuts import cut_rows, is_cut, is_outside, plan_cut
-from topograv.integrators.normals.lines import Site, add_lines
+from topograv.integrators.normals.lines import Site
 from topograv.integrators.normals.orders import (
     MOST_ORDER,
     Plan,
@@ -39,10 +41,10 @@ def _from_near_end(start: float, end: float) -> tuple[float, float]:
 
 
 @inlined
-def distance_to(station: Station, hav: float, low: float, high: float) -> float:
+def distance_to(station: Station, hav: Lanes, low: Lanes, high: Lanes) -> Lanes:
     """The least, to masses that lie between two heights above the point's."""
-    z = min(max(-2.0 * station.r * hav, low), high)
-    return math.sqrt(z * z + 4.0 * station.r * (station.r + z) * hav) + 1e-30
+    z = clip(-2.0 * station.r * hav, low, high)
+    return sqrt(z * z + 4.0 * station.r * (station.r + z) * hav) + 1e-30
 
 
 @inlined
@@ -102,7 +104,7 @@ def add_pieces(
     room: Room, shapes: Shapes, site: Site, box: tuple, bound: float, share: float, job: Job
 ) -> None:
     """Add ``share`` times the field of the loaded cell, which has a box and a bound of density."""
-    (sums, patch, lines, rows, pending), station, depth = room, site.station, 1
+    (_, patch, lines, rows, pending), station, depth = room[:5], site.station, 1
     pending[0, 0], pending[0, 1], pending[0, 2], pending[0, 3] = box
     anchor_x, anchor_y = nearest(box[0], box[1]), nearest(box[2], box[3])
     while depth:
@@ -147,10 +149,12 @@ def add_pieces(
             depth = divide(pending, depth, 0 if west < 0 < east else 1, 0.0)
             continue
         elif not (shore or on_rim) and suits_corner(patch, view, station, job):
-            add_corner(sums, patch, lines, shapes, site, piece, density, share, job)
+            add_corner(room, shapes, site, piece, density, share, job)
             continue
         if count >= 0:
-            levels = levels_for(view.body, view.thickest, plan.demand, shapes)
-            add_lines(sums, patch, lines, count, shapes, site, piece, levels, share, job.tensor)
+            levels = QUICK
+            if not is_within_reach(patch, shapes, station, piece):
+                levels = levels_for(view.body, view.thickest, plan.demand, shapes)
+            add_batch(room, count, shapes, site, piece, levels, share, job)
         elif not is_negligible(view, plan.demand):
             depth = halve(pending, depth, axis)

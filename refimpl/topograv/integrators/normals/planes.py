@@ -35,6 +35,9 @@ from topograv.integrators.normals.shapes import (
 from topograv.integrators.octree import moments as tesseroids
 from topograv.integrators.octree.moments import DEGREES
 
+STRIP = 128
+"""The columns of whole cells that are taken at a time."""
+
 _PLANE = DEGREES * DEGREES
 _STRIDE = MOST_LINES + WIDTH  # not a power of two, at which the rows would evict each other
 _POWERS = DEGREES + MOST_TERMS
@@ -55,6 +58,8 @@ class MomentSpace(NamedTuple):
     along: FloatArray  # [degree, line]
     upward: FloatArray  # [line, degree]
     lanes: FloatArray
+    turned: FloatArray  # the moments of whole cells, with the last two axes exchanged
+    nodes: FloatArray  # [order, line, degree]: Legendre's polynomials on the lines of a row
 
 
 def new_moment_space() -> MomentSpace:
@@ -63,7 +68,8 @@ def new_moment_space() -> MomentSpace:
     count = (MOST_ORDER + 1) * MOST_ORDER
     planes, lanes = aligned(count, _PLANE), aligned(2 * _POWERS, WIDTH)
     tables = aligned(count, DEGREES), aligned(DEGREES, _STRIDE), aligned(MOST_LINES, DEGREES)
-    return MomentSpace(level.moments, level, new_room(), planes, *tables, lanes)
+    whole = aligned(DEGREES, DEGREES, DEGREES), aligned(MOST_ORDER + 1, MOST_ORDER * STRIP, DEGREES)
+    return MomentSpace(level.moments, level, new_room(), planes, *tables, lanes, *whole)
 
 
 @inlined
@@ -79,17 +85,33 @@ def _integrate_upward(lanes: FloatArray, count: int, start: Lanes, end: Lanes) -
 
 
 @inlined
-def _weigh_upward(lanes: FloatArray, patch: FloatArray, terms: int, half: float) -> None:
+def _weigh_upward(
+    lanes: FloatArray, patch: FloatArray, terms: int, half: float, degrees: int
+) -> None:
     """Horner's rule for the density in ``TAYLOR``, where x Pₖ is a mean of Pₖ₊₁ and Pₖ₋₁."""
-    for k in range(DEGREES + terms - 1):
+    for k in range(degrees + terms - 1):
         put(lanes, _POWERS + k, row(patch, TAYLOR + terms - 1) * row(lanes, k))
     for power in range(terms - 2, -1, -1):
         below = spread(0.0)
-        for k in range(DEGREES + power):
+        for k in range(degrees + power):
             own = row(lanes, _POWERS + k)
             raised = ((k + 1) * row(lanes, _POWERS + k + 1) + k * below) * (half * _PER_ODD[k])
             put(lanes, _POWERS + k, raised + row(patch, TAYLOR + power) * row(lanes, k))
             below = own
+
+
+@inlined
+def moments_upward(
+    space: MomentSpace, terms: int, ends: tuple, middle: float, half: float, degrees: int
+) -> int:
+    """Put the moments in height of eight lines into ``space.lanes``, and return their first row.
+
+    The lines' ends run from −1 to 1, and their density's polynomial is in ``TAYLOR``.
+    """
+    _integrate_upward(space.lanes, degrees + terms - 1, ends[0], ends[1])
+    shift_polynomial(space.room.patch, TAYLOR, terms, spread(middle))
+    _weigh_upward(space.lanes, space.room.patch, terms, half, degrees)
+    return _POWERS
 
 
 @inner_kernel
@@ -113,18 +135,13 @@ def tabulate(
         if not shapes.single:
             start = part_at(patch, shapes, BOTTOM, u, v) * (1.0 / half)
             end = part_at(patch, shapes, TOP, u, v) * (1.0 / half)
-        density, first = part_at(patch, shapes, DENSITY, u, v), 0
-        _integrate_upward(lanes, DEGREES + shapes.terms - 1, start, end)
-        if shapes.terms > 1:
-            put(patch, TAYLOR, density)
-            for k in range(1, shapes.terms):
-                put(patch, TAYLOR + k, spread(patch[GRADIENT + k, 0]))
-            shift_polynomial(patch, TAYLOR, shapes.terms, spread(middle))
-            _weigh_upward(lanes, patch, shapes.terms, half)
-            density, first = spread(1.0), _POWERS
+        put(patch, TAYLOR, part_at(patch, shapes, DENSITY, u, v))
+        for k in range(1, shapes.terms):
+            put(patch, TAYLOR + k, spread(patch[GRADIENT + k, 0]))
+        first = moments_upward(space, shapes.terms, (start, end), middle, half, DEGREES)
         x = box.y + box.length * v if axis else box.x + box.width * u
         weight = load(lines, 2 * MOST_LINES + index) * (box.width * box.length / 8)
-        older, old = spread(0.0), weight * density
+        older, old = spread(0.0), weight
         for k in range(DEGREES):
             store(space.along, k * _STRIDE + index, old)
             older, old = old, _GROW[k] * x * old - _FADE[k] * older
@@ -134,55 +151,53 @@ def tabulate(
 
 
 @inlined
-def gather(space: MomentSpace, plane: int, first: int, end: int) -> None:
-    """Add some tabulated lines to a plane."""
-    for a in range(0, DEGREES, 2):
+def gather(
+    space: MomentSpace, plane: int, vectors: FloatArray, first: int, end: int, degrees: int
+) -> None:
+    """Add to a plane the products of ``space.along`` and some ``vectors``, over some lines."""
+    for a in range(0, degrees, 2):
         at = plane * _PLANE + a * DEGREES
         one, two = load(space.planes, at), load(space.planes, at + WIDTH)
         three, four = load(space.planes, at + 2 * WIDTH), load(space.planes, at + 3 * WIDTH)
-        for line in range(first, end):
-            low, high = (
-                load(space.upward, line * DEGREES),
-                load(space.upward, line * DEGREES + WIDTH),
-            )
+        for line in range(max(first, 0), end):
+            low, high = load(vectors, line * DEGREES), load(vectors, line * DEGREES + WIDTH)
             even, odd = space.along[a, line], space.along[a + 1, line]
-            one, two, three, four = (
-                one + even * low,
-                two + even * high,
-                three + odd * low,
-                four + odd * high,
-            )
+            one, two = one + even * low, two + even * high
+            three, four = three + odd * low, four + odd * high
         for step, total in enumerate((one, two, three, four)):
             store(space.planes, at + step * WIDTH, total)
 
 
 @inlined
-def note_place(space: MomentSpace, plane: int, x: float) -> None:
-    """Say where across its lines a plane lies, from −1 to 1."""
+def note_place(table: FloatArray, row: int, x: float) -> None:
+    """Put Legendre's polynomials at a place from −1 to 1 into one row of a table."""
     older, old = 0.0, 1.0
     for k in range(DEGREES):
-        space.across[plane, k] = old
+        table[row, k] = old
         older, old = old, _GROW[k] * x * old - _FADE[k] * older
 
 
 @inner_kernel
-def spread_planes(space: MomentSpace, first: int, end: int, axis: int) -> None:
-    """Add some planes of lines that run along an axis to the moments, and clear them."""
+def spread_planes(
+    moments: FloatArray, space: MomentSpace, first: int, end: int, axis: int, degrees: int
+) -> None:
+    """Add the first rows of some planes that lie along an axis to some moments, and clear them."""
     along, across = (_PLANE, DEGREES) if axis else (DEGREES, _PLANE)
     for k in range(DEGREES):
-        for a in range(0, DEGREES, 2):
+        for a in range(0, degrees, 2):
             at, beside = a * along + k * across, (a + 1) * along + k * across
-            one, two = load(space.moments, at), load(space.moments, at + WIDTH)
-            three, four = load(space.moments, beside), load(space.moments, beside + WIDTH)
+            one, two = load(moments, at), load(moments, at + WIDTH)
+            three, four = load(moments, beside), load(moments, beside + WIDTH)
             for plane in range(first, end):
                 weight, source = space.across[np.uint64(plane), k], plane * _PLANE + a * DEGREES
                 one += weight * load(space.planes, source)
                 two += weight * load(space.planes, source + WIDTH)
                 three += weight * load(space.planes, source + 2 * WIDTH)
                 four += weight * load(space.planes, source + 3 * WIDTH)
-            store(space.moments, at, one)
-            store(space.moments, at + WIDTH, two)
-            store(space.moments, beside, three)
-            store(space.moments, beside + WIDTH, four)
-    for index in range(first * _PLANE, end * _PLANE, WIDTH):
-        store(space.planes, index, spread(0.0))
+            store(moments, at, one)
+            store(moments, at + WIDTH, two)
+            store(moments, beside, three)
+            store(moments, beside + WIDTH, four)
+    for plane in range(first, end):
+        for index in range(0, degrees * DEGREES, WIDTH):
+            store(space.planes, plane * _PLANE + index, spread(0.0))

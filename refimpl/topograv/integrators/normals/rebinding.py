@@ -37,7 +37,9 @@ class Rebinder:
             callees = {name: scope[name] for name in _names(plain.__code__) if name in scope}
             changed = {name: new for name, old in callees.items() if (new := self(old)) is not old}
             if changed:
-                self._known[function] = self._copy(function, scope | changed)
+                scope = scope | changed
+                copy = self._known[function] = self._copy(function, scope)
+                scope |= {name: copy for name, old in callees.items() if old is function}
         return self._known[function]
 
     def _copy(self, function: Any, scope: dict[str, Any]) -> Any:

@@ -6,11 +6,22 @@ there, so what is left out is of the second order in how much a cell's load vari
 
 import math
 
-from topograv.bodies.kernels.lanes import arctan, lane
+from topograv.bodies.kernels.lanes import arctan, largest
 from topograv.core.arrays import FloatArray
-from topograv.core.compiled.jit import inlined, inner_kernel
-from topograv.core.compiled.simd import WIDTH, Lanes, clip, load, spread, sqrt
-from topograv.integrators.normals.lines import Site, add_normal, normal_at, site_of
+from topograv.core.compiled.jit import inlined
+from topograv.core.compiled.simd import (
+    WIDTH,
+    Lanes,
+    clip,
+    if_negative,
+    lane_numbers,
+    larger,
+    load,
+    magnitude,
+    spread,
+    sqrt,
+)
+from topograv.integrators.normals.lines import add_normal, normal_at, site_of
 from topograv.integrators.normals.shapes import (
     BOTTOM,
     CAP,
@@ -18,11 +29,11 @@ from topograv.integrators.normals.shapes import (
     ROUGHNESS,
     TOP,
     ShapedCells,
-    Shapes,
 )
+from topograv.integrators.normals.whole import basis_at, numbers, part_of
 from topograv.integrators.tesseroids import rim as tesseroids
-from topograv.integrators.tesseroids.cells import Block, Job
-from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES, WEIGHTS
+from topograv.integrators.tesseroids.cells import Block, Job, eight_cells
+from topograv.integrators.tesseroids.gauss import NODES, WEIGHTS
 from topograv.integrators.tesseroids.geometry import (
     RADIANS,
     Direction,
@@ -45,15 +56,22 @@ def choose_parts(
 
     The errors are those of a whole rim of such blocks.
     """
-    least = tesseroids.choose_parts(cells, block, station, distance, job)[0]
-    if not least or cells.shapes.terms > WIDTH:
+    shapes = cells.shapes
+    least, levels = tesseroids.choose_parts(cells, block, station, distance, job)
+    if not least or shapes.terms > WIDTH:
         return 0, 0
-    rough = rise = 0.0
-    for row in range(block.first_row, block.end_row):
-        for column in range(block.first_column, block.end_column):
-            record = cells.shapes.records[row * cells.columns + column]
-            rough = max(rough, record[ROUGHNESS])
-            rise = max(rise, record[1] - record[0], record[3] - record[2])
+    roughs = rises = spread(0.0)
+    for row in range(block.first_row, block.end_row if max(shapes.sizes) > 1 else 0):
+        for column in range(block.first_column, block.end_column, WIDTH):
+            cell, within = (
+                row * cells.columns + column,
+                lane_numbers() + (column - block.end_column),
+            )
+            floor = numbers(shapes, 1, cell) - numbers(shapes, 0, cell)
+            roof = numbers(shapes, 3, cell) - numbers(shapes, 2, cell)
+            roughs = if_negative(within, larger(roughs, numbers(shapes, ROUGHNESS, cell)), roughs)
+            rises = if_negative(within, larger(rises, larger(floor, roof)), rises)
+    rough, rise = largest(roughs), largest(rises)
     (height, width), per_distance = angular_size(cells, block), job.radius / distance
     cos_lat = widest_parallel(cells, block.first_row, block.end_row)
     band = max(height, width * cos_lat) * per_distance
@@ -68,68 +86,29 @@ def choose_parts(
     error = strictest * side * (band + 0.3 * math.sqrt(side)) + 0.25 * pull * band * rise / distance
     for parts in range(least, _MOST_PARTS + 1):
         if rough * error <= _SHARE * parts * parts:
-            return parts, WIDTH
+            return parts, levels + shapes.terms // 2
     return 0, 0
 
 
 @inlined
-def _mean_basis(place: float, variance: float) -> tuple[float, float, float]:
-    """The means of Bernstein's three polynomials about a place."""
-    rest = 1.0 - place
-    return rest * rest + variance, 2.0 * (place * rest - variance), place * place + variance
+def _bases(
+    cells: ShapedCells, place: tuple[int, int], station: Station, direction: Direction, area: Lanes
+) -> tuple[tuple, tuple]:
+    """Where in its cell each line stands, and how widely the mass that it holds is spread."""
+    (row, first), (north, east, hav) = place, direction
+    outward = station.cos_lat * (1.0 - 2.0 * hav) - station.sin_lat * north
+    cos_lat = sqrt(outward * outward + east * east)
+    lat = arctan(station.sin_lat * (1.0 - 2.0 * hav) + station.cos_lat * north, cos_lat)
+    west, south = load(cells.lon_edges, first), cells.lat_edges[row]
+    width = (load(cells.lon_edges, first + 1) - west) * RADIANS
+    length = (cells.lat_edges[row + 1] - south) * RADIANS
+    lon = station.lon + 360.0 * math.floor((cells.lon_edges[first] - station.lon) / 360 + 0.5)
+    u = (arctan(east, outward) - (west - lon) * RADIANS) / width
+    v, variance = (lat - south * RADIANS) * (1.0 / length), area / (12.0 * length * width * cos_lat)
+    return basis_at(u, variance), basis_at(v, variance)
 
 
 @inlined
-def _mean_part(record: FloatArray, shapes: Shapes, part: int, east: tuple, north: tuple) -> float:
-    at = shapes.starts[part]
-    if shapes.sizes[part] == 1:
-        return record[at]
-    inner = value = 0.0
-    for j in range(3):
-        first = at + 3 * j
-        inner += north[j] * (
-            east[0] * record[first] + east[1] * record[first + 1] + east[2] * record[first + 2]
-        )
-    for k in range(shapes.outers[part] - 1, -1, -1):
-        value = value * inner + record[at + 9 + k]
-    return value if shapes.outers[part] else inner
-
-
-@inlined
-def _add_line(
-    sums: FloatArray,
-    record: FloatArray,
-    shapes: Shapes,
-    block: Block,
-    site: Site,
-    direction: Direction,
-    bases: tuple,
-    area: float,
-    tensor: bool,
-) -> None:
-    """Add one line, whose eight masses fill the lanes."""
-    station = site.station
-    rise = station.cos_lat * direction.north - 2.0 * station.sin_lat * direction.hav
-    normal = normal_at(site, direction, rise)
-    bottom = clip(_mean_part(record, shapes, BOTTOM, *bases), block.low, block.high)
-    thickness = clip(_mean_part(record, shapes, TOP, *bases), block.low, block.high) - bottom
-    height = bottom + thickness * load(NODES, WIDTH * MOST_NODES)
-    density = spread(0.0)
-    for k in range(shapes.terms - 2, -1, -1):
-        density = (density + record[shapes.starts[CAP] + k]) * height
-    density += _mean_part(record, shapes, DENSITY, *bases)
-    ratio, z = 1.0 + normal.growth, height + (normal.shift - station.height)
-    mass = (site.across * ratio + height) * (site.along * ratio * ratio * ratio + height) * density
-    mass *= load(WEIGHTS, WIDTH * MOST_NODES) * (area if shapes.single else area * thickness)
-    add_normal(sums, with_mass(empty_stack(), normal.s2 + z * z, z, mass, tensor), normal, tensor)
-
-
-@inlined
-def _one(values: Lanes, index: int) -> Lanes:
-    return spread(lane(values, index))
-
-
-@inner_kernel
 def add_cut(
     sums: FloatArray,
     cells: ShapedCells,
@@ -142,27 +121,29 @@ def add_cut(
     job: Job,
 ) -> None:
     """Add what lies inside the rim of the eight cells from one row and column on."""
-    (row, first), shapes, (north, east, hav) = place, cells.shapes, cut.direction
-    site, up = site_of(station, job.radius, shapes.e2), 1.0 - 2.0 * hav
+    shapes, (north, east, hav) = cells.shapes, cut.direction
+    site, cell = site_of(station, job.radius, shapes.e2), place[0] * cells.columns + place[1]
+    counts = 0.0 - cut.area * magnitude(eight_cells(cells, block, place[0], place[1])[2])
     unit = sqrt(4.0 * hav * (1.0 - hav) / (north * north + east * east))
-    north, east = north * unit, east * unit
-    # Where in its cell each line stands, and how widely the mass that it holds is spread.
-    outward = station.cos_lat * up - station.sin_lat * north
-    cos_lat = sqrt(outward * outward + east * east)
-    lat = arctan(station.sin_lat * up + station.cos_lat * north, cos_lat)
-    west, south = load(cells.lon_edges, first), cells.lat_edges[row]
-    width = (load(cells.lon_edges, first + 1) - west) * RADIANS
-    length = (cells.lat_edges[row + 1] - south) * RADIANS
-    lon = station.lon + 360.0 * math.floor((cells.lon_edges[first] - station.lon) / 360 + 0.5)
-    u, v = (
-        (arctan(east, outward) - (west - lon) * RADIANS) / width,
-        (lat - south * RADIANS) / length,
-    )
-    variances = cut.area / (12.0 * length * width * cos_lat)
-    for index in range(min(WIDTH, block.end_column - first)):
-        area, variance = lane(cut.area, index), lane(variances, index)
-        if area > 0 and cells.density[row, first + index] != 0:
-            record = shapes.records[row * cells.columns + first + index]
-            direction = Direction(_one(north, index), _one(east, index), _one(hav, index))
-            bases = _mean_basis(lane(u, index), variance), _mean_basis(lane(v, index), variance)
-            _add_line(sums, record, shapes, block, site, direction, bases, area, job.tensor)
+    direction = Direction(north * unit, east * unit, hav)
+    across = along = basis_at(spread(0.5), 0.0)
+    if max(shapes.sizes) > 1:
+        across, along = _bases(cells, place, station, direction, cut.area)
+    rise = station.cos_lat * direction.north - 2.0 * station.sin_lat * hav
+    normal = normal_at(site, direction, rise)
+    # The lanes that do not count may hold anything.
+    bottom = if_negative(counts, part_of(shapes, BOTTOM, cell, True, across, along), 0.0)
+    top = if_negative(counts, part_of(shapes, TOP, cell, True, across, along), 0.0)
+    bottom, ratio = clip(bottom, block.low, block.high), 1.0 + normal.growth
+    thickness = clip(top, block.low, block.high) - bottom
+    constant = if_negative(counts, part_of(shapes, DENSITY, cell, True, across, along), 0.0)
+    weight = if_negative(counts, cut.area if shapes.single else cut.area * thickness, 0.0)
+    radii, stack = (site.across * ratio, site.along * ratio * ratio * ratio), empty_stack()
+    for level in range(levels):
+        height, density = bottom + thickness * NODES[levels, level], spread(0.0)
+        for k in range(shapes.terms - 2, -1, -1):
+            density = (density + numbers(shapes, shapes.starts[CAP] + k, cell)) * height
+        mass = (radii[0] + height) * (radii[1] + height) * (density + constant)
+        mass, z = mass * (weight * WEIGHTS[levels, level]), height + (normal.shift - station.height)
+        stack = with_mass(stack, normal.s2 + z * z, z, mass, job.tensor)
+    add_normal(sums, stack, normal, job.tensor)

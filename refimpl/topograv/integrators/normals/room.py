@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topograv.core.arrays import FloatArray
+from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.compiled.jit import inlined
-from topograv.core.compiled.simd import WIDTH, aligned, load, spread, store
+from topograv.core.compiled.simd import WIDTH, Lanes, aligned, load, spread, store
 from topograv.integrators.normals.cuts import new_rows
 from topograv.integrators.normals.lines import MOST_LINES
 from topograv.integrators.normals.orders import MOST_ORDER
 from topograv.integrators.normals.patch import new_patch
+from topograv.integrators.normals.quick_lines import QUEUE_SIZE
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES, WEIGHTS
 from topograv.integrators.tesseroids.sums import new_sums
 
@@ -35,13 +36,14 @@ class Room(NamedTuple):
     lines: FloatArray
     rows: FloatArray
     pending: FloatArray  # rectangles: west, east, south and north, in radians from the point
+    queue: FloatArray  # quick lines
+    queued: IntArray
 
 
 def new_room() -> Room:
     """Scratch arrays for one thread."""
-    return Room(
-        new_sums(), new_patch(), aligned(3, MOST_LINES), new_rows(), np.zeros((_DEEPEST, 4))
-    )
+    cell = new_patch(), aligned(3, MOST_LINES), new_rows(), np.zeros((_DEEPEST, 4))
+    return Room(new_sums(), *cell, aligned(QUEUE_SIZE), np.zeros(1, np.int64))
 
 
 @inlined
@@ -61,12 +63,18 @@ def halve(pending: FloatArray, depth: int, axis: int) -> int:
 
 
 @inlined
+def rule_at(columns: int, rows: int, index: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The fractions east and north and the weights of eight lines of a product rule."""
+    at, step = (columns * (MOST_ORDER + 1) + rows) * 3 * MOST_ORDER**2 + index, MOST_ORDER**2
+    return load(_RULES, at), load(_RULES, at + step), load(_RULES, at + 2 * step)
+
+
+@inlined
 def write_rule(lines: FloatArray, columns: int, rows: int) -> int:
     """Put the lines of a product rule, row by row from the piece's start, and count them."""
-    first = (columns * (MOST_ORDER + 1) + rows) * 3 * MOST_ORDER**2
     for index in range(0, columns * rows, WIDTH):
-        for k in range(3):
-            store(lines, k * MOST_LINES + index, load(_RULES, first + k * MOST_ORDER**2 + index))
+        for k, values in enumerate(rule_at(columns, rows, index)):
+            store(lines, k * MOST_LINES + index, values)
     return columns * rows
 
 

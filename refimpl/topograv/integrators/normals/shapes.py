@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder
 
 from topograv.core.arrays import FloatArray
+from topograv.core.compiled.simd import WIDTH
 from topograv.core.ellipsoid import Ellipsoid
 from topograv.core.errors import InputError
 from topograv.core.grid import Grid
@@ -29,7 +30,8 @@ ROUGHNESS, CHANGES, _HEAD = 4, 5, 11
 class Shapes(NamedTuple):
     """What varies within the cells of a layer, one record a cell.
 
-    A record begins with the lowest and the highest height of the bottom and of the top. At
+    A record is a column of ``records``, so that one load takes the same number of eight cells.
+    It begins with the lowest and the highest height of the bottom and of the top. At
     ``ROUGHNESS`` it says by how many kg/m² the load varies, which is infinite in a cell with a
     shore, and at ``CHANGES`` it has the cell's :class:`Changes`. Then each part has its 1 or 9
     coefficients and its outer polynomial, and the density's gradient follows.
@@ -45,6 +47,7 @@ class Shapes(NamedTuple):
     e2: float
     single: bool
     even: bool  # whether the cells are level and of one density each, and none is upside down
+    reach: float = 0.0  # metres within which the quick lines serve
 
 
 if TYPE_CHECKING:
@@ -95,12 +98,8 @@ def as_shapes(
     """The records of any array of cells, from the faces' bounds and each part's two arrays."""
     if len(gradient) >= MOST_TERMS:
         raise InputError(f"a density's degree may be {MOST_TERMS - 1} at most, not {len(gradient)}")
-    columns, starts, sizes, outers = (
-        [*faces, *[np.zeros(faces[0].shape)] * (_HEAD - ROUGHNESS)],
-        [],
-        [],
-        [],
-    )
+    columns = [*faces, *[np.zeros(())] * (_HEAD - ROUGHNESS)]
+    starts, sizes, outers = [], [], []
     for control, outer in parts:
         starts.append(len(columns))
         sizes.append(len(control) ** 2)
@@ -108,11 +107,17 @@ def as_shapes(
         columns += [values for line in control for values in line]
         columns += [] if outer is None else list(outer)
     starts.append(len(columns))
-    records = np.stack([*columns, *gradient], axis=-1).reshape(faces[0].size, -1)
+    columns += gradient
+    # An odd number of cache lines keeps a record's numbers from evicting each other.
+    count = faces[0].size
+    records = np.zeros((len(columns), WIDTH * (count // WIDTH + 2 | 1)))
+    for numbers, values in zip(records, columns, strict=True):
+        if values.any():  # zeros take no memory until they are written
+            numbers[:count].reshape(faces[0].shape)[...] = values
     layout = tuple(starts), tuple(sizes), tuple(outers), max(2, *outers), 1 + len(gradient)
     even = max(sizes) == 1 and not gradient and bool((faces[0] <= faces[2]).all())
     e2 = 0.0 if ellipsoid is None else float(ellipsoid.e2)
-    return Shapes(np.ascontiguousarray(records, float), *layout, float(scale), e2, single, even)
+    return Shapes(records, *layout, float(scale), e2, single, even)
 
 
 def gauge_density(

@@ -13,7 +13,9 @@ from topograv.core.method import Settings
 from topograv.core.points import Points
 from topograv.integrators.normals import blocks, moments, planes, rim, tree
 from topograv.integrators.normals.patch import new_patch
+from topograv.integrators.normals.quick_lines import with_reach
 from topograv.integrators.normals.rebinding import Rebinder
+from topograv.integrators.normals.room import new_room
 from topograv.integrators.normals.shapes import ShapedCells, pack_shapes
 from topograv.integrators.normals.whole import survey_cells
 from topograv.integrators.octree.lattices import add_lattices, write_lattice
@@ -35,7 +37,7 @@ def _without_columns(job: Job, cells: Cells) -> Job:
 _with_normals = Rebinder(
     "topograv.integrators",
     {
-        new_workspace: blocks.new_workspace,
+        new_workspace: new_room,
         add_block: blocks.add_block,
         finish_point: blocks.finish_point,
         choose_parts: rim.choose_parts,
@@ -80,6 +82,6 @@ def add_shaped(
     if max(shapes.sizes) > 1:
         survey_cells(new_patch(), shapes, bounds.density, bounds.columns)
     job = make_job(on_figure(settings, layer.ellipsoid), bounds, layers)
-    cells = ShapedCells(*bounds, shapes, job, blocks.strict(job))
+    cells = ShapedCells(*bounds, with_reach(shapes, job), job, blocks.strict(job))
     places = off_the_poles(points)
     _with_normals(add_layer)(results, cells, block, places, job, settings.threads, advance)

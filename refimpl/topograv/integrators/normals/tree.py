@@ -3,14 +3,21 @@
 import math
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.compiled.elementary import inverse_sqrt, two_thirds_of_cubed_inverse
+from topograv.core.compiled.elementary import inverse_sqrt
 from topograv.core.compiled.jit import inner_kernel
-from topograv.core.compiled.simd import WIDTH, load, spread, store
-from topograv.core.fields import V_U
+from topograv.core.compiled.simd import WIDTH, load, store
 from topograv.integrators.normals.lines import add_normal, normal_at, site_of
 from topograv.integrators.normals.shapes import BOTTOM, TOP, ShapedCells
 from topograv.integrators.octree import lattices
-from topograv.integrators.octree.lattices import _HEADER, _LEVELS, _LOW, _RADII, _THICKNESS
+from topograv.integrators.octree.lattices import (
+    _AXIS,
+    _E2,
+    _HEADER,
+    _LEVELS,
+    _LOW,
+    _RADII,
+    _THICKNESS,
+)
 from topograv.integrators.tesseroids.cells import Block, Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES
 from topograv.integrators.tesseroids.geometry import (
@@ -20,9 +27,8 @@ from topograv.integrators.tesseroids.geometry import (
     angular_size,
     widest_parallel,
 )
-from topograv.integrators.tesseroids.sums import add, empty_stack, with_mass
+from topograv.integrators.tesseroids.sums import empty_stack, with_mass
 
-_AXIS, _E2 = _HEADER - 2, _HEADER - 1
 _TALLEST = 2.5  # widths up to which a block stays whole, since a long line costs no more
 _OFF_CENTRE = 0.3  # of a block's thickness, by which a cut may miss its middle
 
@@ -41,10 +47,8 @@ def middle_height(cells: ShapedCells, block: Block) -> float:
     floor, floor_end, roof, roof_end = math.inf, -math.inf, math.inf, -math.inf
     for row in range(block.first_row, block.end_row):
         for column in range(block.first_column, block.end_column):
-            record, filled = (
-                shapes.records[row * cells.columns + column],
-                cells.density[row, column],
-            )
+            record = shapes.records[:, row * cells.columns + column]
+            filled = cells.density[row, column]
             if filled and max(record[0], block.low) < min(record[1], block.high):
                 floor, floor_end = min(floor, record[0]), max(floor_end, record[1])
             if filled and max(record[2], block.low) < min(record[3], block.high):
@@ -71,7 +75,7 @@ def write_lattice(
     """Write a sphere's lattice, and give its masses the ellipsoid's volume element."""
     end = lattices.write_lattice(pool, start, moments, scratch, cells, block, orders, radius)
     e2, levels = cells.shapes.e2, orders[2]
-    pool[start + _AXIS], pool[start + _E2] = radius, e2
+    pool[start + _E2] = e2
     for at in range(start + _HEADER, end if e2 else 0, WIDTH * (3 + levels)):
         sin_lat = load(pool, at + 2 * WIDTH)
         inverse = inverse_sqrt(1.0 - e2 * sin_lat * sin_lat)
@@ -101,7 +105,7 @@ def add_lattices(
         return
     site, heights = site_of(station, pool[starts[0] + _AXIS], pool[starts[0] + _E2]), scratch[0]
     cos_lon, sin_lon = math.cos(station.lon * RADIANS), math.sin(station.lon * RADIANS)
-    tensor, upward = job.tensor, spread(0.0)
+    tensor = job.tensor
     for start in starts:
         header, at = pool[start:], start + _HEADER
         levels = int(header[_LEVELS])
@@ -116,17 +120,8 @@ def add_lattices(
             direction = Direction(north, cos_lon * y - sin_lon * x, 0.25 * (x * x + y * y + z * z))
             normal, stack = normal_at(site, direction, z), empty_stack()
             at += 3 * WIDTH
-            if job.upward:
-                m_l3 = mz_l3 = spread(0.0)
-                for k in range(levels):
-                    up = normal.shift + heights[k]
-                    pull = load(pool, at) * two_thirds_of_cubed_inverse(normal.s2 + up * up)
-                    m_l3, mz_l3, at = m_l3 + pull, mz_l3 + pull * up, at + WIDTH
-                upward += normal.up * m_l3 + (1.0 - 2.0 * direction.hav) * mz_l3
-                continue
             for k in range(levels):
                 up = normal.shift + heights[k]
                 stack = with_mass(stack, normal.s2 + up * up, up, load(pool, at), tensor)
                 at += WIDTH
             add_normal(sums, stack, normal, tensor)
-    add(sums, V_U, 1.5 * upward)

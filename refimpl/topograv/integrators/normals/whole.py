@@ -5,8 +5,11 @@ How such a cell changes is surveyed once and kept in its record.
 
 import math
 
+import numpy as np
+
 from topograv.core.arrays import FloatArray
 from topograv.core.compiled.jit import inlined, inner_kernel
+from topograv.core.compiled.simd import Lanes, if_negative, load, smaller, spread
 from topograv.integrators.normals.cuts import is_cut
 from topograv.integrators.normals.orders import Changes, changes_in, thickest
 from topograv.integrators.normals.patch import (
@@ -37,8 +40,8 @@ from topograv.integrators.normals.shapes import (
 def survey_cells(patch: FloatArray, shapes: Shapes, densities: FloatArray, columns: int) -> None:
     """Fill in each record's roughness and changes, given a bound of each cell's density."""
     whole = Piece(0.0, 0.0, 1.0, 1.0)
-    for cell in range(len(shapes.records)):
-        record, bound = shapes.records[cell], abs(densities[cell // columns, cell % columns])
+    for cell in range(len(densities) * columns):
+        record, bound = shapes.records[:, cell], abs(densities[cell // columns, cell % columns])
         if bound == 0:
             continue
         load_cell(patch, shapes, cell, whole, (-math.inf, math.inf, 0.0))
@@ -46,7 +49,8 @@ def survey_cells(patch: FloatArray, shapes: Shapes, densities: FloatArray, colum
         survey(patch, shapes.outer_terms)
         rises, bends, density_rise, density_bend = changes_in(patch, bound)
         for index, change in enumerate((*rises, *bends, density_rise, density_bend)):
-            record[CHANGES + index] = change
+            if change:  # zeros take no memory until they are written
+                record[CHANGES + index] = change
         rough = patch[HIGH, DENSITY] - patch[LOW, DENSITY]
         if not shapes.single:
             rough = rough * thickest(patch) + bound * (
@@ -57,10 +61,10 @@ def survey_cells(patch: FloatArray, shapes: Shapes, densities: FloatArray, colum
 
 @inlined
 def load_whole(
-    patch: FloatArray, shapes: Shapes, record: FloatArray, heights: tuple[float, float, float]
-) -> Changes:
+    patch: FloatArray, shapes: Shapes, cell: int, heights: tuple[float, float, float]
+) -> None:
     """Make a whole cell the piece at hand, from its south-western corner; see :func:`load_cell`."""
-    (low, high, base), slopes = heights, 0.0
+    (low, high, base), record = heights, shapes.records[:, cell]
     for part in (BOTTOM, TOP, DENSITY):
         level, at = level_of(record, shapes, part, low, high), shapes.starts[part]
         varies = math.isnan(level)
@@ -81,15 +85,61 @@ def load_whole(
                     patch[PIECE + 3 * j + i, part] = column[j]
         if part != DENSITY:
             patch[OUTER, part] -= base
-            slopes = 1.0 if varies else slopes
     for index in range(1, shapes.terms):
         patch[GRADIENT + index, 0] = record[shapes.starts[CAP] + index - 1]
-    at = CHANGES
-    rises = slopes * record[at], slopes * record[at + 1]
-    bends = slopes * record[at + 2], slopes * record[at + 3]
-    return Changes(rises, bends, record[at + 4], record[at + 5])
 
 
 @inlined
 def _powers(first: float, middle: float, last: float) -> tuple[float, float, float]:
     return first, 2.0 * (middle - first), (last - middle) - (middle - first)
+
+
+@inlined
+def numbers(shapes: Shapes, index: int, cell: int, eight: bool = True) -> Lanes:
+    """One number of the records of eight cells from one on, or that one's in every lane."""
+    if eight:
+        return load(shapes.records, index * shapes.records.shape[1] + cell)
+    return spread(shapes.records[np.uint64(index), np.uint64(cell)])
+
+
+@inlined
+def basis_at(place: Lanes, variance: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The means of Bernstein's three polynomials about a fraction of a cell."""
+    rest = 1.0 - place
+    return rest * rest + variance, 2.0 * (place * rest - variance), place * place + variance
+
+
+@inlined
+def part_of(shapes: Shapes, part: int, cell: int, eight: bool, east: tuple, north: tuple) -> Lanes:
+    """A part's values in eight cells or in one, from :func:`basis_at` along each axis."""
+    at = shapes.starts[part]
+    if shapes.sizes[part] == 1:
+        return numbers(shapes, at, cell, eight)
+    inner = value = spread(0.0)
+    for j in range(3):
+        along = east[0] * numbers(shapes, at + 3 * j, cell, eight)
+        along += east[1] * numbers(shapes, at + 3 * j + 1, cell, eight)
+        inner += north[j] * (along + east[2] * numbers(shapes, at + 3 * j + 2, cell, eight))
+    for k in range(shapes.outers[part] - 1, -1, -1):
+        value = value * inner + numbers(shapes, at + 9 + k, cell, eight)
+    return value if shapes.outers[part] else inner
+
+
+@inlined
+def eight_changes(shapes: Shapes, cell: int, low: float, high: float) -> Changes:
+    """Those of eight cells, whose faces count only between two heights."""
+    slopes = spread(0.0)
+    for part in (BOTTOM, TOP):
+        if shapes.sizes[part] > 1:
+            middle = 0.5 * (numbers(shapes, 2 * part, cell) + numbers(shapes, 2 * part + 1, cell))
+            slopes = if_negative(smaller(middle - low, high - middle), slopes, 1.0)
+    at = CHANGES
+    rises = slopes * numbers(shapes, at, cell), slopes * numbers(shapes, at + 1, cell)
+    bends = slopes * numbers(shapes, at + 2, cell), slopes * numbers(shapes, at + 3, cell)
+    return Changes(rises, bends, numbers(shapes, at + 4, cell), numbers(shapes, at + 5, cell))
+
+
+@inlined
+def has_shore(shapes: Shapes, cell: int) -> Lanes:
+    """Negative for those of eight cells that have one."""
+    return 1e300 - numbers(shapes, ROUGHNESS, cell)

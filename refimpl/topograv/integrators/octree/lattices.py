@@ -10,15 +10,13 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.compiled.elementary import two_thirds_of_cubed_inverse
 from topograv.core.compiled.jit import inlined, inner_kernel
 from topograv.core.compiled.simd import WIDTH, Lanes, aligned, load, spread, store
-from topograv.core.fields import V_U
 from topograv.integrators.octree.moments import DEGREES
 from topograv.integrators.tesseroids.cells import Block, Cells, Job
 from topograv.integrators.tesseroids.gauss import MOST_NODES, NODES, WEIGHTS
 from topograv.integrators.tesseroids.geometry import RADIANS, Direction, Station
-from topograv.integrators.tesseroids.sums import add, add_stack, empty_stack, with_mass
+from topograv.integrators.tesseroids.sums import add_stack, empty_stack, with_mass
 
 # _TO_MASSES[n, k, i] is what the moment of degree k gives to node i of n.
 _TO_MASSES = np.zeros((DEGREES, DEGREES, DEGREES))
@@ -26,7 +24,7 @@ for _n in range(1, DEGREES):
     _legendre = legvander(2 * NODES[_n, :_n] - 1, _n - 1) * (2 * np.arange(_n) + 1)
     _TO_MASSES[_n, :_n, :_n] = (WEIGHTS[_n, :_n, None] * _legendre).T
 
-_LOW, _THICKNESS, _RADII, _LEVELS = range(4)
+_LOW, _THICKNESS, _RADII, _LEVELS, _AXIS, _E2 = range(6)
 _HEADER = WIDTH  # so that all that follows stays aligned
 
 LARGEST_LATTICE = _HEADER + (DEGREES + 3) * DEGREES * DEGREES
@@ -66,6 +64,7 @@ def write_lattice(
     volume = (north - south) * (east - west) * RADIANS**2 * (1.0 if cells.single else thickness)
     pool[start + _LOW], pool[start + _THICKNESS] = block.low, thickness
     pool[start + _RADII], pool[start + _LEVELS] = rows * columns, levels
+    pool[start + _AXIS], pool[start + _E2] = radius, 0.0
     plane, line, masses = scratch[:DEGREES], scratch[DEGREES], scratch[DEGREES + 1]
     cos_lon, sin_lon = scratch[DEGREES + 2], scratch[DEGREES + 3]
     for j in range(columns):
@@ -110,8 +109,7 @@ def add_lattices(
 ) -> None:
     """Add the field of the lattices that begin at some places in the pool."""
     cos_lon, sin_lon = math.cos(station.lon * RADIANS), math.sin(station.lon * RADIANS)
-    heights, squares, gains = scratch[0], scratch[1], scratch[2]
-    tensor, upward = job.tensor, spread(0.0)
+    heights, squares, gains, tensor = scratch[0], scratch[1], scratch[2], job.tensor
     for start in starts:
         header, at = pool[start:], start + _HEADER
         levels = int(header[_LEVELS])
@@ -127,13 +125,6 @@ def add_lattices(
             z = load(pool, at + 2 * WIDTH) - station.sin_lat
             hav, stack = 0.25 * (x * x + y * y + z * z), empty_stack()
             at += 3 * WIDTH
-            if job.upward:
-                m_l3 = mz_l3 = spread(0.0)
-                for k in range(levels):
-                    pull = load(pool, at) * two_thirds_of_cubed_inverse(squares[k] + gains[k] * hav)
-                    m_l3, mz_l3, at = m_l3 + pull, mz_l3 + pull * heights[k], at + WIDTH
-                upward += mz_l3 - (2.0 * hav) * (mz_l3 + station.r * m_l3)
-                continue
             for k in range(levels):
                 l2 = squares[k] + gains[k] * hav
                 stack = with_mass(stack, l2, heights[k], load(pool, at), tensor)
@@ -141,4 +132,3 @@ def add_lattices(
             north = station.cos_lat * z - station.sin_lat * (cos_lon * x + sin_lon * y)
             direction = Direction(north, cos_lon * y - sin_lon * x, hav)
             add_stack(sums, stack, station.r, direction, tensor)
-    add(sums, V_U, 1.5 * upward)

@@ -13,7 +13,12 @@ import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
 from topograv.core.compiled.jit import in_threads, inlined, inner_kernel
-from topograv.integrators.octree.lattices import LARGEST_LATTICE, new_lattice_scratch, write_lattice
+from topograv.integrators.octree.condensed import condense
+from topograv.integrators.octree.lattices import (
+    LARGEST_LATTICE,
+    new_lattice_scratch,
+    write_lattice,
+)
 from topograv.integrators.octree.moments import DEGREES, MomentSpace, new_moment_space, take_moments
 from topograv.integrators.octree.nodes import (
     MOST_CHILDREN,
@@ -65,6 +70,16 @@ class _Visitors(NamedTuple):
     points: IntArray
 
 
+class _Task(NamedTuple):
+    """What all levels of a tree share."""
+
+    pool: Pool
+    cells: Cells
+    stations: FloatArray
+    job: Job
+    threads: int
+
+
 def grow(
     pool: Pool, cells: Cells, whole: Block, stations: FloatArray, job: Job, threads: int
 ) -> Iterator[tuple[Tree, slice]]:
@@ -87,40 +102,48 @@ def grow(
     Raises:
         MemoryError: If the pool cannot hold even one station's tree.
     """
-
-    def descend(
-        above: list[np.ndarray], level: np.ndarray, visitors: _Visitors, run: slice, each: float
-    ) -> Iterator[tuple[Tree, slice]]:
-        if not level.size:
-            yield Tree(_joined(above), pool.numbers), run
-            return
-        mark, count = pool.used, run.stop - run.start
-        visited = np.count_nonzero(np.diff(visitors.starts)[level["family"]])
-        room = _SHARE_OF_ROOM * (pool.numbers.size - mark)
-        excess = max(visited * each / max(room, 1), visitors.points.size / _MOST_VISITS)
-        if excess <= 1 or count == 1:
-            nodes = _joined([level])
-            below = _fill_level(nodes, pool, cells, stations, visitors, job, threads)
-            if below is not None:
-                sizes, first = nodes["children"], sum(map(len, above)) + nodes.size
-                nodes["first_child"] = first + np.cumsum(sizes).reshape(sizes.shape) - sizes
-                each = (pool.used - mark) / max(int(visited), 1)
-                yield from descend([*above, nodes], *below, run, each)
-                return
-            if count == 1:
-                raise MemoryError("One point's tree is too large; use the direct method.")
-        parts = min(max(math.ceil(2 * excess), 2), _MOST_RUNS, count)
-        for start, stop in pairwise(run.start + count * k // parts for k in range(parts + 1)):
-            pool.used = mark
-            yield from descend(
-                above, level, _among(visitors, start, stop), slice(start, stop), each
-            )
-
     pool.used = 0
     root = np.zeros(1, NODE)
     root["span"], root["low"], root["high"] = whole[:4], whole.low, whole.high
     everyone = _Visitors(np.array([0, len(stations)]), np.arange(len(stations), dtype=np.uint32))
-    yield from descend([], root, everyone, slice(0, len(stations)), 0.0)
+    task = _Task(pool, cells, stations, job, threads)
+    yield from _descend(task, [], root, everyone, slice(0, len(stations)), 0.0)
+
+
+def _descend(
+    task: _Task,
+    above: list[np.ndarray],
+    level: np.ndarray,
+    visitors: _Visitors,
+    run: slice,
+    each: float,
+) -> Iterator[tuple[Tree, slice]]:
+    """Fill a level and all below it. ``each`` is what a node of the last took of the pool."""
+    pool = task.pool
+    if not level.size:
+        yield Tree(_joined(above), pool.numbers), run
+        return
+    mark, count = pool.used, run.stop - run.start
+    visited = np.count_nonzero(np.diff(visitors.starts)[level["family"]])
+    room = _SHARE_OF_ROOM * (pool.numbers.size - mark)
+    excess = max(visited * each / max(room, 1), visitors.points.size / _MOST_VISITS)
+    if excess <= 1 or count == 1:
+        nodes = _joined([level])
+        below = _fill_level(task, nodes, visitors)
+        if below is not None:
+            sizes, first = nodes["children"], sum(map(len, above)) + nodes.size
+            nodes["first_child"] = first + np.cumsum(sizes).reshape(sizes.shape) - sizes
+            each = (pool.used - mark) / max(int(visited), 1)
+            yield from _descend(task, [*above, nodes], *below, run, each)
+            return
+        if count == 1:
+            raise MemoryError("One point's tree is too large; use the direct method.")
+    parts = min(max(math.ceil(2 * excess), 2), _MOST_RUNS, count)
+    for start, stop in pairwise(run.start + count * k // parts for k in range(parts + 1)):
+        pool.used = mark
+        yield from _descend(
+            task, above, level, _among(visitors, start, stop), slice(start, stop), each
+        )
 
 
 def _among(visitors: _Visitors, start: int, stop: int) -> _Visitors:
@@ -130,18 +153,13 @@ def _among(visitors: _Visitors, start: int, stop: int) -> _Visitors:
 
 
 def _fill_level(
-    level: np.ndarray,
-    pool: Pool,
-    cells: Cells,
-    stations: FloatArray,
-    visitors: _Visitors,
-    job: Job,
-    threads: int,
+    task: _Task, level: np.ndarray, visitors: _Visitors
 ) -> tuple[np.ndarray, _Visitors] | None:
     """Give a level's nodes their lattices.
 
     Returns the next level and the points that need it, or None if the pool ran over.
     """
+    pool, cells, stations, job, threads = task
     counts = np.zeros((level.size, 2), np.int64)
     visits, children, openers = np.diff(visitors.starts)[level["family"]], {}, {}
 
@@ -164,11 +182,9 @@ def _fill_level(
     in_threads(work, level.size, min(_NODES_PER_TASK, 1 + level.size // 16), threads)
     if pool.fullness > 1:
         return None
-    tasks = sorted(openers)
-    points = np.concatenate([openers[task] for task in tasks])
-    return _joined([children[task] for task in tasks]), _Visitors(
-        np.append(0, counts.cumsum()), points
-    )
+    points = np.concatenate([openers[start] for start in sorted(openers)])
+    below = _joined([children[start] for start in sorted(children)])
+    return below, _Visitors(np.append(0, counts.cumsum()), points)
 
 
 def _joined(parts: list[np.ndarray]) -> np.ndarray:
@@ -231,9 +247,11 @@ def _fill_nodes(
                 node["serves_from"][later] = node["serves_from"][later - 1]
                 node["lattices"][later] = node["lattices"][later - 1]
             node["serves_from"][0], node["lattices"][0] = ranges[rung], used
-            used = write_lattice(
-                numbers, used, space.moments, scratch, cells, block, orders, job.radius
+            start = used + job.upward * LARGEST_LATTICE
+            end = write_lattice(
+                numbers, start, space.moments, scratch, cells, block, orders, job.radius
             )
+            used = condense(numbers, start, end, used) if job.upward else end
             if ranges[rung] <= nearest:
                 break
     return used

@@ -37,12 +37,14 @@ from topograv.integrators.tesseroids.mass_lines import (
     DENSITY,
     MOST_PIECES,
     PIECES_SIZE,
+    THICKNESS,
     TOP,
     X,
     Y,
     add_pieces,
     put,
 )
+from topograv.integrators.tesseroids.upward_lines import add_upward
 
 _LEAF = 400  # cells
 _WIDEST = math.radians(0.1)  # of a cell
@@ -52,6 +54,7 @@ _FURTHEST = 0.1  # radians from the point to any part of a block
 # gets A/(_SHARES l²) of the tolerance, and is never nearer than _NEAREST × s.
 _ERROR, _SHARES, _NEAREST = 2e-3, 6.0, 2.2
 _CURVED_ERROR = 0.0125  # the same for A s⁴/l⁴ over the radius of the parallel
+_ROUNDING = 2e-8  # of the density times a cell's side, in the pull in single precision
 _TOUCHING = 0.25  # of a cell's side
 
 # The middles and sides of the quarters of a square piece, of a wide one and of a long one.
@@ -75,9 +78,19 @@ def with_columns(job: Job, cells: Cells) -> Job:
     return job._replace(leaf=_LEAF) if cells.thickest < job.radius / 30 else job
 
 
-def new_pieces(job: Job) -> FloatArray | None:
-    """Scratch for one thread, or None for a job that :func:`add_columns` does not serve."""
-    return aligned(PIECES_SIZE) if job.leaf == _LEAF else None
+def new_pieces(job: Job, cells: Cells) -> tuple[FloatArray | None, FloatArray | None]:
+    """One thread's scratch for :func:`add_columns` and for :func:`add_columns_upward`.
+
+    That of one which does not serve the job is None, so that it is not compiled.
+    """
+    if job.leaf != _LEAF:
+        return None, None
+    # The series at a line's two ends are rounded apart, which would show in a very thin layer.
+    rounding = (
+        _ROUNDING * cells.load / cells.thickest * job.radius * max(cells.widest, cells.tallest)
+    )
+    pieces, single = aligned(PIECES_SIZE), job.upward and rounding < job.tolerance.vector / 10
+    return (None, pieces.view(np.float32)) if single else (pieces, None)
 
 
 @inlined
@@ -106,27 +119,28 @@ def _list_cells(
             bottom, top = clip(bottom, block.low, block.high), clip(top, block.low, block.high)
             place = (west - lon) * RADIANS + 0.5 * width, spread(y), width, spread(length)
             density = if_negative(bottom - top, density, 0.0)
-            put(pieces, count, (*place, bottom - station.height, top - station.height, density))
+            heights = bottom - station.height, top - station.height
+            put(pieces, count, (*place, *heights, density, top - bottom))
             count += min(WIDTH, block.end_column - column)
     return count
 
 
 @inlined
 def _too_near(pieces: FloatArray, at: int, cosines: tuple[float, float], r: float, job: Job) -> int:
-    """A bit for each of eight pieces that must be quartered."""
+    """A bit for each piece in one load that must be quartered."""
     x, y = load(pieces, X + at) * (r * cosines[0]), load(pieces, Y + at) * r
-    bottom, top = load(pieces, BOTTOM + at), load(pieces, TOP + at)
-    z, thickness = clip(0.0, bottom, top), top - bottom
+    z = clip(0.0, load(pieces, BOTTOM + at), load(pieces, TOP + at))
+    thickness = load(pieces, THICKNESS + at)
     side = r * larger(load(pieces, ACROSS + at) * cosines[1], load(pieces, ALONG + at))
-    # The two faces of a thin piece err alike. All is multiplied by the side, and then squared.
+    # The two faces of a thin piece err alike.
     weight = smaller(side, 2.0 * thickness) * (_SHARES * _ERROR / job.tolerance.vector)
     if not job.upward:
         weight = larger(weight, side * thickness * (_SHARES * _ERROR / job.tolerance.potential))
     s2, l2 = side * side, x * x + y * y + z * z
-    error, l4 = magnitude(load(pieces, DENSITY + at)) * weight * (s2 * side), l2 * l2
-    curved = (_CURVED_ERROR / (_ERROR * r * cosines[0])) * error
-    straight = error * s2
-    spare = smaller(l4 * l4 * l2 - straight * straight, l2 - larger(curved, _NEAREST**2 * s2))
+    error, near = magnitude(load(pieces, DENSITY + at)) * weight, smaller(s2 / l2, 1.0)
+    curved = (_CURVED_ERROR / (_ERROR * r * cosines[0])) * error * side
+    straight = error * near * near
+    spare = 1.0 - near * larger(straight * straight, larger(curved, _NEAREST**2))
     return negative_lanes(spare) & negative_lanes(0.0 - error)
 
 
@@ -137,7 +151,7 @@ def _quarter(
     """Replace each piece that is too near by its quarters. Returns the count, or 0 if too many."""
     start = 0
     while start < count:
-        taken = min(count - start, WIDTH)
+        taken = min(count - start, 64 // pieces.itemsize)
         left = _too_near(pieces, start, cosines, r, job) & ((1 << taken) - 1)
         while left:
             piece, left = pieces[np.uint64(start + lowest_bit(left)) :], left & (left - 1)
@@ -152,6 +166,7 @@ def _quarter(
                 spread(piece[BOTTOM]),
                 spread(piece[TOP]),
                 spread(piece[DENSITY]),
+                spread(piece[THICKNESS]),
             )
             put(pieces, count, quarters)
             piece[DENSITY], count = 0.0, count + 4
@@ -161,11 +176,11 @@ def _quarter(
     return count
 
 
-@inner_kernel
-def add_columns(
-    sums: FloatArray, pieces: FloatArray, cells: Cells, block: Block, station: Station, job: Job
-) -> Block:
-    """Add the field of a block that lies inside the cap. Returns the part that is left to do."""
+@inlined
+def _cut_up(
+    pieces: FloatArray, cells: Cells, block: Block, station: Station, job: Job
+) -> tuple[int, float, Block]:
+    """List a block's pieces. Returns their count, a cell's side, and the part that is left."""
     extent, r = extent_of(cells, block), station.r
     lon = station.lon + 360.0 * np.rint((extent.middle_lon - station.lon) * (1 / 360))
     aside = (abs(extent.middle_lon - lon) + extent.half_width) * extent.most_cos
@@ -173,7 +188,7 @@ def add_columns(
     columns = block.end_column - block.first_column
     many = (block.end_row - block.first_row) * columns > MOST_PIECES
     if many or furthest > min(_FURTHEST, 0.25 * extent.least_cos):
-        return block
+        return 0, 0.0, block
     count = _list_cells(pieces, cells, block, lon, station)
     side = 0.0
     for at in range(max(columns, block.end_row - block.first_row)):
@@ -189,7 +204,26 @@ def add_columns(
             pieces[DENSITY + row * columns + column] = 0.0
     cosines = min(extent.least_cos, station.cos_lat), extent.most_cos
     count = _quarter(pieces, count, cosines, r, job)
-    if not count:
-        return block
-    add_pieces(sums, pieces, count, station, job.upward)
-    return Block(south, north, west, east, block.low, block.high)
+    return count, side, Block(south, north, west, east, block.low, block.high) if count else block
+
+
+@inner_kernel
+def add_columns(
+    sums: FloatArray, pieces: FloatArray, cells: Cells, block: Block, station: Station, job: Job
+) -> Block:
+    """Add the field of a block that lies inside the cap. Returns the part that is left to do."""
+    count, _, rest = _cut_up(pieces, cells, block, station, job)
+    if count:
+        add_pieces(sums, pieces, count, station)
+    return rest
+
+
+@inner_kernel
+def add_columns_upward(
+    sums: FloatArray, pieces: FloatArray, cells: Cells, block: Block, station: Station, job: Job
+) -> Block:
+    """The same for the upward pull alone, with pieces in single precision."""
+    count, side, rest = _cut_up(pieces, cells, block, station, job)
+    if count:
+        add_upward(sums, pieces, count, station, side)
+    return rest

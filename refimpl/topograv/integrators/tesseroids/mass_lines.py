@@ -24,12 +24,12 @@ from topograv.integrators.tesseroids.geometry import Station, parallel_from
 from topograv.integrators.tesseroids.sums import add
 
 MOST_PIECES = 2**13
-_STRIDE = MOST_PIECES + 9 * WIDTH
-PIECES_SIZE = 8 * _STRIDE
+_STRIDE = MOST_PIECES + 18 * WIDTH
+PIECES_SIZE = 9 * _STRIDE
 
 # Where the rows of a list of pieces begin. A piece has its middle and its sides in radians from
 # the point, to the east and to the north, and its heights from the point's.
-X, Y, ACROSS, ALONG, BOTTOM, TOP, DENSITY, _C = range(0, PIECES_SIZE, _STRIDE)
+X, Y, ACROSS, ALONG, BOTTOM, TOP, DENSITY, THICKNESS, CHORD = range(0, PIECES_SIZE, _STRIDE)
 
 _OFF_AXIS = 1e-4  # the least c, over what the piece's own size adds to it
 
@@ -50,8 +50,11 @@ def _hav_and_sin(angle: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _take_moments(pieces: FloatArray, at: int, station: Station) -> None:
-    """Replace eight outlines by c and the series' four coefficients, and the density by a mass."""
+def take_series(pieces: FloatArray, at: int, station: Station, scale: float) -> None:
+    """Replace some outlines by c and the series' four coefficients, and the density by a mass.
+
+    In all of those, an angle counts ``scale`` times its radians.
+    """
     width, length = load(pieces, ACROSS + at), load(pieces, ALONG + at)
     parallel = parallel_from(station, *_hav_and_sin(load(pieces, Y + at)))
     lon_hav, lon_sin = _hav_and_sin(load(pieces, X + at))
@@ -59,18 +62,19 @@ def _take_moments(pieces: FloatArray, at: int, station: Station) -> None:
     hav = parallel.hav + both * lon_hav
     # Half the slopes of c, the variances of the two coordinates, and what these add to c's mean.
     east, north = both * lon_sin, parallel.sin - (station.cos_lat * parallel.sin_lat) * turned
+    east, north, width, length = east * scale, north * scale, width * scale, length * scale
     across, along = width * width * (1 / 12), length * length * (1 / 12)
     a, b = across * (both - both * turned), along * (1.0 - 2.0 * hav)
     u, drift, size = east * east * across, north * along, a + b
     w = north * drift
-    first = drift * (parallel.sin_lat / parallel.cos_lat) - 0.5 * size
+    first = drift * (parallel.sin_lat / (scale * parallel.cos_lat)) - 0.5 * size
     second = 1.5 * (u + w) + (0.675 * size * size - 0.6 * (a * b))
     third = -3.75 * (u + w) * size - 3.0 * (u * a + w * b)
     fourth = 7.875 * (u + w) * (u + w) + 10.5 * (u * w)
-    mass = load(pieces, DENSITY + at) * (width * length) * parallel.cos_lat * (1.0 - 0.5 * along)
+    mass = load(pieces, DENSITY + at) * (width * length) * parallel.cos_lat
     put(pieces, at, (first, second, third, fourth))
-    store(pieces, DENSITY + at, mass)
-    store(pieces, _C + at, larger(4.0 * hav, _OFF_AXIS * size + 1e-34))
+    store(pieces, DENSITY + at, mass - mass * along * (0.5 / (scale * scale)))
+    store(pieces, CHORD + at, larger((4.0 * scale * scale) * hav, _OFF_AXIS * size + 1e-34))
 
 
 @inlined
@@ -86,10 +90,10 @@ def _face(r: float, z: Lanes, c: Lanes, k: tuple) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @inlined
-def _fields(pieces: FloatArray, at: int, r: float, upward: bool) -> tuple[Lanes, Lanes]:
-    """K and [s³/l] of eight pieces. The pull alone needs K only to the sides' second power."""
+def _fields(pieces: FloatArray, at: int, r: float) -> tuple[Lanes, Lanes]:
+    """K and [s³/l] of eight pieces."""
     k = load(pieces, at), load(pieces, Y + at), load(pieces, ACROSS + at), load(pieces, ALONG + at)
-    c, z1, z2 = load(pieces, _C + at), load(pieces, BOTTOM + at), load(pieces, TOP + at)
+    c, z1, z2 = load(pieces, CHORD + at), load(pieces, BOTTOM + at), load(pieces, TOP + at)
     l1, inverse1, face1 = _face(r, z1, c, k)
     l2, inverse2, face2 = _face(r, z2, c, k)
     # Along the line, u is the way from the foot of the perpendicular p, and t = u/l. The integral
@@ -101,31 +105,28 @@ def _fields(pieces: FloatArray, at: int, r: float, upward: bool) -> tuple[Lanes,
     cube1, cube2 = t1 * t1 * t1, t2 * t2 * t2
     one, three = t2 - t1, cube2 - cube1
     higher = k[1] * (one - three * (1 / 3))
-    if not upward:
-        fifth1, fifth2 = cube1 * t1 * t1, cube2 * t2 * t2
-        five, seven = fifth2 - fifth1, fifth2 * t2 * t2 - fifth1 * t1 * t1
-        fourth = k[3] * (one - three + five * 0.6 - seven * (1 / 7))
-        higher += e * (k[2] * (one - three * (2 / 3) + five * 0.2) + e * fourth)
+    fifth1, fifth2 = cube1 * t1 * t1, cube2 * t2 * t2
+    five, seven = fifth2 - fifth1, fifth2 * t2 * t2 - fifth1 * t1 * t1
+    fourth = k[3] * (one - three + five * 0.6 - seven * (1 / 7))
+    higher += e * (k[2] * (one - three * (2 / 3) + five * 0.2) + e * fourth)
     correction = e * (k[0] * one + e * higher)
-    if not upward:  # for the growth of the radius along the line
-        steep = (4 / 3) * k[1] * (r * foot)
-        growth = inverse1 * (3.0 * k[0] + steep * (inverse1 * inverse1))
-        correction += r * (growth - inverse2 * (3.0 * k[0] + steep * (inverse2 * inverse2)))
+    # For the growth of the radius along the line:
+    steep = (4 / 3) * k[1] * (r * foot)
+    growth = inverse1 * (3.0 * k[0] + steep * (inverse1 * inverse1))
+    correction += r * (growth - inverse2 * (3.0 * k[0] + steep * (inverse2 * inverse2)))
     line = (2.0 * r - 1.5 * drop) * (l2 - l1) + (foot * foot) * (logarithm + correction)
     return line + 0.5 * (z2 * l2 - z1 * l1 - p2 * logarithm), face2 - face1
 
 
 @inlined
-def add_pieces(
-    sums: FloatArray, pieces: FloatArray, count: int, station: Station, upward: bool
-) -> None:
+def add_pieces(sums: FloatArray, pieces: FloatArray, count: int, station: Station) -> None:
     """Add the field of some pieces, which are used up. Two loops overlap better than one."""
     potential = faces = none = spread(0.0)
     put(pieces, count, (none, none, none, none, none + 1.0, none + 1.0, none))
     for at in range(0, count, WIDTH):
-        _take_moments(pieces, at, station)
+        take_series(pieces, at, station, 1.0)
     for at in range(0, count, WIDTH):
-        mass, (line, face) = load(pieces, DENSITY + at), _fields(pieces, at, station.r, upward)
+        mass, (line, face) = load(pieces, DENSITY + at), _fields(pieces, at, station.r)
         counts = 0.0 - magnitude(mass)
         potential += if_negative(counts, mass * line, 0.0)
         faces += if_negative(counts, mass * face, 0.0)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import product
 
 import numpy as np
 import pytest
@@ -65,7 +66,7 @@ def test_direct_has_the_judges_integral(dem, model, cap, options):
     solids = solids_of(model, [level], figure, ground=options["ground"], gradient=gradient)
     expected = integrate(solids, *points, figure=figure, cap=cap) / UNIT_IN_SI
     for accuracy in LIMITS:
-        for names in (FIELDS, FIELDS[:4]):
+        for names in (FIELDS, FIELDS[:4], ["v", "v_u"], ["v_u"]):
             asked = {"model": model, "cap": cap, "method": "direct", "accuracy": accuracy}
             assert_within(fields(dem, points, names, **asked, **options), expected, accuracy, names)
 
@@ -86,9 +87,39 @@ def test_the_tree_has_the_direct_sum(options):
     dem = Raster(dem.grid, dem.values + 700 + 900 * np.sin(np.arange(64) / 7))
     points = places(dem, [0, 0, -400, 2000], options.get("ground", "blocks"))
     expected = fields(dem, points, method="direct", accuracy="reference", **options)
-    for accuracy, names in (("reference", FIELDS), ("standard", FIELDS), ("standard", ["v_u"])):
+    standard = [("standard", names) for names in (FIELDS, ["v", "v_u"], ["v_u"])]
+    for accuracy, names in [("reference", FIELDS), *standard]:
         found = fields(dem, points, names, method="fast", accuracy=accuracy, **options)
         assert_within(found, expected, accuracy, names)
+
+
+def random_shapes(seed):
+    """Synthetic ground from metres to 0.3° a cell, as steep as 1 in 1, and any settings."""
+    rng = np.random.default_rng(seed)
+    step, side = 10 ** rng.uniform(-4.5, -0.5), rng.integers(12, 50)
+    south = rng.choice([rng.uniform(-80, 65), 90 - side * step], p=[0.85, 0.15])
+    grid = Grid.regular(179.9, 179.9 + side * step, south, south + side * step, (side, side))
+    rough = min(111e3 * step * np.cos(np.radians(south)) * 10 ** rng.uniform(-2, -0.3), 700)
+    walk = np.cumsum(rng.normal(0, rough, side))[:, None] / 2 + rng.normal(0, rough, grid.shape)
+    dem = Raster(grid, np.clip(walk + rng.choice([0, 3000, -2000]), -8000, 8000))
+    options = {
+        "geometry": rng.choice(["spherical", "ellipsoidal"]),
+        "ground": rng.choice(["blocks", "bilinear", "smooth"]),
+        "density_gradient": [(), (), -0.03, (0.05, -5e-6)][rng.integers(4)],
+        "model": rng.choice(["topography", "topography", "airy", "pratt", "helmert2"]),
+        "cap": rng.choice([None, side * step * rng.uniform(0.2, 0.6)]),
+    }
+    above = [0, 0, 0.3, -3 * rough, 10 ** rng.uniform(1, 5.5)]
+    return dem, places(dem, above, options["ground"]), options
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_quick_ways_to_gravity_keep_the_contract_on_any_shapes(seed):
+    dem, points, options = random_shapes(seed)
+    expected = fields(dem, points, ["v", "v_u"], method="direct", accuracy="reference", **options)
+    for method, names in product(("direct", "fast"), (["v", "v_u"], ["v_u"])):
+        errors = fields(dem, points, names, method=method, **options) - expected[:, -len(names) :]
+        assert (np.abs(errors) < [1e-4, 1e-3][-len(names) :]).all(), (method, names)
 
 
 def test_dense_points_share_the_far_field_of_shaped_masses():

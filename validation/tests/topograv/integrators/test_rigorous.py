@@ -1,6 +1,8 @@
 """The direct and fast integrators against the brute force, on terrains made to be hard."""
 
+import gc
 import itertools
+import weakref
 
 import numpy as np
 import pytest
@@ -127,6 +129,43 @@ def test_a_result_depends_on_neither_the_threads_nor_the_other_points(method, ca
     together = method([layer], points, Settings(threads=1, cap=cap))
     assert np.array_equal(method([layer], points, Settings(threads=3, cap=cap)), together)
     assert np.array_equal(method([layer], points[5::97], Settings(cap=cap)), together[5::97])
+
+
+def test_a_trees_pool_is_freed_without_the_garbage_collector(monkeypatch):
+    layer, pools = noisy_layer(GRIDS["mountains"], "volume")[0], []
+
+    def watched():
+        pools.append(weakref.ref(pool := Pool()))
+        return pool
+
+    monkeypatch.setattr("topograv.integrators.fast.Pool", watched)
+    points, settings = Points(86.2, 27.2, 9000), Settings(threads=1)
+    Fast()([layer], points, settings)  # the compiler has cycles of its own
+    gc.disable()
+    try:
+        Fast()([layer], points, settings)
+        assert pools[1]() is None
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize("room", [1, 200])
+def test_a_result_does_not_depend_on_the_room_for_near_blocks(room, monkeypatch):
+    layer, height = noisy_layer(GRIDS["mountains"], "volume")
+    job = [layer], awkward_points(GRIDS["mountains"], height), Settings(cap=0.1, threads=1)
+    expected = Fast()(*job)
+    monkeypatch.setattr("topograv.integrators.octree.walk._MOST_LEFT", room)
+    np.testing.assert_array_equal(Fast()(*job), expected)
+
+
+@pytest.mark.parametrize(("bottom", "top"), [(-3e4, -3e4 + 0.01), (0, 0.5), (0, 80), (-2e3, 8e3)])
+def test_single_precision_keeps_the_digits_of_thin_layers_and_thick_ones(bottom, top):
+    layer = VolumeLayer(Grid.regular(10, 14, 44, 48, (48, 48)), bottom, top, 2670)
+    points = Points(12.02, 46.03, [top, top + 0.2, top + 3e3, 2.5e5])
+    expected = Direct()([layer], points, Settings(accuracy="reference"))[:, V_U]
+    found = Fast()([layer], points, Settings(potential=False, horizontal=False, tensor=False))
+    allowed = TOLERANCES["standard"].vector * min(1, 2670 * (top - bottom) / 5e6)
+    assert np.abs(found[:, V_U] - expected).max() < allowed
 
 
 def test_progress_counts_each_point_once():
