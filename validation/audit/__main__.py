@@ -63,9 +63,9 @@ def trace(patterns: Patterns = None, new: bool = False, check: bool = False) -> 
 @app.command()
 def faults(
     patterns: Patterns = None,
-    count: Annotated[int, typer.Option(help="Faults to draw from the arithmetic.")] = 350,
+    count: Annotated[int, typer.Option(help="Faults to draw from the arithmetic.")] = 400,
     negations: Annotated[int | None, typer.Option(help="Results to negate; default all.")] = None,
-    seed: int = 1,
+    seed: int = 2,
     within: Annotated[list[str] | None, typer.Option(help="Draw from these folders only.")] = None,
     patience: Annotated[float, typer.Option(help="CPU seconds to spend on one fault.")] = 10.0,
     least: Annotated[float, typer.Option(help="Fail below this share of caught faults.")] = 0.0,

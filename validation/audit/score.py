@@ -11,7 +11,11 @@ from audit.arithmetic import Site
 from audit.trials import Trial
 
 _REASONS = Path(__file__).with_name("harmless.toml")
-_NEGATED = "results negated"
+_NEGATED, _CHOICES = "results negated", "choices of effort, not scored"
+_LISTS = (
+    ("survivors", "The faults that survive", "Each counts, even where it changes nothing."),
+    ("choices", "The choices of effort that survive", "They are not scored."),
+)
 
 
 def score(
@@ -23,7 +27,7 @@ def score(
 ) -> tuple[float, str]:
     """Write the score. Return the share that was caught, and the same in a sentence.
 
-    Every survivor counts against the score, even one that changes nothing.
+    Every survivor in the physics counts against the score, even one that changes nothing.
     """
     from gravcheck.results.records import Supplement
     from gravcheck.running import provenance
@@ -31,7 +35,7 @@ def score(
 
     reasons = tomllib.loads(_REASONS.read_text("utf-8"))
     groups: dict[str, list[Trial]] = defaultdict(list)
-    survivors: list[list[Any]] = []
+    survivors: tuple[list[list[Any]], ...] = [], []
     for number, trial in trials.items():
         if trial.counting:
             continue
@@ -39,34 +43,47 @@ def score(
             group, place = site.file.split("/")[0], f"{site.file}:{site.span[0]}, {site.function}"
             fault = f"{site.change}: {site.operand} in {site.operation}"
             known = reasons.get(site.file, {})
-            reason = known.get(site.operation) or known.get(site.function, "")
+            reason = site.choice or known.get(site.operation) or known.get(site.function, "")
+            group = _CHOICES if site.choice else group
         else:
             group, place, fault = _NEGATED, results[number][0], "result negated"
-            reason = reasons.get(_NEGATED, {}).get(place, "")
+            reason = ""
         groups[group].append(trial)
         if not trial.verdict:
-            survivors.append([place, fault, len(trial.cases), _effect(trial), reason])
+            row = [place, fault, len(trial.cases), _effect(trial), reason]
+            survivors[group == _CHOICES].append(row)
+    choices = groups.pop(_CHOICES, [])
     rows = [_row(name, groups[name]) for name in sorted(groups, key=lambda n: (n == _NEGATED, n))]
-    rows.append(_row("all", [trial for group in groups.values() for trial in group]))
+    physics = [trial for group in groups.values() for trial in group]
+    rows.append(_row("all the physics", physics))
     _, seeded, checked, ended, _, percent = rows[-1]
-    summary = f"The cases catch {checked + ended} of {seeded} seeded faults, or {percent} %."
+    summary = (
+        f"The cases catch {checked + ended} of {seeded} faults in the physics, or {percent} %."
+    )
+    if choices:
+        rows += [_row(_CHOICES, choices), _row("with those", physics + choices)]
     aside = sum(trial.counting for trial in trials.values())
     exhibits = [
         Table(
             name="score",
             title="Seeded faults that the catalogue catches",
             caption=f"{summary} {len(sites)} were drawn at random from the {population} signs, "
-            f"terms, factors and exponents in the physics. Of these {aside} proved to work on "
-            "counts or lists, and are left out. No baseline and no unit test takes part.",
+            f"terms, factors and exponents. Of these {aside} proved to work on "
+            "counts or lists, and are left out. Those that only choose how the work is done stand "
+            "apart, since more effort than is needed gives the same answer. No baseline and no "
+            "unit test takes part.",
             columns=["Where", "Seeded", "Fail a check", "End a case", "Survive", "Caught (%)"],
             rows=rows,
         ),
-        Table(
-            name="survivors",
-            title="The faults that survive",
-            caption="Each counts against the score, even where it changes nothing.",
-            columns=["Where", "Fault", "Cases tried", "Effect", "Why it is harmless"],
-            rows=sorted(survivors),
+        *(
+            Table(
+                name=name,
+                title=title,
+                caption=caption,
+                columns=["Where", "Fault", "Cases tried", "Effect", "Why it is harmless"],
+                rows=sorted(listed),
+            )
+            for (name, title, caption), listed in zip(_LISTS, survivors, strict=True)
         ),
     ]
     record = Supplement(

@@ -27,6 +27,8 @@ llvmlite.binding.add_symbol(_SYMBOL, TABLE.ctypes.data)
 def operand(value: Any, fault: int) -> Any:
     """An operand, changed if its fault is on."""
     gain, offset, _ = TABLE[fault].tolist()
+    if gain != 1 and isinstance(value, list):  # a fault is on only where the result is real
+        value = np.array(value)
     return value if gain == 1 or _kind(value) not in "biufc" else value * gain + offset
 
 

@@ -40,8 +40,10 @@ class SeparationLoop(Staged[Any]):
         height = earth.height(lon, lat)
         above, below = earth.observe(lon, lat, height), earth.observe(lon, lat, 0.0)
         stations = {"lon": lon, "lat": lat, "height": height, "anomaly": 1e5 * above.anomaly}
-        stations["true"] = below.height_anomaly - above.height_anomaly
-        return geoid.geoid_separation(dem, stations, radius=self.radius, constants=self.physics)
+        found: Any = geoid.geoid_separation(
+            dem, stations, radius=self.radius, constants=self.physics
+        )
+        return found.assign(true=below.height_anomaly - above.height_anomaly)
 
     def check(self, found: Any) -> list[Check]:
         rms = np.sqrt(np.mean((found["separation"] - found["true"]) ** 2))

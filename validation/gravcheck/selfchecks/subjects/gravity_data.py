@@ -7,8 +7,10 @@ import pandas as pd
 
 from gravcheck.selfchecks.definition import Pair, Pairs
 from gravcheck.selfchecks.subjects.scene import (
+    MASS,
     as_series,
     buried,
+    earth_model,
     on_centres,
     rough,
     true_fields,
@@ -18,6 +20,7 @@ from gravcheck.truth import level_ellipsoid
 from gravcheck.truth.air import standard_air
 from gravcheck.truth.bodies import Array, Blocks, Body, Sheet
 from gravcheck.truth.point_masses import PointMasses, axes
+from gravcheck.truth.series import radial_fields
 from gravcheck.truth.synthetic_blocks import block_series
 from topograv import Constants, Grid, Points, Raster, geoid
 
@@ -42,6 +45,29 @@ def anomalies(physics: Constants) -> Pairs:
     yield from (Pair(name, ours[name], truth, "mGal", "standard") for name, truth in truths.items())
     halfway = [_normal(lat, height / 2) for lat, height in zip(points.lat, h, strict=True)]
     yield Pair("separation", ours["separation"], simple * h / halfway, "m", "standard")
+
+
+def separation(physics: Constants) -> Pairs:
+    """N − ζ = (Δg_B H + V₀ − V)/γ on rough cells (Flury and Rummel 2009), and with a plate."""
+    dem, cap = rough((6, 7), 0.1, 100, 4000), np.degrees(17e3 / physics.radius)
+    points, free_air = on_centres(dem, [2, 3], [3, 3]), np.array([35.0, -60])
+    masses = true_masses("topography", dem, physics)
+    here, below = (true_fields(masses, at, physics, cap) for at in (points, points.at_height(0)))
+    table = pd.DataFrame(vars(points) | {"anomaly": free_air})
+    ours = geoid.geoid_separation(dem, table, radius=17, constants=physics)
+    per_mgal = points.height / [
+        _normal(*at) for at in zip(points.lat, points.height / 2, strict=True)
+    ]
+    truths = {
+        "bouguer_term": (free_air + 1e5 * here[:, 3]) * per_mgal,
+        "potential_term": (below[:, 0] - here[:, 0]) / physics.normal_gravity,
+        "helmert_separation": (
+            free_air - 2e5 * np.pi * physics.G * physics.crust_density * points.height
+        )
+        * per_mgal,
+    }
+    truths["separation"] = truths["bouguer_term"] + truths["potential_term"]
+    yield from (Pair(name, ours[name], truth, "m", "standard", 1) for name, truth in truths.items())
 
 
 def gridding(physics: Constants) -> Pairs:
@@ -75,14 +101,11 @@ def gridding(physics: Constants) -> Pairs:
 
 def reference(physics: Constants) -> Pairs:
     """GRS80 with a point mass as a global model, and a reference field in Helmert's space."""
-    from pyshtools import SHGravCoeffs
-
-    mass, gm, axis = (20.0, 35.0, 0.5, 2e-7), level_ellipsoid.GM, level_ellipsoid.AXIS
-    model = SHGravCoeffs.from_array(level_ellipsoid.coefficients(mass, 36), gm=gm, r0=axis)
-    source = PointMasses(mass[0], mass[1], mass[2] * axis, [mass[3] * gm])
+    gm, axis = level_ellipsoid.GM, level_ellipsoid.AXIS
+    model = earth_model(36)
+    source = PointMasses(MASS[0], MASS[1], MASS[2] * axis, [MASS[3] * gm])
     disturbing = geoid.disturbing_potential(model)
     yield Pair("T", disturbing.to_array(axis), source.coefficients(36, axis), "m²/s²", "linear")
-    model.tide_system = "tide_free"
     for system, share in (("zero-tide", 0.3), ("mean-tide", 1.3)):  # IERS Conventions, eq. 6.14
         shifted = geoid.disturbing_potential(model, tide_system=system).to_array(gm)
         change, truth = shifted[0, 2, 0] - disturbing.to_array(gm)[0, 2, 0], 4.4228e-8 * -0.3146
@@ -91,7 +114,7 @@ def reference(physics: Constants) -> Pairs:
     points = Points([10, 45], [55, 12], [2500, 300])
     ours = geoid.reference_field(disturbing, points, w0=_U0, constants=physics)
     places = np.column_stack([points.lon, points.lat, points.height]).tolist()
-    truth = pd.DataFrame([level_ellipsoid.observed(mass, *place) for place in places])
+    truth = pd.DataFrame([level_ellipsoid.observed(MASS, *place) for place in places])
     yield Pair("height anomaly", ours["height_anomaly"], truth["height_anomaly"], "m", "linear")
     for name in ("anomaly", "disturbance"):
         yield Pair(name, ours[name], truth[f"gravity_{name}"], "mGal", "linear")
@@ -107,7 +130,7 @@ def reference(physics: Constants) -> Pairs:
     found = ours["anomaly"] - ours["epsilon_g"] + ours["epsilon_n"]
     yield Pair("anomaly without ε_g and ε_n", found, spherical, "mGal", "linear")
     ours = geoid.reference_field(disturbing, points, w0=_U0 - 7, constants=physics)
-    zero = 1e5 * (mass[3] * gm / r + 7) / truth["gravity"]
+    zero = 1e5 * (MASS[3] * gm / r + 7) / truth["gravity"]
     yield Pair("zero-degree term", ours["zero_degree"], zero, "m", "linear")
 
     dem, radius = rough((2, 3), 8.0, 200, 3500), physics.radius
@@ -118,6 +141,24 @@ def reference(physics: Constants) -> Pairs:
     )
     condensed = block_series(true_masses("helmert2", dem, physics), 10, **earth)
     yield Pair("T − δV", dry - known.to_array(radius), -condensed, "m²/s²", "linear")
+    plain, helmert = (
+        geoid.reference_field(field, points, constants=physics)
+        for field in (disturbing, geoid.helmert_reference(disturbing, dem, constants=physics))
+    )
+    series = block_series(true_masses("helmert2", dem, physics), 36, **earth)
+    masses = pd.concat(
+        [pd.DataFrame(radial_fields(series, lon, lat, h, radius)) for lon, lat, h in places],
+        ignore_index=True,
+    )
+    changes = {
+        "height_anomaly": -1e5 * masses["v"] / [_normal(*place[1:]) for place in places],
+        "disturbance": masses["v_u"],
+        "anomaly": masses["v_u"] + 2e5 * masses["v"] / (radius + points.height),
+    }
+    for name, change in changes.items():
+        yield Pair(
+            f"{name} in Helmert's space", helmert[name] - plain[name], change, grade="linear"
+        )
     missing = block_series(_missing_air(dem, physics), 10, **earth)
     yield Pair("the air's part", moist - dry, -missing, "m²/s²", "slabs")
 

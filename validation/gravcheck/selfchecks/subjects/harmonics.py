@@ -109,7 +109,7 @@ def expansions(physics: Constants) -> Pairs:
         yield Pair(model, ours.to_array(radius), truth, "m²/s²", "powers")
     beta = 1 / np.sqrt(1 + (n / 6) ** 4)
     yield Pair(
-        "Vening Meinesz's filter", spectral.vening_meinesz_filter(_DEGREE, band=6, order=2), beta
+        "Vening Meinesz's filter", spectral.vening_meinesz_filter(_DEGREE, band=6, order=2.0), beta
     )
     ground, roots = (block_series([b], _DEGREE, **earth) for b in true_masses("airy", dem, physics))
     ours = spectral.model_coefficients(

@@ -12,7 +12,9 @@ from gravcheck.truth import flexure
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Blocks, Body, Sheet, copy_of
 from gravcheck.truth.models import layered_bodies
 from topograv import Constants, Grid, Points, Raster, bodies, masses
+from topograv.integrators import Direct
 from topograv.masses.atmosphere import as_atmosphere
+from topograv.masses.tesseroids import layers_of
 
 _FORMS = ("spherical", "series", "planar")
 _VARIANTS = (
@@ -75,6 +77,44 @@ def nesting(physics: Constants) -> Pairs:
     nest = masses.nest([masses.topography(dem, constants=physics) for dem in (coarse, fine)])
     for name, dem in (("levels", [coarse, fine]), ("merged", nest.merged())):
         yield from by_order(name, _effect(dem, points, physics, model="airy"), truth, "integrated")
+
+
+def listed(physics: Constants) -> Pairs:
+    """Bodies from a list, two DEMs astride the date line, and the station's cell by any method."""
+    rows = np.array(
+        [
+            [10, 11, 40, 41, 0, 900, 2500],
+            [11, 12, 40, 41, -300, 200, -700],
+            [10, 11, 41, 42, 100, 400, 1800],
+            [10, 11, 41, 42, -900, 50, 300],
+        ],
+        float,
+    )
+    points = Points([10.4, 179.2], [40.7, 40.3], [3000, 2500])
+    truth = true_fields([Blocks(row[:2], row[2:4], *row[4:]) for row in rows], points, physics)
+    found: Any = topograv.field(layers_of(rows), points, accuracy="reference", constants=physics)
+    yield from by_order("a list", found[list(FIELDS)].to_numpy() * UNIT_IN_SI, truth, "integrated")
+
+    dems = [
+        Raster(Grid([-179, -177], [40, 41]), 1500.0),
+        Raster(Grid([178, 179.5], [40, 41]), 800.0),
+    ]
+    merged = masses.nest([masses.topography(dem, constants=physics) for dem in dems]).merged()
+    truth = true_fields([true_masses("topography", d, physics)[0] for d in dems], points, physics)
+    yield from by_order("two DEMs", _effect(merged, points, physics), truth, "integrated")
+
+    dem, stations = rough((2, 2), 1.0, 900, 1000), Points([10.5, 11.5], 40.5, [1030, 870])
+    misfit = stations.height - dem.values[0]
+    for number, height in enumerate(stations.height):
+        raised = Raster(dem.grid, dem.values + np.outer([1, 0], np.eye(2)[number]) * misfit)
+        truth = true_fields(true_masses("topography", raised, physics), stations[[number]], physics)
+        for method in (Direct(), lambda *task: Direct()(*task)):
+            ours = _effect(dem, stations, physics, stations="cell", method=method)[[number]]
+            name = f"{height:g} m, {'built in' if isinstance(method, Direct) else 'a function'}"
+            yield from by_order(name, ours, truth, "integrated")
+    found = topograv.effect(dem, stations, stations="cell", constants=physics)
+    yield Pair("misfits", found["misfit"], misfit, "m")
+    yield Pair("their RMS", found.attrs["misfit_rms"], np.sqrt(np.mean(misfit**2)), "m")
 
 
 def plate(physics: Constants) -> Pairs:

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.selfchecks.subjects.scene import by_order, on_centres, rough, true_fields
+from gravcheck.selfchecks.subjects.scene import (
+    MASS,
+    by_order,
+    earth_model,
+    on_centres,
+    rough,
+    true_fields,
+)
 from gravcheck.truth import closed_forms, level_ellipsoid
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Blocks
 from gravcheck.truth.point_masses import PointMasses
@@ -101,10 +108,7 @@ def corrections(physics: Constants) -> Pairs:
 
 def refinement(physics: Constants) -> Pairs:
     """GRS80 with a point mass, plus the masses above a level mean surface."""
-    from pyshtools import SHGravCoeffs
-
-    mass, gm, axis = (20.0, 35.0, 0.5, 2e-7), level_ellipsoid.GM, level_ellipsoid.AXIS
-    model = SHGravCoeffs.from_array(level_ellipsoid.coefficients(mass, 36), gm=gm, r0=axis)
+    model = earth_model(36)
     dem = rough((7, 9), 0.05, 600, 2500)
     point, edges = on_centres(dem, [3], [4]), (dem.grid.lon_edges, dem.grid.lat_edges)
     residual = Blocks(*edges, 500.0, dem.values, physics.crust_density)
@@ -113,7 +117,7 @@ def refinement(physics: Constants) -> Pairs:
     )[0]
     smooth, lifted = (
         level_ellipsoid.observed(
-            mass, point.lon.item(), point.lat.item(), (point.height + rise).item()
+            MASS, point.lon.item(), point.lat.item(), (point.height + rise).item()
         )
         for rise in (0, v / physics.normal_gravity)
     )

@@ -6,10 +6,19 @@ import numpy as np
 
 import topograv
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.selfchecks.subjects.scene import by_order, on_centres, rough
-from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array
+from gravcheck.selfchecks.subjects.scene import (
+    as_promised,
+    by_order,
+    on_centres,
+    rough,
+    true_fields,
+    unit_rows,
+)
+from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Blocks, Sheet
 from gravcheck.truth.rules import Cell, field_of
-from topograv import Constants, Grid, Points, SurfaceLayer, VolumeLayer, reductions
+from topograv import Constants, Grid, Points, Raster, SurfaceLayer, VolumeLayer, reductions
+from topograv.core.method import Settings
+from topograv.integrators.rules import ShellRoughness
 
 _SAMPLED = ("point-mass", "gauss:order=3", "mass-line", "radial:order=2", "taylor", "macmillan")
 
@@ -30,9 +39,7 @@ def bodies(physics: Constants) -> Pairs:
         for name, layer in (("volume", volume), ("layer", sheet)):
             truth = np.array([sum(_cells(rule, layer, place, physics)) for place in places])
             ours = np.vstack([_solved(rule, layer, place, physics) for place in places])
-            # Far from the cells the fields are small, and each point is to count alike.
-            sizes = np.maximum.reduceat(np.abs(truth), [0, 1, 4], axis=1).repeat([1, 3, 6], axis=1)
-            yield Pair(f"{rule}, {name}", ours / sizes, truth / sizes)
+            yield Pair(f"{rule}, {name}", *unit_rows(ours, truth))
 
     near = 10.3, 50.6, 130e3
     prisms, lines = (_cells(rule, volume, near, physics) for rule in ("prism", "radial"))
@@ -42,6 +49,24 @@ def bodies(physics: Constants) -> Pairs:
     ours = _solved("point-mass:own_cell=nothing", volume, inside, physics)
     truth = np.sum(_cells("point-mass", volume, inside, physics)[1:], axis=0)
     yield from by_order("without the own cell", ours, np.reshape(truth, (1, 10)))
+
+
+def shell_and_roughness(physics: Constants) -> Pairs:
+    """Blocks that differ from the point's own in top, bottom and density, in a cap and without."""
+    grid = Grid([2, 8.4, 9, 11, 11.5, 18], [34, 38.5, 39, 41, 41.6, 46])
+    other = np.zeros(grid.shape)
+    other[1:4:2, 1:4:2] = [[1, -1], [-0.5, 2]]
+    top, bottom, density = 3000 + 900 * other, -2000 + 700 * other[::-1], 2600 + 200 * other.T
+    edges, points = (grid.lon_edges, grid.lat_edges), Points(10.1, 39.9, [-5000, 700, 3000, 9000])
+    method = ShellRoughness(rule="radial:order=8")
+    for name, layer, body in (
+        ("volume", VolumeLayer(grid, bottom, top, density), Blocks(*edges, bottom, top, density)),
+        ("layer", SurfaceLayer(grid, 500, 1e3 * density), Sheet(*edges, 500, 1e3 * density)),
+    ):
+        for cap in (3.5, None):
+            ours = method([layer], points, Settings(constants=physics, cap=cap, threads=1))
+            truth = true_fields([body], points, physics, cap)
+            yield as_promised(f"{name}, {'in a cap' if cap else 'whole'}", ours, truth, "standard")
 
 
 def convolution(physics: Constants) -> Pairs:
@@ -61,6 +86,19 @@ def convolution(physics: Constants) -> Pairs:
             dem, points, cap=0.035, method="fft", density=rock, constants=physics
         )
         yield Pair(f"{name} the cells' centres", ours["terrain_correction"], truth, "mGal", grade)
+
+    # At sea a cell counts as the rock that has its mass.
+    floor = np.where(np.arange(14) == 8, -900.0, 700.0) * np.ones(grid.shape)
+    apart = metres * np.hypot(0.02 * narrowing, grid.lat - centres.lat[0])
+    depth = 700 + 900 * (1 - physics.water_density / physics.crust_density)
+    truth = (
+        np.sum(depth**2 / apart[apart <= 0.035 * metres] ** 3) * (0.01 * metres) ** 2 * narrowing
+    )
+    ours = reductions.terrain_correction(
+        Raster(grid, floor), centres[:1].at_height(700), cap=0.035, method="fft", constants=physics
+    )
+    truth *= 1e5 * physics.G * physics.crust_density / 2
+    yield Pair("beside the sea", ours["terrain_correction"], truth, "mGal")
 
 
 def _solved(rule: str, layer: Any, place: tuple[float, ...], physics: Constants) -> Array:

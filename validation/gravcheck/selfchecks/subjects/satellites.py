@@ -3,11 +3,11 @@
 import numpy as np
 
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.selfchecks.subjects.scene import as_series, buried, by_order
+from gravcheck.selfchecks.subjects.scene import FLAT, as_series, buried, by_order
 from gravcheck.truth import kepler, point_masses
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array
 from gravcheck.truth.point_masses import PointMasses, turned
-from topograv import Constants, Points, satellite, spectral
+from topograv import Constants, Ellipsoid, Points, satellite, spectral
 
 _GM, _SPIN, _DEGREE = 3.986004415e14, 7.292115e-5, 30
 
@@ -74,6 +74,15 @@ def frames(physics: Constants) -> Pairs:
         names = [name.translate(str.maketrans("neu", letters)) for name in FIELDS]
         ours = found[names].to_numpy() * UNIT_IN_SI
         yield from by_order(f"{frame} frame", ours, masses.along(places, directions))
+
+        shape = {"geometry": "ellipsoidal", "ellipsoid": Ellipsoid("flat", *FLAT)}
+        found = satellite.along_orbit(model, orbit, FIELDS, frame=frame, **shape)
+        if frame == "local":
+            geodetic = FLAT.cartesian(*found[["lon", "lat", "height"]].to_numpy().T)
+            yield Pair("geodetic places", geodetic, places, "m")
+            directions = point_masses.axes(found["lon"], found["lat"])
+        ours = found[names].to_numpy() * UNIT_IN_SI
+        yield from by_order(f"{frame} frame, ellipsoid", ours, masses.along(places, directions))
 
 
 def splines(physics: Constants) -> Pairs:

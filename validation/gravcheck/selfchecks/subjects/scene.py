@@ -1,16 +1,28 @@
 """What the subjects share: a few rough cells, a few point masses, and the judge's view of both."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from gravcheck.catalogue.scenes import spread_evenly
+from gravcheck.jobs.field.problem import Limits
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.truth import models, newton
-from gravcheck.truth.bodies import FIELDS, Array, Body
+from gravcheck.truth import level_ellipsoid, models, newton
+from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Body
 from gravcheck.truth.point_masses import PointMasses
-from topograv import Constants, Grid, Points, Raster
+from gravcheck.truth.real_earth.figure import Figure
+from gravcheck.truth.real_earth.ground import Dem
+from gravcheck.truth.real_earth.models import solids_of
+from gravcheck.truth.real_earth.solids import Solid
+from topograv import Constants, Ellipsoid, Grid, Points, Raster, masses
 from topograv.spectral import Potential
+
+FLAT = Figure(6.3e6, 0.01)
+"""An ellipsoid three times as flat as the Earth, on which the higher powers of e² count."""
+
+MASS = (20.0, 35.0, 0.5, 2e-7)
+"""A point mass inside the level ellipsoid, which raises the geoid by a few metres."""
 
 _ORDERS = {"potential": (0, 1, "m²/s²"), "vector": (1, 4, "m/s²"), "tensor": (4, 10, "1/s²")}
 
@@ -33,6 +45,20 @@ def true_masses(model: str, dem: Raster, physics: Constants, **options: Any) -> 
     return models.bodies_of(model, *edges, dem.values, constants=vars(physics), **options)
 
 
+def flat_terrain(
+    dem: Raster, physics: Constants, ground: str, gradient: tuple[float, ...] = ()
+) -> masses.Topography:
+    """topograv's masses of a DEM on ``FLAT``."""
+    shape = {"ellipsoid": Ellipsoid("flat", *FLAT), "ground": ground, "density_gradient": gradient}
+    return masses.topography(dem, geometry="ellipsoidal", constants=physics, **shape)  # type: ignore[arg-type]
+
+
+def flat_solids(model: str, dem: Raster, physics: Constants, **options: Any) -> list[Solid]:
+    """A model's masses on ``FLAT``, as the judge builds them."""
+    level = Dem(dem.grid.lon_edges, dem.grid.lat_edges, dem.values)
+    return solids_of(model, [level], FLAT, constants=vars(physics), **options)
+
+
 def true_fields(
     bodies: list[Body], points: Points, physics: Constants, cap: float | None = None
 ) -> Array:
@@ -47,9 +73,19 @@ def buried(physics: Constants, depth: float = 0.6) -> PointMasses:
     return PointMasses([20, -100, 75], [35, -50, 10], radii, [4e9, -3e9, 2e9])
 
 
-def as_series(masses: PointMasses, degree: int, radius: float) -> Potential:
+def earth_model(degree: int, tide_system: str = "tide_free") -> Any:
+    """GRS80 with the point mass ``MASS``, as a global model."""
+    from pyshtools import SHGravCoeffs
+
+    values = level_ellipsoid.coefficients(MASS, degree)
+    model = SHGravCoeffs.from_array(values, gm=level_ellipsoid.GM, r0=level_ellipsoid.AXIS)
+    model.tide_system = tide_system
+    return model
+
+
+def as_series(sources: PointMasses, degree: int, radius: float) -> Potential:
     """The exterior series of some point masses."""
-    return Potential.from_array(masses.coefficients(degree, radius), gm=radius, radius=radius)
+    return Potential.from_array(sources.coefficients(degree, radius), gm=radius, radius=radius)
 
 
 def by_order(name: str, ours: Array, truth: Array, grade: str = "exact") -> Pairs:
@@ -57,3 +93,18 @@ def by_order(name: str, ours: Array, truth: Array, grade: str = "exact") -> Pair
     assert ours.shape[1] == len(FIELDS)
     for noun, (start, end, unit) in _ORDERS.items():
         yield Pair(f"{name}, {noun}", ours[:, start:end], truth[:, start:end], unit, grade)
+
+
+def unit_rows(ours: Array, truth: Array) -> tuple[Array, Array]:
+    """Rows of the ten fields, each over the largest true one of its order at the same point."""
+    sizes = np.maximum.reduceat(np.abs(truth), [0, 1, 4], axis=1).repeat([1, 3, 6], axis=1)
+    return ours / sizes, truth / sizes
+
+
+def as_promised(
+    name: str, ours: Array, truth: Array, accuracy: str, fields: Sequence[str] = FIELDS
+) -> Pair:
+    """Some of the ten fields in SI units, each in units of the error that an accuracy allows."""
+    columns = [FIELDS.index(field) for field in fields]
+    limits = (UNIT_IN_SI * [Limits().of(field, accuracy) for field in FIELDS])[columns]
+    return Pair(name, ours[:, columns] / limits, truth[:, columns] / limits, "", "promise", 1)
