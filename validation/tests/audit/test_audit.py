@@ -3,8 +3,10 @@
 import ast
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 from gravcheck.catalogue.finding import select
@@ -71,3 +73,18 @@ def test_only_arithmetic_that_reaches_a_result_is_seeded(monkeypatch):
     source = "def f(a):\n b = a * 2\n c = a - 3\n if c + 1 > 0:\n  warn(a / 4)\n return b[a + 5]"
     nodes = flowing(ast.parse(source).body[0])
     assert [ast.unparse(node) for node in nodes if isinstance(node, ast.BinOp)] == ["a * 2"]
+
+
+def test_the_lists_of_choices_and_reasons_name_what_the_source_has(monkeypatch):
+    monkeypatch.syspath_prepend(str(VALIDATION))
+    from audit.arithmetic import SOURCE, sites
+
+    found, listed = sites(), {}
+    for name in ("choices", "harmless"):
+        listed[name] = tomllib.loads((VALIDATION / "audit" / f"{name}.toml").read_text("utf-8"))
+    for file, entry in listed["choices"].items():
+        words = set(re.findall(r"\w+", (SOURCE / file).read_text("utf-8")))
+        assert {*entry.get("functions", ()), *entry.get("variables", ())} <= words, file
+    for file, reasons in listed["harmless"].items():
+        own = [site for site in found if site.file == file]
+        assert set(reasons) <= {s.operation for s in own} | {s.function for s in own}, file

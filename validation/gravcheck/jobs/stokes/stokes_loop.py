@@ -21,7 +21,7 @@ from topograv import Raster, io
 _THESIS = "midpoint rule, far zone to degree 120"
 _NOT_HIS = (
     "The printed figures are shown for comparison, and are not reproduced: the thesis does not "
-    "define its fields. The check of their magnitude confirms nothing of the thesis."
+    "define its fields."
 )
 _METHODS: dict[str, dict[str, Any]] = {
     "spheroidal kernel": {"form": "spheroidal"},
@@ -46,11 +46,11 @@ class SyntheticField(Section):
 
 
 class StokesTolerance(Tolerance):
-    """``std`` and ``agreement`` are in metres; ``factor`` is for the printed figures."""
+    """``std`` and ``agreement`` are in metres. ``factor``, if given, bounds the ratio to print."""
 
     std: float
     agreement: float
-    factor: float
+    factor: float | None = None
 
 
 class StokesLoop(GridCase[StokesTask], BrunsCase):
@@ -104,11 +104,12 @@ class StokesLoop(GridCase[StokesTask], BrunsCase):
             rows.append([field.name, "printed", *(1e3 * np.array(field.printed))])
             name = "standard deviation by remove and restore"
             checks.append(self.statistic(task, "geoid", restored.std(), name, field.name))
-            ratio, factor = errors[_THESIS].std() / field.printed[3], self.tolerance.factor
-            name = f"the thesis' method in magnitude, {field.name}"
-            checks.append(
-                Check(name=name, error=max(ratio, 1 / ratio), tolerance=factor, unit="times")
-            )
+            if factor := self.tolerance.factor:
+                ratio = errors[_THESIS].std() / field.printed[3]
+                name = f"the thesis' method in magnitude, {field.name}"
+                checks.append(
+                    Check(name=name, error=max(ratio, 1 / ratio), tolerance=factor, unit="times")
+                )
         apart = np.abs(task.solve(summation="direct")["geoid"] - truth - errors["default"]).max()
         name = "direct sum against FFT (cross-check)"
         checks.append(Check.against(name, apart, 0, self.tolerance.agreement, "m"))
