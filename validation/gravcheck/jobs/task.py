@@ -2,7 +2,7 @@
 
 import importlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
@@ -159,17 +159,17 @@ def grid_files(stem: str, grid: Gridded, about: str) -> dict[str, File]:
     return files
 
 
-def flattened(values: Mapping[str, Any], unnamed: Iterable[str] = ("name",)) -> dict[str, Any]:
+def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
     """Values by name, with each dataclass and named tuple taken apart into ``name.part``.
 
-    So is a tuple of dataclasses. An empty tuple is left out, so that a new attribute with that
-    default changes no fingerprint.
+    So is a tuple of dataclasses. A part called ``name`` is left out. So is an empty tuple, so that
+    a new attribute with that default changes no fingerprint.
     """
     found: dict[str, Any] = {}
     for name, value in values.items():
         if is_dataclass(value) or hasattr(value, "_asdict"):
             parts = vars(value) if is_dataclass(value) else value._asdict()
-            found |= flattened({f"{name}.{k}": v for k, v in parts.items() if k not in unnamed})
+            found |= flattened({f"{name}.{k}": v for k, v in parts.items() if k != "name"})
         elif isinstance(value, tuple) and all(map(is_dataclass, value)):
             found |= flattened({f"{name}.{k}": part for k, part in enumerate(value, 1)})
         else:

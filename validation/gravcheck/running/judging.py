@@ -111,6 +111,11 @@ def _attempt(
     solver: Solver, task: JobTask, assess: Callable[[Values], Findings], warm_up: bool, repeat: int
 ) -> Findings:
     """Whatever the solver does, it ends as findings."""
+    if isinstance(solver, AnswerFile):  # no program runs, so none is timed and none can crash
+        try:
+            return assess(_answer(solver.solve, task))
+        except WrongRows as fault:
+            return {"status": "fail", "message": str(fault)}
     answer: dict[str, FloatArray] = {}
     try:
         if warm_up:
@@ -126,12 +131,8 @@ def _attempt(
     except WrongRows as fault:
         return {"status": "fail", "message": str(fault)}
     except (Exception, SystemExit) as error:
-        if isinstance(solver, AnswerFile):
-            raise
         said = str(error) if isinstance(error, SolverFailed) else describe_error(error)
         return {"status": "fail", "cause": "crashed", "message": said}
-    if isinstance(solver, AnswerFile):  # the time to read it says nothing of the program
-        return assess(answer)
     return assess(answer) | {"seconds": statistics.median(timing.seconds), "timing": timing}
 
 

@@ -51,6 +51,22 @@ def field_of(rule: str, cell: Cell, point: Array, sphere: float) -> Array:
     return _sum(places, weights * extent * np.prod(metres))
 
 
+def box(low: Array, high: Array) -> Array:
+    """The ten fields of a box over Gρ, summed over its corners (Nagy et al. 2000).
+
+    The corners are given from the point, which must not lie in the plane of a face.
+    """
+    ends, total = np.array([low, high]), np.zeros(10)
+    for corner in np.ndindex(2, 2, 2):
+        x = ends[corner, range(3)]
+        y, z, r = np.roll(x, -1), np.roll(x, -2), np.linalg.norm(x)
+        log, angle = np.arcsinh(x / np.hypot(y, z)), np.arctan(y * z / (x * r))
+        pull = x * angle - y * np.roll(log, -2) - z * np.roll(log, -1)
+        potential = np.sum(y * z * log - x * x * angle / 2)
+        total += (-1) ** (sum(corner) + 1) * np.array([potential, *pull, *-angle, *log[::-1]])
+    return total
+
+
 def _axes(lat: Array, lon: Array) -> Array:
     return axes(np.degrees(lon), np.degrees(lat))
 

@@ -1,5 +1,6 @@
 """The masses of sloping ground and graded rock on a flat ellipsoid, vertical by vertical."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -129,6 +130,31 @@ def stations(physics: Constants) -> Pairs:
         truth = integrate(solids, lon, lat, base + rise, figure=FLAT, G=physics.G)
         ours = added(plane(grid.lon - lon, grid.lat - lat), "bilinear", base + rise)
         yield from by_order(f"a bend {name}", ours, truth, "bend")
+
+
+def creases(physics: Constants) -> Pairs:
+    """Where the tensor is unbounded: on a crease, but not where cells of one plane meet."""
+    grid = Grid([10, 10.01, 10.03, 10.04, 10.07, 10.08], [40, 40.02, 40.03, 40.06, 40.07])
+    plane = 900 + 9000 * (grid.lon - 10) - 6000 * (grid.lat[:, None] - 40)
+    lon, lat = grid.lon[[2, 1, 2]] + [0, 0.004, 0], grid.lat[1] + np.array([0.003, 0, 0])
+    points = Points(lon, lat, 900 + 9000 * (lon - 10) - 6000 * (lat - 40))
+    east, north = 40.0 * (grid.lon > lon[0]), 40.0 * (grid.lat[:, None] > lat[1])
+    options: dict[str, Any] = {"ground": "bilinear", "stations": "keep", "constants": physics}
+    for name, heights, unbounded in (
+        ("a plane", plane, [0, 0, 0]),
+        ("a crease along the meridian", plane + east, [1, 0, 1]),
+        ("a crease along the parallel", plane + north, [0, 1, 1]),
+    ):
+        with warnings.catch_warnings(action="ignore"):
+            ours = topograv.effect(Raster(grid, heights), points, fields="v_uu", **options)
+        yield Pair(name, ours["v_uu"].isna(), unbounded, size=1)
+
+    # Round the globe, bilinear ground runs from the last centre to the first.
+    band = Raster(Grid([0, 40, 200, 350, 360], [30, 50]), np.array([[3000.0, 200, 900, 1500]]))
+    lon = np.array([357.0, 359.9, 4, 15])
+    layer = masses.topography(band, ground="bilinear", constants=physics).layers[0]
+    truth = np.interp(lon, band.grid.lon, band.values[0], period=360)
+    yield Pair("the ground at the seam", columns_at(layer, lon, np.full(4, 41.0))[-2], truth, "m")
 
 
 def _moments(start: Any, end: Any, density: Any) -> Array:

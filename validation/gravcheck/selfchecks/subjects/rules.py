@@ -15,7 +15,7 @@ from gravcheck.selfchecks.subjects.scene import (
     unit_rows,
 )
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array, Blocks, Sheet
-from gravcheck.truth.rules import Cell, field_of
+from gravcheck.truth.rules import Cell, box, field_of
 from topograv import Constants, Grid, Points, Raster, SurfaceLayer, VolumeLayer, reductions
 from topograv.core.method import Settings
 from topograv.integrators.rules import ShellRoughness
@@ -49,6 +49,27 @@ def bodies(physics: Constants) -> Pairs:
     ours = _solved("point-mass:own_cell=nothing", volume, inside, physics)
     truth = np.sum(_cells("point-mass", volume, inside, physics)[1:], axis=0)
     yield from by_order("without the own cell", ours, np.reshape(truth, (1, 10)))
+
+
+def prisms_nearby(physics: Constants) -> Pairs:
+    """One prism from inside, from close beside it, and from the planes of its top and bottom."""
+    grid, metres = Grid([10, 10.012], [50, 50.007]), np.radians(physics.radius)
+    scale = np.array([metres, metres * np.cos(np.radians(grid.lat[0])), 1])
+    places = {
+        "inside": (10.004, 50.002, 130.0),
+        "beside": (10.0135, 50.0075, -60.0),
+        "on the top": (10.009, 50.004, 700.0),
+        "level with the top": (9.999, 50.003, 700.0),
+        "on the bottom": (10.002, 50.006, -200.0),
+    }
+    for name, (lon, lat, height) in places.items():
+        ends = np.array([grid.lat_edges, grid.lon_edges, [-200, 700]]).T
+        above = height + 1e-9  # a face's field is the limit from above
+        truth = physics.G * 2600 * box(*(ends - [lat, lon, above]) * scale)
+        ours = _solved(
+            "flat-prism", VolumeLayer(grid, -200, 700, 2600), (lon, lat, height), physics
+        )
+        yield from by_order(name, ours, truth[None])
 
 
 def shell_and_roughness(physics: Constants) -> Pairs:
