@@ -26,12 +26,12 @@ def surfaces(physics: Constants) -> Pairs:
     stretch = 1 / np.cos(np.radians(grid.lat))[:, None]
 
     def wave(lon: Array) -> Array:
-        return 1000 * np.sin(np.radians(3 * lon + 40))
+        return 500 + 1000 * np.sin(np.radians(3 * lon + 40))
 
     dem = Raster(grid, np.tile(wave(grid.lon), (2, 1)))
     gain = np.exp(-((3 * np.radians(width) * stretch) ** 2) / (16 * np.log(2)))
     ours = rtm.filtered_surface(dem, "gaussian:km=1500", constants=physics)
-    yield Pair("Gaussian", ours, dem.values * gain, "m")
+    yield Pair("Gaussian", ours, 500 + (dem.values - 500) * gain, "m")
     apart = np.abs((grid.lon[:, None] - grid.lon + 180) % 360 - 180)
     shares = np.clip(width * stretch[..., None] / 2 + 2.5 - apart, 0, 5)
     # A box from either row reaches into the other, which has the same heights.

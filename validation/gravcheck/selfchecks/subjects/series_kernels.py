@@ -9,8 +9,8 @@ from topograv import Constants, Points
 from topograv.bodies.kernels import lanes
 from topograv.core.compiled import elementary
 from topograv.core.compiled.jit import inner_kernel
-from topograv.core.compiled.simd import WIDTH, aligned, load, store
-from topograv.integrators.tesseroids import geometry, mass_lines, sums
+from topograv.core.compiled.simd import SINGLES, WIDTH, aligned, load, store
+from topograv.integrators.tesseroids import geometry, mass_lines, sums, upward_lines
 
 # From the point: the middle to the east and to the north, the sides, the bottom and the top; in km.
 _PIECES = [
@@ -30,7 +30,7 @@ def functions(physics: Constants) -> Pairs:
     """Logarithms, roots, sines and arctangents, over the whole of their ranges."""
     x, angle = np.geomspace(0.11, 37, 64), np.linspace(-2, 2, 64)
     small, short, long = x**-9, x / 265, x / 10
-    found = np.zeros((13, 64))
+    found = np.zeros((12, 64))
     _evaluate(found, np.array([x, angle, small, short, long, np.sin(1.5 * angle)]))
     truths: dict[str, tuple[Array, Array | float, str]] = {
         "logarithm": (np.log(x), 1, "exact"),
@@ -38,7 +38,6 @@ def functions(physics: Constants) -> Pairs:
         "ln(1 + x)": (np.log1p(small), np.log1p(small), "exact"),
         "inverse root": (x**-0.5, x**-0.5, "exact"),
         "quick inverse root": (x**-0.5, x**-0.5, "root"),
-        "two thirds of its cube": (2 / 3 * x**-1.5, 2 / 3 * x**-1.5, "cube"),
         "sine": (np.sin(angle), 1, "exact"),
         "cosine": (np.cos(angle), 1, "exact"),
         "arctangent": (np.arctan(np.sin(1.5 * angle) / np.cos(angle)), 1, "exact"),
@@ -49,6 +48,20 @@ def functions(physics: Constants) -> Pairs:
     }
     for ours, (name, (truth, size, grade)) in zip(found, truths.items(), strict=True):
         yield Pair(name, ours / size, truth / size, grade=grade, size=1)
+
+    given, singles = (
+        np.array([x, x * 1.01 ** -np.geomspace(1, 400, 64)], "f4"),
+        np.zeros((3, 64), "f4"),
+    )
+    _evaluate_singles(singles, given)
+    x, part = given.astype(float)
+    for ours, name, truth in zip(
+        singles,
+        ("inverse root", "its cube", "twice the inverse hyperbolic tangent"),
+        (x**-0.5, elementary.CUBE_SCALE * x**-1.5, 2 * np.arctanh(part / x)),
+        strict=True,
+    ):
+        yield Pair(f"{name}, in single precision", ours / truth, 1, grade="single")
 
 
 @inner_kernel
@@ -62,7 +75,6 @@ def _evaluate(found: Array, given: Array) -> None:
             lanes.log1p(load(given, 2 * count + at)),
             elementary.inverse_sqrt(x),
             elementary.quick_inverse_sqrt(x),
-            elementary.two_thirds_of_cubed_inverse(x),
             elementary.sin(angle),
             elementary.cos(angle),
             lanes.arctan(load(given, 5 * count + at), elementary.cos(angle)),
@@ -71,6 +83,16 @@ def _evaluate(found: Array, given: Array) -> None:
         )
         for row in range(len(values)):
             store(found, row * count + at, values[row])
+
+
+@inner_kernel
+def _evaluate_singles(found: Array, given: Array) -> None:
+    count = given.shape[1]
+    for at in range(0, count, SINGLES):
+        x, part = load(given, at), load(given, count + at)
+        store(found, at, elementary.single_inverse_sqrt(x))
+        store(found, count + at, elementary.scaled_cubed_inverse(x))
+        store(found, 2 * count + at, elementary.twice_atanh(part, x, x - part))
 
 
 def corrected_lines(physics: Constants) -> Pairs:
@@ -91,14 +113,14 @@ def corrected_lines(physics: Constants) -> Pairs:
         share = 2e-3 * near**6 + 0.0125 * near**3 * side / parallel + 1e-9
         share += (near * (max(-bottom, top) + distance**2 / (2 * r)) / r) ** 2
         bound = share * width * length * (top - bottom) / distance
-        bounds = bound, bound / max(top - bottom, side / 2) / near
-        for upward in (False, True):
-            listed, found = aligned(mass_lines.PIECES_SIZE), sums.new_sums()
-            listed[:: mass_lines.Y][:7] = x, y, across, along, bottom, top, 1.0
-            listed[mass_lines.BOTTOM + 1 : mass_lines.TOP] = 1.0
-            mass_lines.add_pieces(found, listed, 1, station, upward)
-            v, v_u = found[[0, 3]].sum(axis=1)
-            name = f"piece {number}, {'the pull alone' if upward else 'pull'}"
-            yield Pair(name, v_u, truth[3], "kg/m²", "bound", bounds[1])
-            if not upward:
-                yield Pair(f"piece {number}, potential", v, truth[0], "kg/m", "bound", bounds[0])
+        pull = bound / max(top - bottom, side / 2) / near
+        listed, found = aligned(mass_lines.PIECES_SIZE), sums.new_sums()
+        listed[:: mass_lines.Y][:8] = x, y, across, along, bottom, top, 1.0, top - bottom
+        singles, alone = listed.astype("f4"), sums.new_sums()
+        mass_lines.add_pieces(found, listed, 1, station)
+        upward_lines.add_upward(alone, singles, 1, station, side / r)
+        v, v_u = found[[0, 3]].sum(axis=1)
+        yield Pair(f"piece {number}, potential", v, truth[0], "kg/m", "bound", bound)
+        yield Pair(f"piece {number}, pull", v_u, truth[3], "kg/m²", "bound", pull)
+        pull += 1e-6 * width * length / distance
+        yield Pair(f"piece {number}, pull alone", alone[3].sum(), truth[3], "kg/m²", "bound", pull)

@@ -1,13 +1,27 @@
 """The tree's rarer ways: masses that need many levels, and jobs that spare some fields."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
 import numpy as np
 
 from gravcheck.selfchecks.definition import Pairs
-from gravcheck.selfchecks.subjects.scene import as_promised, rough, true_fields
-from gravcheck.truth.bodies import Blocks
+from gravcheck.selfchecks.subjects.scene import (
+    FLAT,
+    as_promised,
+    flat_solids,
+    flat_terrain,
+    rough,
+    true_fields,
+)
+from gravcheck.truth.bodies import Array, Blocks
+from gravcheck.truth.real_earth.integral import integrate
 from topograv import Constants, Points, VolumeLayer
+from topograv.core.layers import Layer
 from topograv.core.method import Settings
-from topograv.integrators import Fast
+from topograv.integrators import Direct, Fast
 
 
 def tall_columns(physics: Constants) -> Pairs:
@@ -26,14 +40,46 @@ def tall_columns(physics: Constants) -> Pairs:
 
 
 def spared_fields(physics: Constants) -> Pairs:
-    """The potential and the vertical pull alone, in caps whose rims cut hundreds of cells."""
-    dem = rough((48, 60), 0.004, 1000, 1600)
-    grid, points = dem.grid, Points([10.121, 10.09], [40.097, 40.11], [1700, 2400])
-    layer = VolumeLayer(grid, 0, dem.values, 2670)
-    body = Blocks(grid.lon_edges, grid.lat_edges, 0, dem.values, 2670)
-    truth = true_fields([body], points, physics, 0.075)
-    for fields in (["v", "v_u"], ["v_u"]):
-        wanted = {"potential": "v" in fields, "horizontal": False, "tensor": False}
-        settings = Settings(constants=physics, cap=0.075, threads=1, **wanted)
-        ours = Fast()([layer], points, settings)
-        yield as_promised(" and ".join(fields), ours, truth, "standard", fields)
+    """The potential and the upward pull alone: in a cap that cuts many cells, and on wide ones."""
+    for name, dem, cap, points in (
+        (
+            "in a cap",
+            rough((48, 60), 0.004, 1000, 1300),
+            0.075,
+            Points([10.121, 10.09], [40.097, 40.11], [1350, 2400]),
+        ),
+        (
+            "wide cells",
+            rough((9, 11), 0.12, 2000, 9000),
+            None,
+            Points([10.5, 10.83, 9.7], [40.45, 40.7, 41.2], [9100, 1500, -20e3]),
+        ),
+    ):
+        edges = dem.grid.lon_edges, dem.grid.lat_edges
+        truth = true_fields([Blocks(*edges, -400, dem.values, 2670)], points, physics, cap)
+        layers = [VolumeLayer(dem.grid, -400, dem.values, 2670)]
+        yield from _spared(name, layers, points, truth, Settings(constants=physics, cap=cap))
+
+
+def spared_on_shapes(physics: Constants) -> Pairs:
+    """The same on smooth ground, with a density that changes by half within the masses."""
+    dem = rough((5, 6), 0.1, 7000, 9000)
+    points = Points([10.27, 10.43, 10.9, 12], [40.22, 40.31, 40.1, 41], [9300, 4000, -6e3, 30e3])
+    place = points.lon, points.lat, points.height
+    for name, gradient in (("even", ()), ("graded", (-0.2, 9e-6))):
+        earth: dict[str, Any] = {"ground": "smooth", "gradient": gradient}
+        solids = flat_solids("topography", dem, physics, **earth)
+        truth = integrate(solids, *place, figure=FLAT, G=physics.G)
+        layers = flat_terrain(dem, physics, **earth).layers
+        yield from _spared(name, layers, points, truth, Settings(constants=physics))
+
+
+def _spared(
+    name: str, layers: Sequence[Layer], points: Points, truth: Array, settings: Settings
+) -> Pairs:
+    for method, fields in product((Direct(), Fast()), (["v", "v_u"], ["v_u"])):
+        asked = replace(
+            settings, potential="v" in fields, horizontal=False, tensor=False, threads=1
+        )
+        label = f"{name}, {' and '.join(fields)}, {type(method).__name__}"
+        yield as_promised(label, method(layers, points, asked), truth, "standard", fields)
