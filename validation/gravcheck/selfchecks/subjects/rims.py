@@ -61,8 +61,10 @@ def shapes(physics: Constants) -> Pairs:
     # The rim cuts only the eastern cells, which are left next to no mass.
     kept = np.tile(1e-9 ** (grid.lon > 10.2), (4, 1))
     for model in ("topography", "airy", "pratt", "helmert1"):
-        layer = masses.as_model(model).layers(ground)[-1].scaled(kept)
-        solid = flat_solids(model, dem, slight, **earth)[-1]
+        thin = model == "pratt"  # so that one mass in height stands for a line
+        named = masses.Pratt(depth=20e3) if thin else masses.as_model(model)
+        layer = named.layers(ground)[-1].scaled(kept)
+        solid = flat_solids(model, dem, slight, depth=20e3 if thin else None, **earth)[-1]
         solid = replace(solid, lon_edges=grid.lon_edges[:5], shore=None)
         truth = integrate([solid], points.lon, points.lat, points.height, figure=FLAT, G=slight.G)
         ours = Fast()([layer], points, Settings(constants=slight, cap=cap, threads=1))
