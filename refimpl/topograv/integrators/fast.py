@@ -62,14 +62,14 @@ def add_by_tree(
     threads: int,
     advance: Callable[[int], None],
     pool: Pool | None = None,
-    leaf: int | None = None,
+    shrink: float = 1.0,
 ) -> None:
     """Add one layer's field to the results, with a tree for each batch of points.
 
-    A caller with many blocks may lend one ``pool``, and may limit the cells in a ``leaf``.
+    A caller with many blocks may lend one ``pool``, and may ``shrink`` large leaves.
     """
-    pool, job = pool or Pool(), with_columns(job, cells)
-    shape = job._replace(leaf=min(job.leaf, leaf or job.leaf))
+    pool, smallest, job = pool or Pool(), job.leaf, with_columns(job, cells)
+    shape = job._replace(leaf=max(smallest, int(shrink * job.leaf)))
     for start in range(0, len(points), _POINTS_PER_TREE):
         batch = slice(start, start + _POINTS_PER_TREE)
         stations = make_stations(points[batch], job)

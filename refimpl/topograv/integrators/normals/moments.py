@@ -198,7 +198,8 @@ def take_moments(space: MomentSpace, cells: ShapedCells, block: Block) -> None:
     (south, north, west, east), (height, width) = block[:4], angular_size(cells, block)
     seen = max(height, width * widest_parallel(cells, south, north))
     seen *= cells.job.radius + block.high
-    seen *= _NEAREST if (north - south) * (east - west) > _FEW_CELLS else _NEAREST_OF_FEW
+    few = (north - south) * (east - west) <= max(_FEW_CELLS, cells.job.leaf)
+    seen *= _NEAREST_OF_FEW if few else _NEAREST
     degrees = _degrees_upward(cells, block, seen)
     for first in range(west, east, STRIP):
         _add_strip(space, cells, block, first, seen, degrees)

@@ -12,6 +12,7 @@ from topograv.core.compiled.jit import inlined
 from topograv.core.compiled.simd import (
     WIDTH,
     Lanes,
+    any_negative,
     clip,
     if_negative,
     lane_numbers,
@@ -124,6 +125,8 @@ def add_cut(
     shapes, (north, east, hav) = cells.shapes, cut.direction
     site, cell = site_of(station, job.radius, shapes.e2), place[0] * cells.columns + place[1]
     counts = 0.0 - cut.area * magnitude(eight_cells(cells, block, place[0], place[1])[2])
+    if not any_negative(counts):
+        return
     unit = sqrt(4.0 * hav * (1.0 - hav) / (north * north + east * east))
     direction = Direction(north * unit, east * unit, hav)
     across = along = basis_at(spread(0.5), 0.0)

@@ -1,5 +1,6 @@
 """Adding a layer with traits by the direct sum or by the tree, whichever a method uses."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -16,7 +17,7 @@ from topograv.integrators.normals.patch import new_patch
 from topograv.integrators.normals.quick_lines import with_reach
 from topograv.integrators.normals.rebinding import Rebinder
 from topograv.integrators.normals.room import new_room
-from topograv.integrators.normals.shapes import ShapedCells, pack_shapes
+from topograv.integrators.normals.shapes import ShapedCells, Shapes, pack_shapes
 from topograv.integrators.normals.whole import survey_cells
 from topograv.integrators.octree.lattices import add_lattices, write_lattice
 from topograv.integrators.octree.moments import new_moment_space, take_moments
@@ -27,11 +28,19 @@ from topograv.integrators.tesseroids.columns import with_columns
 from topograv.integrators.tesseroids.rim import add_cut, choose_parts
 
 _OFF_THE_POLE = 1e-11  # degrees, or 1 µm, so that a point's own meridian has cells to both sides
+_RIM_LEAF, _LONG_RIM = 99, 100  # cells in a leaf, and in the radius of a cap
 
 
-def _without_columns(job: Job, cells: Cells) -> Job:
-    """The job as it is, since the quick way with a leaf's columns is for tesseroids alone."""
-    return job
+def _own_job(job: Job, cells: ShapedCells) -> Job:
+    """The job with the layer's own leaves, since ``add_columns`` is for tesseroids alone."""
+    return cells.job
+
+
+def _with_leaves(job: Job, cells: Cells, shapes: Shapes) -> Job:
+    """The job, with larger leaves for a long rim if the quick lines can take the near ones."""
+    side, chord = max(cells.widest, cells.tallest), 2 * math.sqrt(job.cap_haversine)
+    quick = cells.thickest + 2 * math.sqrt(_RIM_LEAF) * side * job.radius < shapes.reach
+    return job._replace(leaf=_RIM_LEAF) if quick and _LONG_RIM * side < chord <= 2 else job
 
 
 _with_normals = Rebinder(
@@ -42,7 +51,7 @@ _with_normals = Rebinder(
         finish_point: blocks.finish_point,
         choose_parts: rim.choose_parts,
         add_cut: rim.add_cut,
-        with_columns: _without_columns,
+        with_columns: _own_job,
         middle_height: tree.middle_height,
         new_moment_space: planes.new_moment_space,
         take_moments: moments.take_moments,
@@ -82,6 +91,7 @@ def add_shaped(
     if max(shapes.sizes) > 1:
         survey_cells(new_patch(), shapes, bounds.density, bounds.columns)
     job = make_job(on_figure(settings, layer.ellipsoid), bounds, layers)
-    cells = ShapedCells(*bounds, with_reach(shapes, job), job, blocks.strict(job))
+    shapes = with_reach(shapes, job)
+    cells = ShapedCells(*bounds, shapes, _with_leaves(job, bounds, shapes), blocks.strict(job))
     places = off_the_poles(points)
     _with_normals(add_layer)(results, cells, block, places, job, settings.threads, advance)

@@ -32,7 +32,7 @@ _DISTRICTS, _BOXES = 3, 8  # in the cap's radius, and along a district's side
 _WIDEST_CAP = 10.0  # degrees; a box is then 46 km high
 _BELOW_SEA = 1 / 8  # of the lowest box that holds land
 _HALVINGS = 1
-_NEAR_LEAF = 150  # cells; so many points repay a deeper tree
+_NEAR_LEAF = 3 / 8  # of the cells in a large leaf; so many points repay a deeper tree
 
 _ORDER = 5
 _NODES = chebpts1(_ORDER)
@@ -104,11 +104,11 @@ def _add_shared(
     pool = Pool()
 
     def pull(
-        blocks: list[Block], at: Points, report: Callable[[int], None], leaf: int | None = None
+        blocks: list[Block], at: Points, report: Callable[[int], None], shrink: float = 1.0
     ) -> FloatArray:
         fields = np.zeros((len(at), len(FIELDS)))
         for block in blocks:
-            add_by_tree(fields, cells, block, at, job, threads, report, pool, leaf)
+            add_by_tree(fields, cells, block, at, job, threads, report, pool, shrink)
             report = ignore_progress
         report(len(at))
         return fields[:, V_U]
