@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from topograv.core.compiled.jit import inlined
 from topograv.core.compiled.simd import (
     Lanes,
@@ -13,9 +11,6 @@ from topograv.core.compiled.simd import (
     mantissa_of,
     rough_inverse_sqrt,
 )
-
-CUBE_SCALE = float(np.float32(5 / 3)) - 1
-"""Two thirds, as single precision rounds them."""
 
 
 @inlined
@@ -35,21 +30,6 @@ def inverse_sqrt(value: Lanes) -> Lanes:
 def quick_inverse_sqrt(value: Lanes) -> Lanes:
     """The same to 6e-13."""
     return _refined(value, estimated_inverse_sqrt(value))
-
-
-@inlined
-def single_inverse_sqrt(value: Lanes) -> Lanes:
-    """The same to single precision."""
-    guess = estimated_inverse_sqrt(value)
-    return guess + (0.5 * guess) * (1.0 - (value * guess) * guess)
-
-
-@inlined
-def scaled_cubed_inverse(value: Lanes) -> Lanes:
-    """``CUBE_SCALE``/√x³ in single precision. The factor spares a product."""
-    guess = estimated_inverse_sqrt(value)
-    square = guess * guess
-    return guess * square * (1 + CUBE_SCALE - value * square)
 
 
 @inlined

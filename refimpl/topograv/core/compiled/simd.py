@@ -7,6 +7,7 @@ All but :func:`aligned` works inside compiled functions only.
 
 A load from float32 gives sixteen lanes in single precision, in the time of eight in double.
 Scalars take the precision of the lanes that they meet, but the two kinds of lanes do not mix.
+They get no estimate of a root, since that would make their last digits depend on the processor.
 """
 
 import math
@@ -234,12 +235,9 @@ def sqrt(_: Any, value: Any) -> Any:
 
 
 def _in_single_precision(builder: Any, value: Any) -> Any:
-    if value.type == _DOUBLES:
-        narrowed = builder.fptrunc(value, _NARROWED)
-        return builder.fpext(_in_single_precision(builder, narrowed), _DOUBLES)
     # These flags let LLVM refine the processor's estimate instead of dividing by a root.
-    root = _call(builder, "sqrt", value, ("fast",))
-    return builder.fdiv(value.type([1.0] * value.type.count), root, flags=("fast",))
+    root = _call(builder, "sqrt", builder.fptrunc(value, _NARROWED), ("fast",))
+    return builder.fpext(builder.fdiv(_NARROWED([1.0] * WIDTH), root, flags=("fast",)), _DOUBLES)
 
 
 @intrinsic
@@ -256,13 +254,13 @@ def estimated_inverse_sqrt(_: Any, value: Any) -> Any:
         *_, features = context.codegen().magic_tuple()
         if "+avx512f" not in features.split(","):
             return _in_single_precision(builder, arguments[0])
-        vector, every_lane = arguments[0].type, ir.IntType(arguments[0].type.count)(-1)
-        kind = ir.FunctionType(vector, [vector, vector, every_lane.type])
-        name = f"llvm.x86.avx512.rsqrt14.{'pd' if vector == _DOUBLES else 'ps'}.512"
+        every_lane = ir.IntType(WIDTH)(-1)
+        kind = ir.FunctionType(_DOUBLES, [_DOUBLES, _DOUBLES, every_lane.type])
+        name = "llvm.x86.avx512.rsqrt14.pd.512"
         function = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(function, [arguments[0], vector(None), every_lane])
+        return builder.call(function, [arguments[0], _DOUBLES(None), every_lane])
 
-    return value(value), generate
+    return _lanes(_lanes), generate
 
 
 def _bits_of(builder: Any, lanes: Any) -> tuple[Any, Callable[[int], Any], int, int]:

@@ -1,4 +1,4 @@
-"""Lattices in single precision, which is enough for the upward pull alone and twice as quick.
+"""Lattices in single precision, which is enough for the upward pull alone.
 
 The header is followed by the x, y and z of the first radius. Then come, for every sixteen radii,
 theirs less those, and their masses by height.
@@ -9,9 +9,17 @@ import math
 import numpy as np
 
 from topograv.core.arrays import FloatArray, IntArray
-from topograv.core.compiled.elementary import CUBE_SCALE, scaled_cubed_inverse
 from topograv.core.compiled.jit import inlined, inner_kernel
-from topograv.core.compiled.simd import SINGLES, WIDTH, folded, load, spread, spread_singles, store
+from topograv.core.compiled.simd import (
+    SINGLES,
+    WIDTH,
+    folded,
+    load,
+    spread,
+    spread_singles,
+    sqrt,
+    store,
+)
 from topograv.core.fields import V_U
 from topograv.integrators.octree.lattices import (
     _AXIS,
@@ -89,8 +97,9 @@ def add_condensed(
             m_l3 = mz_l3 = spread_singles(0.0)
             for k in range(levels):
                 along = shift + heights[k]
-                pull = load(singles, at) * scaled_cubed_inverse(s2 + along * along)
+                l2 = s2 + along * along
+                pull = load(singles, at) / (l2 * sqrt(l2))
                 m_l3, mz_l3, at = m_l3 + pull, mz_l3 + pull * along, at + SINGLES
             upward += up * m_l3 + cosine * mz_l3
         total += folded(upward)
-    add(sums, V_U, total * (1 / CUBE_SCALE))
+    add(sums, V_U, total)

@@ -6,7 +6,7 @@ is formed from its thickness, so that a thin line keeps its digits.
 """
 
 from topograv.core.arrays import FloatArray
-from topograv.core.compiled.elementary import single_inverse_sqrt, twice_atanh
+from topograv.core.compiled.elementary import twice_atanh
 from topograv.core.compiled.jit import inlined
 from topograv.core.compiled.simd import (
     SINGLES,
@@ -17,6 +17,7 @@ from topograv.core.compiled.simd import (
     load,
     spread,
     spread_singles,
+    sqrt,
 )
 from topograv.core.fields import V_U
 from topograv.integrators.tesseroids.geometry import Station
@@ -40,12 +41,12 @@ from topograv.integrators.tesseroids.sums import add
 def _end(z: Lanes, c: Lanes, k: tuple, side: float) -> tuple[Lanes, Lanes, Lanes]:
     """l, 1/l, and by how much the mean of (s/r)³/l over the piece exceeds that."""
     rise = z * side
-    square = z * z + (c + rise * c)
-    inverse = single_inverse_sqrt(square)
+    distance = sqrt(z * z + (c + rise * c))
+    inverse = 1.0 / distance
     q = (1.0 + rise) * inverse * inverse
     series = q * (k[0] + q * (k[1] + q * (k[2] + q * k[3])))
     cubed = rise * (3.0 + rise * (3.0 + rise))
-    return square * inverse, inverse, inverse * (cubed + series + cubed * series)
+    return distance, inverse, inverse * (cubed + series + cubed * series)
 
 
 @inlined
