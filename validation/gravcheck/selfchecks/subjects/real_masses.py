@@ -90,7 +90,7 @@ def stations(physics: Constants) -> Pairs:
         cell, keep = (
             topograv.effect(
                 Raster(grid, heights),
-                Points(lon, lat, height),
+                Points(lon - 360, lat, height),
                 ground=ground,
                 stations=mode,
                 **options,

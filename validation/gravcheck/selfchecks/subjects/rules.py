@@ -123,7 +123,8 @@ def convolution(physics: Constants) -> Pairs:
 
 
 def _solved(rule: str, layer: Any, place: tuple[float, ...], physics: Constants) -> Array:
-    found: Any = topograv.field(layer, Points(*place), method=rule, constants=physics)
+    point = Points(place[0] - 360, *place[1:])  # a turn must change nothing
+    found: Any = topograv.field(layer, point, method=rule, constants=physics)
     return found[list(FIELDS)].to_numpy() * UNIT_IN_SI
 
 

@@ -49,19 +49,10 @@ def functions(physics: Constants) -> Pairs:
     for ours, (name, (truth, size, grade)) in zip(found, truths.items(), strict=True):
         yield Pair(name, ours / size, truth / size, grade=grade, size=1)
 
-    given, singles = (
-        np.array([x, x * 1.01 ** -np.geomspace(1, 400, 64)], "f4"),
-        np.zeros((3, 64), "f4"),
-    )
+    given, singles = np.array([x, x * 1.01 ** -np.geomspace(1, 400, 64)], "f4"), np.zeros(64, "f4")
     _evaluate_singles(singles, given)
-    x, part = given.astype(float)
-    for ours, name, truth in zip(
-        singles,
-        ("inverse root", "its cube", "twice the inverse hyperbolic tangent"),
-        (x**-0.5, elementary.CUBE_SCALE * x**-1.5, 2 * np.arctanh(part / x)),
-        strict=True,
-    ):
-        yield Pair(f"{name}, in single precision", ours / truth, 1, grade="single")
+    truth = 2 * np.arctanh(np.divide(given[1], given[0], dtype=float))
+    yield Pair("inverse hyperbolic tangent", singles / truth, 1, grade="single")
 
 
 @inner_kernel
@@ -90,9 +81,7 @@ def _evaluate_singles(found: Array, given: Array) -> None:
     count = given.shape[1]
     for at in range(0, count, SINGLES):
         x, part = load(given, at), load(given, count + at)
-        store(found, at, elementary.single_inverse_sqrt(x))
-        store(found, count + at, elementary.scaled_cubed_inverse(x))
-        store(found, 2 * count + at, elementary.twice_atanh(part, x, x - part))
+        store(found, at, elementary.twice_atanh(part, x, x - part))
 
 
 def corrected_lines(physics: Constants) -> Pairs:

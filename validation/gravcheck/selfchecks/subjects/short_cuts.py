@@ -17,8 +17,11 @@ from gravcheck.selfchecks.subjects.scene import (
     true_fields,
 )
 from gravcheck.truth.bodies import Array, Blocks
+from gravcheck.truth.real_earth.figure import Figure
+from gravcheck.truth.real_earth.ground import Dem
 from gravcheck.truth.real_earth.integral import integrate
-from topograv import Constants, Points, VolumeLayer
+from gravcheck.truth.real_earth.models import solids_of
+from topograv import Constants, Points, VolumeLayer, masses
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
 from topograv.integrators import Direct, Fast
@@ -72,11 +75,23 @@ def spared_on_shapes(physics: Constants) -> Pairs:
         truth = integrate(solids, *place, figure=FLAT, G=physics.G)
         layers = flat_terrain(dem, physics, **earth).layers
         yield from _spared(name, layers, points, truth, Settings(constants=physics))
+    sphere, level = (
+        Figure(physics.radius, 0),
+        Dem(dem.grid.lon_edges, dem.grid.lat_edges, dem.values),
+    )
+    solids = solids_of("topography", [level], sphere, constants=vars(physics), **earth)
+    truth = integrate(solids, *place, figure=sphere, G=physics.G)
+    layers = masses.topography(
+        dem, ground="smooth", density_gradient=gradient, constants=physics
+    ).layers
+    yield from _spared("on the sphere", layers, points, truth, Settings(constants=physics))
 
 
 def _spared(
     name: str, layers: Sequence[Layer], points: Points, truth: Array, settings: Settings
 ) -> Pairs:
+    """The points' longitudes are given a turn apart, which must change nothing."""
+    points = Points(points.lon + np.resize([-360, 360], len(points)), points.lat, points.height)
     for method, fields in product((Direct(), Fast()), (["v", "v_u"], ["v_u"])):
         asked = replace(
             settings, potential="v" in fields, horizontal=False, tensor=False, threads=1
