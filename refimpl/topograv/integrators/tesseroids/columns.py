@@ -44,6 +44,7 @@ from topograv.integrators.tesseroids.mass_lines import (
     add_pieces,
     put,
 )
+from topograv.integrators.tesseroids.small_cells import add_small_cells, are_small
 from topograv.integrators.tesseroids.upward_lines import add_upward
 
 _LEAF = 400  # cells
@@ -226,4 +227,7 @@ def add_columns_upward(
     count, side, rest = _cut_up(pieces, cells, block, station, job)
     if count:
         add_upward(sums, pieces, count, station, side)
+        if are_small(cells, side, station, job):
+            add_small_cells(sums, cells, rest, side, station)
+            return Block(0, 0, 0, 0, block.low, block.high)
     return rest
