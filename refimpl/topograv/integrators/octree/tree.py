@@ -43,7 +43,7 @@ from topograv.integrators.tesseroids.geometry import separation, station_at
 _RANGES = np.array(
     [
         [[1.0, 1.5, 2.2, math.inf], [0.55, 0.9, 1.5, math.inf]],
-        [[0.75, 1.0, 1.4, 2.0], [0.42, 0.62, 0.95, 1.6]],
+        [[0.6, 0.8, 1.1, 1.6], [0.36, 0.5, 0.72, 1.05]],
     ]
 )
 _LARGE_LEAF = 100  # cells

@@ -168,6 +168,16 @@ def test_single_precision_keeps_the_digits_of_thin_layers_and_thick_ones(bottom,
     assert np.abs(found[:, V_U] - expected).max() < allowed
 
 
+@pytest.mark.parametrize("south", [-75, 0, 60])
+def test_gravity_alone_on_the_faces_walls_and_corners_of_small_cells(south):
+    grid = Grid.regular(10, 10.1, south, south + 0.05, (8, 8))
+    layer, height = noisy_layer(grid, "volume")
+    points = awkward_points(grid, height)
+    truth = newton.integrate(bodies.copy_of([layer]), points.lon, points.lat, points.height)
+    found = Fast()([layer], points, Settings(potential=False, horizontal=False, tensor=False))
+    assert np.abs(found - truth)[:, V_U].max() < TOLERANCES["standard"].vector
+
+
 def test_progress_counts_each_point_once():
     layer, _ = noisy_layer(GRIDS["mountains"], "volume")
     counts = []
