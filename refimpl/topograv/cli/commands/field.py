@@ -32,8 +32,15 @@ def command(
     work: Work,
     fields: options.Fields = "v,gravity",
     constant: options.ConstantValues = None,
+    geometry: options.Geometry = None,
+    ellipsoid: options.EllipsoidName = None,
+    density_gradient: options.DensityGradient = None,
 ) -> None:
-    """Compute the field of a list of tesseroids."""
+    """Compute the field of a list of tesseroids.
+
+    A density gradient is added to the density of every body that has a thickness. There is no
+    --ground, since the bodies need not make up a surface.
+    """
     import numpy as np
 
     from topograv.effects.api import field
@@ -42,4 +49,8 @@ def command(
     constants, table = options.constants_from(constant), bodies.load(COLUMNS)
     layers = layers_of(np.column_stack([table.columns[name] for name in COLUMNS]))
     cap = reach.degrees(constants)
-    out.write(field(layers, where.load(), fields, cap=cap, constants=constants, **work.keywords()))
+    chosen = options.given(
+        geometry=geometry, ellipsoid=ellipsoid, density_gradient=density_gradient
+    )
+    chosen |= work.keywords()
+    out.write(field(layers, where.load(), fields, cap=cap, constants=constants, **chosen))

@@ -103,3 +103,17 @@ def test_help_imports_no_numerical_library():
     script = "import sys, topograv.cli; print({'numpy', 'numba', 'pandas'} & set(sys.modules))"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == "set()"
+
+
+def test_a_list_of_bodies_takes_the_ellipsoid_and_a_gradient(topograv_cli, tmp_path):
+    table = "west,east,south,north,bottom,top,density\n10,10.2,45,45.3,-900,800,2000\n"
+    (tmp_path / "bodies.csv").write_text(table)
+    run = topograv_cli(
+        "field --bodies bodies.csv --points points.csv --geometry ellipsoidal --ellipsoid WGS84 "
+        "--density-gradient 0.1 --out out.csv"
+    )
+    assert run.status == 0
+    written, grid = pd.read_csv("out.csv"), topograv.Grid([10, 10.2], [45, 45.3])
+    body = topograv.VolumeLayer(grid, -900, 800, 2000, density_gradient=0.1, ellipsoid="WGS84")
+    expected = topograv.field(body, written[["lon", "lat", "height"]], "v,gravity")
+    np.testing.assert_allclose(written[["v", "gravity"]], expected[["v", "gravity"]], rtol=1e-12)
