@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-import topograv
 from benchmarks.suite.process import Usage, run_topograv
 from benchmarks.suite.terrain import UNITS, ground_points, himalaya, sample, true_fields
 from topograv.core.arrays import FloatArray
@@ -75,13 +74,9 @@ class Block:
         files = ["--dem", f"{self._stem}.nc", "--points", f"{self._stem}.csv"]
         return lambda: run_topograv("effect", *files, "--out", self._out(flags), *flags.split())
 
-    def call(self, **options: object) -> Job:
-        """:func:`topograv.effect` in this process."""
-        return in_this_process(topograv.effect, self.dem, self.points, **options)
-
     def result(self, flags: str) -> pd.DataFrame:
         """What the command with these flags wrote."""
-        return pd.read_csv(self._out(flags), float_precision="round_trip")
+        return pd.read_csv(self._out(flags))
 
     def error(self, v_u: FloatArray) -> float:
         """The largest error of the values at the judged points, against the brute force."""

@@ -18,15 +18,14 @@ import pandas as pd
 import topograv
 from benchmarks import real_earth, real_jobs
 from benchmarks.blocks import JUDGED, Block, Clock, Timing, in_this_process
+from benchmarks.commands import Commands
 from benchmarks.suite.process import run_topograv
 from gravcheck.results.records import Supplement
 from gravcheck.running import provenance
-from gravcheck.running.speed_gate import check_out
 from gravcheck.scoring.outcome import Table
 from topograv.core.arrays import FloatArray
 
 _RADIUS, _DENSITY = 6_371_000.0, 2670.0
-_FIRST_RELEASE = "9f86514"
 _FAST, _DIRECT = (f"--method {method} --fields v_u --threads" for method in ("fast", "direct"))
 _LONG = "--method fast --model pratt --fields all --accuracy reference --threads"
 
@@ -170,6 +169,9 @@ def compiling(folder: Path, clock: Clock) -> Table:
         "direct": "--method direct",
         "then fast": "--method fast --fields all",
         "then fast for gravity alone": "--method fast --fields gravity",
+        "then fast for the potential and gravity": "--method fast",
+        "then direct under smooth ground": "--method direct --ground smooth",
+        "then fast under smooth ground": "--method fast --ground smooth",
     }
     small = Block(folder, 60, 6)
     cold = {"NUMBA_CACHE_DIR": str(folder / "cache"), "NUMBA_CACHE_LOCATOR_CLASSES": ""}
@@ -186,32 +188,33 @@ def compiling(folder: Path, clock: Clock) -> Table:
     )
 
 
-_TABLES = {
+_ON_BLOCKS = {
     "peers": peers,
     "cross-check": cross_check,
     "scaling": scaling,
     "threads": threads,
-    "real-earth": real_earth.costs,
     "compiling": compiling,
 }
-_REAL = {
+_OF_COMMANDS = {
+    "real-earth": real_earth.costs,
     "stations": real_jobs.stations,
     "tile": real_jobs.whole_tile,
+    "tile-check": real_jobs.tile_check,
     "rtm": real_jobs.residual_terrain,
+    "fft": real_jobs.fft,
 }
-PARTS = (*_TABLES, *_REAL, "fft")
+PARTS = (*_ON_BLOCKS, *_OF_COMMANDS)
 
 
 def measure(parts: list[str], folder: Path, clock: Clock) -> Iterator[Table]:
-    """The tables of some of ``PARTS``."""
-    yield from (table(folder, clock) for name, table in _TABLES.items() if name in parts)
-    run = real_jobs.Commands(folder, folder / "first-release", clock)
-    if chosen := [rows for name, rows in _REAL.items() if name in parts]:
-        check_out(_FIRST_RELEASE, folder / "first-release")
-        run.warm()
-        yield real_jobs.table_of([row for rows in chosen for row in rows(run)])
-    if "fft" in parts and (table := real_jobs.fft(run)):
-        yield table
+    """The tables of some of ``PARTS``, but for those whose outside data is missing."""
+    run = Commands(folder, clock)
+    run.warm()
+    for name in parts:
+        if name in _ON_BLOCKS:
+            yield _ON_BLOCKS[name](folder, clock)
+        elif table := _OF_COMMANDS[name](run):
+            yield table
 
 
 def main() -> None:
@@ -232,10 +235,11 @@ def main() -> None:
             tables[table.name] = table
             shown = pd.DataFrame(table.rows, columns=table.columns)
             print(shown.to_string(index=False), end="\n\n", flush=True)
-    found = Supplement(
-        hardware=provenance.hardware(), versions=provenance.versions(), exhibits=[*tables.values()]
-    )
-    asked.out.write_text(found.model_dump_json(indent=1) + "\n", encoding="utf-8")
+            exhibits = [tables[name] for name in PARTS if name in tables]
+            found = Supplement(
+                hardware=provenance.hardware(), versions=provenance.versions(), exhibits=exhibits
+            )
+            asked.out.write_text(found.model_dump_json(indent=1) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -5,67 +5,33 @@ The two regional ones need outside data, and are left out without it; see ``grav
 
 import os
 import sys
-from collections.abc import Iterator
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from benchmarks.blocks import Clock, Job
-from benchmarks.suite.process import Usage, run_topograv
+from benchmarks.commands import Commands
+from benchmarks.every_cell import reference_gravity
+from benchmarks.suite.process import Usage
+from benchmarks.suite.terrain import true_fields
 from gravcheck.scoring.outcome import Table
+from topograv import Points
+from topograv.core.fields import MGAL, V_U
 from topograv.io import dataset_path, read_raster
+from topograv.masses.model import Model
+from topograv.masses.nested import as_nest
 
-_HAYFORD = "--cap 1.4995"
+_HAYFORD = 1.4995
 _TILE = "--region=-118/-117/50/51 --spacing 3s --registration cell"
+_ROCKIES = "rockies/canada_3s.nc", "rockies/canada_15s.nc"
 _TC = "terrain_correction"
-_SAMPLE, _CHECKED = 20, 1000  # cells along the side of a patch, and points
-
-
-class Commands:
-    """Runs today's command or the first release's, with all files in one folder."""
-
-    def __init__(self, folder: Path, first_release: Path, clock: Clock) -> None:
-        self.folder, self.clock = folder, clock
-        self._path = os.pathsep.join([str(first_release / "refimpl"), os.getenv("PYTHONPATH", "")])
-
-    def job(self, words: list, out: str, old: bool = False) -> Job:
-        """A command as a job that writes the file ``out``."""
-
-        def run() -> Usage:
-            with mock.patch.dict(os.environ, {"PYTHONPATH": self._path} if old else {}):
-                return run_topograv(*words, "--out", self.folder / out)
-
-        return run
-
-    def points(self, name: str, table: pd.DataFrame) -> list:
-        """Write some points, and give the flag that reads them."""
-        table.to_csv(self.folder / f"{name}.csv", index=False)
-        return ["--points", self.folder / f"{name}.csv"]
-
-    def read(self, out: str, column: str) -> np.ndarray:
-        """One column of a command's result."""
-        if out.endswith(".nc"):
-            return xr.load_dataset(self.folder / out)[column].to_numpy().ravel()
-        return pd.read_csv(self.folder / out)[column].to_numpy()
-
-    def error(self, words: list, table: pd.DataFrame, out: str, column: str) -> float:
-        """The largest difference from the reference accuracy, at some of a job's points."""
-        chosen = np.random.default_rng(0).permutation(len(table))[:_CHECKED]
-        at = self.points("checked", table.iloc[chosen])
-        self.job([*words, *at, "--accuracy", "reference", "--method", "fast"], "exact.csv")()
-        return float(np.abs(self.read(out, column)[chosen] - self.read("exact.csv", column)).max())
-
-    def warm(self) -> None:
-        """Compile both releases' kernels."""
-        at = self.points("warm", pd.DataFrame({"lon": [-105], "lat": [37.5], "height": [2800]}))
-        words = ["terrain-correction", "--dem", "sangre-de-cristo", *at, "--cap", "0.01"]
-        for old in (True, False):
-            self.job(
-                [*words, "--method", "fast", "--ground-tolerance", 2000], "warm.out.csv", old
-            )()
+_SAMPLE, _CHECKED, _WORST = 20, 1000, 3  # cells along the side of a patch, and points twice
+_EARTHS = {
+    "blocks": [],
+    "the ellipsoid": ["--geometry", "ellipsoidal"],
+    "smooth ground": ["--ground", "smooth"],
+}
 
 
 def _outside(*names: str) -> list[Path] | None:
@@ -76,31 +42,51 @@ def _outside(*names: str) -> list[Path] | None:
     return None
 
 
-def _row(name: str, old: float, new: Usage, error: float) -> list:
-    return [name, old, new.seconds, old / new.seconds, new.memory / 1e9, error]
+def _row(name: str, old: float, new: Usage, errors: np.ndarray) -> list:
+    times = [old, new.seconds, old / new.seconds]
+    return [name, *times, new.memory / 1e9, errors.size, float(np.abs(errors).max())]
 
 
-def stations(run: Commands) -> Iterator[list]:
+def _table(name: str, title: str, caption: str, rows: list[list]) -> Table:
+    return Table(
+        name=name,
+        title=f"{title}, beside release 0.1.0",
+        caption=f"{caption} Whole processes with a warm cache. Release 0.1.0 has only blocks on a "
+        "sphere. The error is gravity's largest difference from the reference accuracy.",
+        timed=True,
+        digits=3,
+        columns=["Job", "0.1.0 (s)", "Now (s)", "Gain", "Memory (GB)", "Checked", "Error (mGal)"],
+        rows=rows,
+    )
+
+
+def stations(run: Commands) -> Table | None:
     """The Clear Lake survey, with its cap and without any."""
     names = "dem_3s.nc", "dem_15s_sea.nc", "groundGrav_Combined_zEllipsoid_Full.csv"
     if (paths := _outside(*(f"clear-lake/{name}" for name in names))) is None:
-        return
+        return None
     survey = pd.read_csv(paths[2]).rename(columns=str.lower)
     height = ((survey["faa"] - survey["sba"]) / 0.1119).fillna(survey["zwgs84"] + 30)
     table = pd.DataFrame({"lon": survey.filter(regex="^lon").iloc[:, 0], "height": height})
     table["lat"] = survey.filter(regex="^lat").iloc[:, 0]
     masses, at = ["--dem", paths[0], "--dem", paths[1], "--threads", 1], run.points("lake", table)
-    capped = ["terrain-correction", *masses, *_HAYFORD.split()]
-    bare = ["effect", *masses, "--fields", "gravity"]
-    jobs = {"Clear Lake: terrain corrections at 2929 stations": (capped, _TC)}
-    jobs["Clear Lake: gravity of the same masses with no cap"] = bare, "gravity"
-    times = run.clock.in_turn(*(run.job(w + at, f"{c}.csv") for w, c in jobs.values()))
-    for (name, (words, column)), new in zip(jobs.items(), times, strict=True):
-        old = run.clock.once(run.job(words + at, "old.csv", old=True))
-        yield _row(name, old.seconds, new, run.error(words, table, f"{column}.csv", column))
+    kinds = {
+        "terrain corrections": ["terrain-correction", *masses, "--cap", _HAYFORD],
+        "gravity with no cap": ["effect", *masses, "--fields", "gravity"],
+    }
+    olds = run.clock.in_turn(*(run.job(w + at, "old.csv", old=True) for w in kinds.values()))
+    rows = []
+    for earth, flags in _EARTHS.items():
+        news = run.clock.in_turn(*(run.job(w + at + flags, f"{k}.csv") for k, w in kinds.items()))
+        for (kind, words), old, new in zip(kinds.items(), olds, news, strict=True):
+            exact = run.reference(words + flags, table, "gravity")
+            errors = run.read(f"{kind}.csv", "gravity") - exact
+            rows.append(_row(f"{earth}: {kind}", old.seconds, new, errors))
+    caption = "The corrections reach 166.7 km, on a 3″ DEM nested in a 15″ one, on one thread."
+    return _table("stations", "The 2929 stations of Clear Lake", caption, rows)
 
 
-def residual_terrain(run: Commands) -> Iterator[list]:
+def residual_terrain(run: Commands) -> Table:
     """Stations that miss their cells by 5 m RMS, spread over all that the caps allow."""
     dem, rng = read_raster(dataset_path("sangre-de-cristo")), np.random.default_rng(0)
     lon, lat = rng.uniform(-105.78, -104.22, 10_000), rng.uniform(37.17, 37.83, 10_000)
@@ -108,46 +94,79 @@ def residual_terrain(run: Commands) -> Iterator[list]:
     table["height"] += rng.normal(0, 5, lon.size)
     words = "rtm --dem sangre-de-cristo --smoothing lowpass:degree=2160 --radius 18.53".split()  # noqa: SIM905
     timed = [*words, *run.points("survey", table), "--threads", 2]
-    (new,) = run.clock.in_turn(run.job(timed, "rtm.csv"))
-    old = run.clock.once(run.job(timed, "old.csv", old=True))
-    name = "Sangre de Cristo: rtm at 10,000 stations, on two threads"
-    yield _row(name, old.seconds, new, run.error(words, table, "rtm.csv", "gravity"))
+    new, old = run.clock.in_turn(run.job(timed, "rtm.csv"), run.job(timed, "old.csv", old=True))
+    errors = run.read("rtm.csv", "gravity") - run.reference(words, table, "gravity")
+    caption = "Gravity and the height anomaly to 10′, on the Sangre de Cristo at 3″."
+    row = _row("rtm, on two threads", old.seconds, new, errors)
+    return _table("rtm", "Residual terrain at 10,000 stations", caption, [row])
 
 
-def whole_tile(run: Commands) -> Iterator[list]:
-    """Every cell of a tile. The first release's time is extrapolated from two patches of it."""
-    if (paths := _outside("rockies/canada_3s.nc", "rockies/canada_15s.nc")) is None:
-        return
+def _tile(run: Commands, paths: list[Path], earth: str) -> tuple[Usage, list, pd.DataFrame]:
+    """Run the tile's job. Returns what it took, its words, and its points with their gravity."""
     words = ["terrain-correction", "--dem", paths[0], "--dem", paths[1], "--threads", 1]
-    words += _HAYFORD.split()
-    new = run.clock.once(run.job([*words, *_TILE.split()], "tile.nc"))
-    found = xr.load_dataset(run.folder / "tile.nc")
-    lon, lat = np.meshgrid(found["lon"], found["lat"])
-    height = found["height"].to_numpy()
-    table = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel(), "height": height.ravel()})
-    cells, seconds = np.arange(len(table)).reshape(found[_TC].shape), []
-    for side in (_SAMPLE, 2 * _SAMPLE):
-        patch = run.points("patch", table.iloc[cells[600 : 600 + side, 600 : 600 + side].ravel()])
-        seconds.append(run.clock.once(run.job(words + patch, "old.csv", old=True)).seconds)
-    old = seconds[0] + (seconds[1] - seconds[0]) * (len(table) - _SAMPLE**2) / (3 * _SAMPLE**2)
-    name = "Canadian Rockies: terrain corrections at 1.44 million cells"
-    yield _row(name, old, new, run.error(words, table, "tile.nc", _TC))
+    words += ["--cap", _HAYFORD, *_EARTHS[earth]]
+    usage = run.clock.once(run.job([*words, *_TILE.split()], "tile.nc"))
+    found = xr.load_dataset(run.folder / "tile.nc")[["height", "gravity"]]
+    table = found.to_dataframe(["lat", "lon"]).reset_index()
+    return usage, words, table[["lon", "lat", "height", "gravity"]]
 
 
-def table_of(rows: list[list]) -> Table:
-    """The rows of the three jobs above."""
+def _drawn(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[np.random.default_rng(0).permutation(len(table))[:_CHECKED]]
+
+
+def whole_tile(run: Commands) -> Table | None:
+    """Every cell of a tile. The first release's time is extrapolated from two patches of it."""
+    if (paths := _outside(*_ROCKIES)) is None:
+        return None
+    rows, seconds = [], []
+    for earth in _EARTHS:
+        new, words, table = _tile(run, paths, earth)
+        places, cells = table[["lon", "lat", "height"]], np.arange(len(table)).reshape(1200, 1200)
+        for side in (_SAMPLE, 2 * _SAMPLE) if earth == "blocks" else ():
+            at = run.points("patch", places.iloc[cells[600 : 600 + side, 600 : 600 + side].ravel()])
+            seconds.append(run.clock.once(run.job(words + at, "old.csv", old=True)).seconds)
+        old = seconds[0] + (seconds[1] - seconds[0]) * (len(table) - _SAMPLE**2) / (3 * _SAMPLE**2)
+        errors = _drawn(table)["gravity"].to_numpy() - run.reference(
+            words, _drawn(places), "gravity"
+        )
+        rows.append(_row(earth, old, new, errors))
+    caption = (
+        "Terrain corrections to 166.7 km in the Canadian Rockies, on a 3″ DEM nested in a 15″ one, "
+        f"on one thread. Release 0.1.0's time is extrapolated from patches of {_SAMPLE**2} and "
+        f"{4 * _SAMPLE**2} cells. The points that are checked are drawn at random."
+    )
+    return _table("tile", "All 1.44 million cells of a 1° tile", caption, rows)
+
+
+def tile_check(run: Commands) -> Table | None:
+    """The tile's gravity against the reference accuracy at every cell, and against brute force."""
+    if (paths := _outside(*_ROCKIES)) is None:
+        return None
+    _, words, table = _tile(run, paths, "blocks")
+    layers = list(as_nest([read_raster(path) for path in paths]).layers(Model()))
+    lon, lat = table["lon"].unique(), table["lat"].unique()
+    heights = table["height"].to_numpy().reshape(lat.size, lon.size)
+    table["split"] = reference_gravity(layers, lon, lat, heights, _HAYFORD).ravel()
+    misses, drawn = table["gravity"] - table["split"], _drawn(table)
+    exact = run.reference(words, drawn[["lon", "lat", "height"]], "gravity")
+    worst = table.loc[misses.abs().nlargest(_WORST).index]
+    brute = true_fields(layers, Points(worst["lon"], worst["lat"], worst["height"]), _HAYFORD)
+    differences = {
+        "the command, and the split reference": misses,
+        "the split reference and the whole one, at random": drawn["split"] - exact,
+        "the command and brute force, where the first is largest": worst["gravity"]
+        + brute[:, V_U] / MGAL,
+    }
     return Table(
-        name="real-jobs",
-        title="Whole jobs with a cap, beside release 0.1.0",
-        caption="Whole processes with a warm cache, on one thread unless two are named. Terrain "
-        "corrections reach 166.7 km, on a 3″ DEM nested in a 15″ one; rtm gives gravity and the "
-        "height anomaly to 10′ on a 3″ DEM. Release 0.1.0's time for the tile is extrapolated "
-        f"from patches of {_SAMPLE**2} and {4 * _SAMPLE**2} cells. The error is gravity's largest "
-        f"difference from the reference accuracy, at up to {_CHECKED} random points.",
-        timed=True,
-        digits=3,
-        columns=["Job", "0.1.0 (s)", "Now (s)", "Gain", "Memory (GB)", "Error (mGal)"],
-        rows=rows,
+        name="tile-check",
+        title="Every cell of the tile against the reference accuracy",
+        caption="Gravity of blocks within 166.7 km. The split reference computes the masses in the "
+        "tile and 20 km around it at every cell, and interpolates the others from 8405 nodes, "
+        "both at the reference accuracy. The standard accuracy allows 1e-3 mGal.",
+        digits=2,
+        columns=["Difference between", "Points", "Largest (mGal)"],
+        rows=[[name, len(d), float(d.abs().max())] for name, d in differences.items()],
     )
 
 
