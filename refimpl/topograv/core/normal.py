@@ -72,7 +72,7 @@ def normal_gravity_at(lat: ArrayLike, height: ArrayLike, ellipsoid: str = "GRS80
         gravity = gravity + series - figure.normal_gravity((None, lat, 0 * lat), si_units=True)
     if not below.any():
         return gravity
-    return gravity * (1 + below * relative_normal_gradient(lat, below / 2, ellipsoid))
+    return gravity * np.exp(below * relative_normal_gradient(lat, below / 2, ellipsoid))
 
 
 def relative_normal_gradient(

@@ -43,13 +43,19 @@ def tall_columns(physics: Constants) -> Pairs:
 
 
 def spared_fields(physics: Constants) -> Pairs:
-    """The potential and the upward pull alone: in a cap that cuts many cells, and on wide ones."""
+    """The potential and the upward pull alone: in a cap, and in small cells and wide ones."""
     for name, dem, cap, points in (
         (
             "in a cap",
             rough((48, 60), 0.004, 1000, 1300),
             0.075,
             Points([10.121, 10.09], [40.097, 40.11], [1350, 2400]),
+        ),
+        (
+            "small cells",
+            rough((5, 6), 0.01, 2000, 2900),
+            None,
+            Points([10.0212, 10.0385, 10.03], [40.0293, 40.0208, 40.012], [2950, 1500, -380]),
         ),
         (
             "wide cells",
