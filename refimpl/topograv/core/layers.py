@@ -263,6 +263,18 @@ def _largest(slopes: Slopes) -> FloatArray:
     return np.where(slopes.where.bounds()[1] > 0, np.where(high >= -low, high, low), 0.0)
 
 
+def band_of(layer: Layer, rows: slice) -> Layer:
+    """Some rows of a layer, which share its arrays."""
+    grid, slopes = layer.grid.window(rows, slice(None)), layer.slopes
+    own = {k: v[rows] for k, v in vars(layer).items() if isinstance(v, np.ndarray)}
+    if slopes is not None:
+        outers = (None if p.outer is None else p.outer[:, rows] for p in slopes)
+        parts = zip(slopes, outers, strict=True)
+        slopes = Slopes(*(Patches(grid, p.control[:, :, rows], outer) for p, outer in parts))
+    gradient = tuple(term[rows] for term in layer.density_gradient)
+    return copy.copy(layer)._set(grid=grid, slopes=slopes, density_gradient=gradient, **own)
+
+
 def total_mass(layer: Layer, radius: float) -> float:
     """A layer's mass in kg, on its ellipsoid or on a sphere of a radius in metres."""
     return float(np.sum(layer.column_mass(radius) * layer.grid.solid_angles()))

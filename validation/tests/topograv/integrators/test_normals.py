@@ -93,6 +93,19 @@ def test_the_tree_has_the_direct_sum(options):
         assert_within(found, expected, accuracy, names)
 
 
+@pytest.mark.parametrize("model", ["airy", "helmert2"])
+def test_a_large_layer_is_summed_in_bands_with_the_same_result(model, monkeypatch):
+    dem = noise(10, 1 / 120, 200, 300)
+    lon, lat = dem.grid.lon[3] + np.array([0, 1e-3]), dem.grid.lat_edges[4]  # where two bands meet
+    points = lon, lat, topography(dem, ground="smooth").ground(lon, lat) + np.array([0, -30])
+    options = {"model": model, "cap": 0.03, **ALL_THREE}
+    expected = fields(dem, points, method="direct", accuracy="reference", **options)
+    monkeypatch.setattr("topograv.integrators.driver._MOST_SLOPED_CELLS", 40)
+    assert_within(fields(dem, points, method="fast", **options), expected, "standard")
+    found = fields(dem, points, ["v_u"], method="dense", **options)
+    assert_within(found, expected, "standard", ["v_u"])
+
+
 def random_shapes(seed):
     """Synthetic ground from metres to 0.3° a cell, as steep as 1 in 1, and any settings."""
     rng = np.random.default_rng(seed)
