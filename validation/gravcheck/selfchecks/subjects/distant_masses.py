@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gravcheck.selfchecks.definition import Pairs
-from gravcheck.selfchecks.subjects.scene import FLAT, as_promised, flat_solids, flat_terrain, rough
+from gravcheck.selfchecks.subjects.scene import FLAT, as_promised, flat_terrain, rough, true_solids
 from gravcheck.truth.real_earth.integral import integrate
 from topograv import Constants, Points, masses
 from topograv.core.method import Settings
@@ -22,16 +22,16 @@ def tree(physics: Constants) -> Pairs:
     dem = rough((6, 7), 0.5, 30e3, 40e3)
     points = Points([17, 40, 150, 11], [44, 85, -80, 41], [5e3, 400e3, 0, 900e3])
     layers = masses.Helmert1().layers(flat_terrain(dem, physics, **_EARTH))
-    solids = flat_solids("helmert1", dem, physics, **_EARTH)
+    solids = true_solids("helmert1", dem, physics, **_EARTH)
     for layer, solid in zip(layers, solids, strict=True):
         truth = integrate([solid], points.lon, points.lat, points.height, figure=FLAT, G=physics.G)
         for method in (Direct(), Fast()):
             settings = Settings(constants=physics, accuracy="reference", threads=1)
             ours = method([layer], points, settings)
             yield as_promised(f"{layer.name}, {type(method).__name__}", ours, truth, "reference")
-    # Light enough for the tree's quickest way, which keeps eight digits.
+    # Light enough for the tree's quickest way, which sums in single precision.
     dem = rough((6, 7), 0.5, 6e3, 9e3)
-    (solid,) = flat_solids("topography", dem, physics, **_EARTH)
+    (solid,) = true_solids("topography", dem, physics, **_EARTH)
     truth = integrate([solid], points.lon, points.lat, points.height, figure=FLAT, G=physics.G)
     alone = Settings(constants=physics, potential=False, horizontal=False, tensor=False, threads=1)
     ours = Fast()(flat_terrain(dem, physics, **_EARTH).layers, points, alone)
@@ -46,7 +46,7 @@ def proxies(physics: Constants) -> Pairs:
     for ground in ("blocks", "smooth"):
         earth: dict[str, Any] = _EARTH | {"ground": ground}
         layers = masses.Helmert1().layers(flat_terrain(dem, physics, **earth))
-        solids, few = flat_solids("helmert1", dem, physics, **earth), many[:3]
+        solids, few = true_solids("helmert1", dem, physics, **earth), many[:3]
         truth = integrate(solids, few.lon, few.lat, few.height, figure=FLAT, G=physics.G)
         proxy = proxy_of(layers, Box(*dem.grid.bounds), "standard", physics.radius)
         assert proxy is not None

@@ -14,6 +14,7 @@ from gravcheck.selfchecks.subjects.scene import (
     on_centres,
     rough,
     true_fields,
+    true_gamma,
     true_masses,
 )
 from gravcheck.truth import level_ellipsoid
@@ -31,7 +32,9 @@ def anomalies(physics: Constants) -> Pairs:
     """Every anomaly at stations on the centres of rough cells, and at one between two of them."""
     dem = rough((4, 5), 0.1, 100, 3000)
     points, free_air = on_centres(dem, [1, 1, 2], [1, 2, 3]), np.array([35.0, -60, 110])
-    normal = [_normal(lat, height) for lat, height in zip(points.lat, points.height, strict=True)]
+    normal = [
+        true_gamma(lat, height) for lat, height in zip(points.lat, points.height, strict=True)
+    ]
     table = pd.DataFrame(vars(points) | {"gravity": normal + free_air})
     ours = geoid.gravity_anomalies(table, dem, isostasy="pratt", constants=physics)
     plate, h = 2e5 * np.pi * physics.G * physics.crust_density, points.height
@@ -43,7 +46,7 @@ def anomalies(physics: Constants) -> Pairs:
         truths[name] = free_air + 1e5 * (fields[:, 3] + 2 * fields[:, 0] / (physics.radius + h))
     truths["quasigeoid_term"] = 2 * h * simple / physics.radius
     yield from (Pair(name, ours[name], truth, "mGal", "standard") for name, truth in truths.items())
-    halfway = [_normal(lat, height / 2) for lat, height in zip(points.lat, h, strict=True)]
+    halfway = [true_gamma(lat, height / 2) for lat, height in zip(points.lat, h, strict=True)]
     yield Pair("separation", ours["separation"], simple * h / halfway, "m", "standard")
 
 
@@ -56,7 +59,7 @@ def separation(physics: Constants) -> Pairs:
     table = pd.DataFrame(vars(points) | {"anomaly": free_air})
     ours = geoid.geoid_separation(dem, table, radius=17, constants=physics)
     per_mgal = points.height / [
-        _normal(*at) for at in zip(points.lat, points.height / 2, strict=True)
+        true_gamma(*at) for at in zip(points.lat, points.height / 2, strict=True)
     ]
     truths = {
         "bouguer_term": (free_air + 1e5 * here[:, 3]) * per_mgal,
@@ -151,7 +154,7 @@ def reference(physics: Constants) -> Pairs:
         ignore_index=True,
     )
     changes = {
-        "height_anomaly": -1e5 * masses["v"] / [_normal(*place[1:]) for place in places],
+        "height_anomaly": -1e5 * masses["v"] / [true_gamma(*place[1:]) for place in places],
         "disturbance": masses["v_u"],
         "anomaly": masses["v_u"] + 2e5 * masses["v"] / (radius + points.height),
     }
@@ -206,11 +209,6 @@ def levelling(physics: Constants) -> Pairs:
     for name, values in (("rms", step), ("ppm", 1000 * step / km)):
         yield Pair(f"baselines, {name}", row[name], np.sqrt(np.mean(values[chosen] ** 2)))
     yield Pair("baselines, length", row["length"], km[chosen].mean(), "km")
-
-
-def _normal(lat: float, height: float) -> float:
-    """GRS80's gravity in mGal."""
-    return level_ellipsoid.observed((0, 0, 0.5, 0), 0, float(lat), float(height))["gravity"]
 
 
 def _missing_air(dem: Raster, physics: Constants) -> list[Body]:

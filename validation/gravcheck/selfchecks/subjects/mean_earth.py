@@ -12,22 +12,20 @@ from gravcheck.selfchecks.subjects.scene import (
     on_centres,
     rough,
     true_fields,
+    true_gamma,
     true_masses,
+    true_solids,
 )
 from gravcheck.truth import closed_forms, level_ellipsoid
 from gravcheck.truth.bodies import Array
 from gravcheck.truth.cap_sums import angles
-from gravcheck.truth.real_earth.figure import Figure
-from gravcheck.truth.real_earth.ground import Dem
+from gravcheck.truth.real_earth.figure import ELLIPSOIDS
 from gravcheck.truth.real_earth.integral import integrate
-from gravcheck.truth.real_earth.models import solids_of
 from gravcheck.truth.series import radial_fields
 from topograv import Constants, Grid, Points, Raster, geoid, reductions
 from topograv.core.normal import normal_gravity_at
 from topograv.reductions import rtm
 from topograv.spectral import Potential
-
-_GRS80 = 1 / 298.257222101
 
 
 def surfaces(physics: Constants) -> Pairs:
@@ -111,20 +109,16 @@ def datums(physics: Constants) -> Pairs:
 
 def geodesy(physics: Constants) -> Pairs:
     """Normal gravity below the ellipsoid, the way to a DEM's border, and masses on GRS80."""
-    above, ground = (
-        level_ellipsoid.observed((0, 0, 0.5, 0), 0, 31.5, height)["gravity"]
-        for height in (0, -4000)
-    )
+    truth = true_gamma(31.5, -4000) - true_gamma(31.5, 0)
     ours = normal_gravity_at(31.5, -4000) - normal_gravity_at(31.5, 0)
-    yield Pair("γ at 4 km below", 1e5 * ours, ground - above, "mGal", "gradient")
+    yield Pair("γ at 4 km below", 1e5 * ours, truth, "mGal", "gradient")
 
     side, point = np.linspace(20, 85, 65001), (22.0, 60.0)
     truth = np.degrees(angles(10.0, side, point).min())
     yield Pair("to a meridian", Grid([10, 70], [20, 85]).distance_to_border(*point), truth, "°")
 
-    dem, figure, height = rough((2, 3), 8.0, 200, 3500), Figure(level_ellipsoid.AXIS, _GRS80), 5e7
-    level = Dem(dem.grid.lon_edges, dem.grid.lat_edges, dem.values)
-    solids = solids_of("topography", [level], figure, constants=vars(physics))
+    dem, figure, height = rough((2, 3), 8.0, 200, 3500), ELLIPSOIDS["GRS80"], 5e7
+    solids = true_solids("topography", dem, physics, figure)
     truth = integrate(solids, 40, 0, height, figure=figure, G=physics.G)[0, 0]
     nothing = Potential.from_array(np.zeros((2, 13, 13)), gm=1, radius=figure.axis)
     series = geoid.helmert_reference(

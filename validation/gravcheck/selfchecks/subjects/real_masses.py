@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import topograv
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.selfchecks.subjects.scene import FLAT, by_order, flat_solids, flat_terrain, rough
+from gravcheck.selfchecks.subjects.scene import FLAT, by_order, flat_terrain, rough, true_solids
 from gravcheck.truth.bodies import FIELDS, UNIT_IN_SI, Array
 from gravcheck.truth.real_earth.ground import Dem, ground_of
 from gravcheck.truth.real_earth.integral import integrate
@@ -39,7 +39,7 @@ def verticals(physics: Constants) -> Pairs:
                 terrain.rock_equivalent() if compressed else terrain
             )
             ours = [columns_at(layer, lon, lat)[-3:] for layer in layers]
-            solids = flat_solids(model, heights, physics, rock_equivalent=compressed, **earth)
+            solids = true_solids(model, heights, physics, rock_equivalent=compressed, **earth)
             truth = [solid.column(shaped.spots(lon, lat)) for solid in solids]
             found, true = (np.sum([_moments(*part) for part in side], 0) for side in (ours, truth))
             grade = "shore" if name == "shore" else "verticals"
@@ -48,7 +48,7 @@ def verticals(physics: Constants) -> Pairs:
             continue
 
         # From very far away, the masses have the potential of their total.
-        (solid,) = flat_solids("topography", dem, physics, **earth)
+        (solid,) = true_solids("topography", dem, physics, **earth)
         true = integrate([solid], 10.5, 40.4, 1e15, figure=FLAT, G=1)[0, 0] * 1e15
         found = np.sum(terrain.column_mass() * dem.grid.solid_angles())
         yield Pair(f"the cells' mass, {ground}", found, true, "kg", "coast")

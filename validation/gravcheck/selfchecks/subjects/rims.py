@@ -11,10 +11,10 @@ import numpy as np
 from gravcheck.selfchecks.definition import Pair, Pairs
 from gravcheck.selfchecks.subjects.scene import (
     FLAT,
-    flat_solids,
     flat_terrain,
     rough,
     true_fields,
+    true_solids,
     unit_rows,
 )
 from gravcheck.truth.bodies import Array, Blocks
@@ -64,7 +64,7 @@ def shapes(physics: Constants) -> Pairs:
         thin = model == "pratt"  # so that one mass in height stands for a line
         named = masses.Pratt(depth=20e3) if thin else masses.as_model(model)
         layer = named.layers(ground)[-1].scaled(kept)
-        solid = flat_solids(model, dem, slight, depth=20e3 if thin else None, **earth)[-1]
+        solid = true_solids(model, dem, slight, depth=20e3 if thin else None, **earth)[-1]
         solid = replace(solid, lon_edges=grid.lon_edges[:5], shore=None)
         truth = integrate([solid], points.lon, points.lat, points.height, figure=FLAT, G=slight.G)
         ours = Fast()([layer], points, Settings(constants=slight, cap=cap, threads=1))

@@ -53,10 +53,17 @@ def flat_terrain(
     return masses.topography(dem, geometry="ellipsoidal", constants=physics, **shape)  # type: ignore[arg-type]
 
 
-def flat_solids(model: str, dem: Raster, physics: Constants, **options: Any) -> list[Solid]:
-    """A model's masses on ``FLAT``, as the judge builds them."""
+def true_solids(
+    model: str, dem: Raster, physics: Constants, figure: Figure = FLAT, **options: Any
+) -> list[Solid]:
+    """A model's masses on an ellipsoid, as the judge builds them."""
     level = Dem(dem.grid.lon_edges, dem.grid.lat_edges, dem.values)
-    return solids_of(model, [level], FLAT, constants=vars(physics), **options)
+    return solids_of(model, [level], figure, constants=vars(physics), **options)
+
+
+def true_gamma(lat: float, height: float) -> float:
+    """GRS80's gravity in mGal."""
+    return level_ellipsoid.observed((0, 0, 0.5, 0), 0, float(lat), float(height))["gravity"]
 
 
 def true_fields(

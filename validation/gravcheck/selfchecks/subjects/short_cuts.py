@@ -11,16 +11,14 @@ from gravcheck.selfchecks.definition import Pairs
 from gravcheck.selfchecks.subjects.scene import (
     FLAT,
     as_promised,
-    flat_solids,
     flat_terrain,
     rough,
     true_fields,
+    true_solids,
 )
 from gravcheck.truth.bodies import Array, Blocks
 from gravcheck.truth.real_earth.figure import Figure
-from gravcheck.truth.real_earth.ground import Dem
 from gravcheck.truth.real_earth.integral import integrate
-from gravcheck.truth.real_earth.models import solids_of
 from topograv import Constants, Points, VolumeLayer, masses
 from topograv.core.layers import Layer
 from topograv.core.method import Settings
@@ -77,15 +75,12 @@ def spared_on_shapes(physics: Constants) -> Pairs:
     place = points.lon, points.lat, points.height
     for name, gradient in (("even", ()), ("graded", (-0.2, 9e-6))):
         earth: dict[str, Any] = {"ground": "smooth", "gradient": gradient}
-        solids = flat_solids("topography", dem, physics, **earth)
+        solids = true_solids("topography", dem, physics, **earth)
         truth = integrate(solids, *place, figure=FLAT, G=physics.G)
         layers = flat_terrain(dem, physics, **earth).layers
         yield from _spared(name, layers, points, truth, Settings(constants=physics))
-    sphere, level = (
-        Figure(physics.radius, 0),
-        Dem(dem.grid.lon_edges, dem.grid.lat_edges, dem.values),
-    )
-    solids = solids_of("topography", [level], sphere, constants=vars(physics), **earth)
+    sphere = Figure(physics.radius, 0)
+    solids = true_solids("topography", dem, physics, sphere, **earth)
     truth = integrate(solids, *place, figure=sphere, G=physics.G)
     layers = masses.topography(
         dem, ground="smooth", density_gradient=gradient, constants=physics

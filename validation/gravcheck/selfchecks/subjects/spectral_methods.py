@@ -5,11 +5,17 @@ from typing import Any
 import numpy as np
 
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.selfchecks.subjects.scene import FLAT, flat_solids, flat_terrain, rough, unit_rows
+from gravcheck.selfchecks.subjects.scene import (
+    FLAT,
+    flat_terrain,
+    rough,
+    true_fields,
+    true_solids,
+    unit_rows,
+)
 from gravcheck.truth import closed_forms
 from gravcheck.truth.bodies import Array, Blocks, Sheet
 from gravcheck.truth.cap_sums import gone
-from gravcheck.truth.newton import integrate as newton
 from gravcheck.truth.point_masses import PointMasses, axes
 from gravcheck.truth.real_earth.integral import integrate
 from gravcheck.truth.synthetic_blocks import block_series
@@ -27,7 +33,7 @@ def solids(physics: Constants) -> Pairs:
     ):
         earth: dict[str, Any] = {"ground": ground, "gradient": (-0.01, 1e-7)}
         layers = masses.as_model(model).layers(flat_terrain(dem, physics, **earth))
-        truth = flat_solids(model, dem, physics, **earth)
+        truth = true_solids(model, dem, physics, **earth)
         for side, height in (("outside", 1.6e7), ("inside", -4.5e6)):
             at = Points([30, -40], [55, -20], height)
             series = spectral.coefficients(layers, 26, interior=height < 0, constants=physics)
@@ -114,5 +120,5 @@ def far_zones(physics: Constants) -> Pairs:
         [VolumeLayer(dem.grid, 0, dem.values, 2400)], points, Settings(**options)
     )
     body = Blocks(dem.grid.lon_edges, dem.grid.lat_edges, 0, dem.values, 2400)
-    truth = newton([body], points.lon, points.lat, points.height, **earth)
+    truth = true_fields([body], points, physics)
     yield Pair("the method's own degree, potential", ours[:, 0], truth[:, 0], "m²/s²", "zone")

@@ -1,6 +1,6 @@
 """The terms of a survey's anomalies, and the classical formulas, where their rare parts count."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,8 @@ import pandas as pd
 
 import topograv
 from gravcheck.selfchecks.definition import Pair, Pairs
-from gravcheck.truth import closed_forms, level_ellipsoid
+from gravcheck.selfchecks.subjects.scene import true_gamma
+from gravcheck.truth import closed_forms
 from gravcheck.truth.bodies import Array
 from gravcheck.truth.cap_sums import angles, share_in_cap
 from topograv import Constants, Grid, Points, Raster, reductions
@@ -31,10 +32,7 @@ def anomalies(physics: Constants) -> Pairs:
         ]
         return float(-1e5 * (end - start) / 2 * weights @ np.array(layers)[:, 0, 3])
 
-    @cache
-    def normal(height: float) -> float:
-        return level_ellipsoid.observed((0, 0, 0.5, 0), 0, 40.2, height)["gravity"]
-
+    normal = cache(partial(true_gamma, 40.2))
     for name, level, height in (("plateau", 2500, 2500), ("hollow", -400, -400), ("sea", -3000, 0)):
         station = {
             "lon": [10.1],
